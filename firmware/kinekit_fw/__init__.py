@@ -1,0 +1,1 @@
+"""The kinekit firmware. It runs on MicroPython and imports nothing from the host."""

@@ -1,0 +1,35 @@
+"""The stage that labels each sample: features, the generated model, then the vote."""
+
+from array import array
+
+from kinekit_fw import protocol
+from kinekit_fw.link import Link
+from kinekit_fw.loop import Stage
+from kinekit_fw.recognition import features, vote
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+
+class Classifier(Stage):
+    def __init__(self, settings: dict[str, Any], predict: Callable[[array[int]], int], link: Link) -> None:
+        self._extract = features.raw if settings["input"] == "raw" else features.motion
+        self._state = features.new_state(settings["window_samples"])
+        self._features = array("i", [0] * 7)
+        self._predict = predict
+        self._vote = vote.new_state(len(settings["labels"]), settings["vote_samples"])
+        self._since_index = 0
+        self._link = link
+
+    def step(self, sample: array[int]) -> bool:
+        self._extract(self._state, sample, self._features)
+        if vote.cast(self._vote, self._predict(self._features)):
+            self._since_index = sample[0]
+            self.report()
+        return True
+
+    def report(self) -> None:
+        if self._vote[vote.WINNER] >= 0:
+            self._link.send_numbers(protocol.DECISION, self._since_index, self._vote[vote.WINNER])

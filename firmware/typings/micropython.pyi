@@ -1,0 +1,9 @@
+# Replaces the published stub, whose viper functions refuse the arrays that viper turns into pointers.
+from collections.abc import Callable
+from typing import TypeVar
+
+_T = TypeVar("_T")
+
+def const(value: _T, /) -> _T: ...
+def native(function: _T, /) -> _T: ...
+def viper(function: Callable[..., _T], /) -> Callable[..., _T]: ...
