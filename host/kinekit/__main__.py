@@ -1,0 +1,3 @@
+from kinekit.cli import main
+
+main()

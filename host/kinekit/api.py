@@ -1,0 +1,54 @@
+"""The public names. Use them as `kinekit.train` and so on; the modules behind them may move."""
+
+from kinekit.board.bundle import Bundle, build
+from kinekit.board.connection import connect
+from kinekit.board.deployment import deploy
+from kinekit.board.doctor import Finding, examine
+from kinekit.board.monitor import Gesture, gestures
+from kinekit.board.port import Port
+from kinekit.board.recorder import Prompt, Recorded, record
+from kinekit.board.replay import Stretch, replay
+from kinekit.errors import BoardError, DataError, DisconnectedError, KinekitError
+from kinekit.learning.evaluation import Evaluation, evaluate
+from kinekit.learning.model import Model, load_model
+from kinekit.learning.training import Recipe, Training, train
+from kinekit.project import Project, load_project
+from kinekit.recordings.csv_format import read_recording, write_recording
+from kinekit.recordings.recording import Recording
+from kinekit.scaffold import init
+from kinekit.simulation.wearer import Wearer
+
+__all__ = [
+    "BoardError",
+    "Bundle",
+    "DataError",
+    "DisconnectedError",
+    "Evaluation",
+    "Finding",
+    "Gesture",
+    "KinekitError",
+    "Model",
+    "Port",
+    "Project",
+    "Prompt",
+    "Recipe",
+    "Recorded",
+    "Recording",
+    "Stretch",
+    "Training",
+    "Wearer",
+    "build",
+    "connect",
+    "deploy",
+    "evaluate",
+    "examine",
+    "gestures",
+    "init",
+    "load_model",
+    "load_project",
+    "read_recording",
+    "record",
+    "replay",
+    "train",
+    "write_recording",
+]

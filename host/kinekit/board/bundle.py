@@ -1,0 +1,98 @@
+"""The files that go on a board: the firmware that its app imports, its settings and its model."""
+
+import ast
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import kinekit_fw
+from kinekit.board.compiler import compile_module
+from kinekit.errors import DataError
+from kinekit.files import shipped, write_atomically
+from kinekit.learning.budget import require_fit
+from kinekit.learning.model import Model, load_model
+from kinekit.project import Project
+from kinekit_fw import protocol
+
+FOLDER = "kinekit"  # on the board; main.py names it too
+
+_FIRMWARE_ROOT = Path(kinekit_fw.__file__).parents[1]
+_LOOP_PERIOD_MS = 10
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """`files` go in FOLDER, and `main` beside it."""
+
+    architecture: str
+    files: dict[str, bytes]
+    main: bytes
+
+    @property
+    def size_bytes(self) -> int:
+        return len(self.main) + sum(map(len, self.files.values()))
+
+    def save(self, folder: Path) -> None:
+        """Write it as it will lie on the board."""
+        for name, content in self.files.items():
+            write_atomically(folder / FOLDER / name, content)
+        write_atomically(folder / "main.py", self.main)
+
+
+def build(project: Project, architecture: str | None = None) -> Bundle:
+    """The project's app with its model, for its board or for the given architecture."""
+    if not project.model_path.exists():
+        raise DataError(f"There is no model at {project.model_path}. Make one with `kinekit train`.")
+    return make_bundle(project, load_model(project.model_path), architecture)
+
+
+def make_bundle(
+    project: Project, model: Model | None, architecture: str | None = None, period_ms: int = _LOOP_PERIOD_MS
+) -> Bundle:
+    """Without a model, the board only streams samples."""
+    architecture = architecture or project.profile.architecture
+    sources = firmware_sources("kinekit_fw.start", f"kinekit_fw.apps.{project.settings.app}")
+    if model:
+        require_fit(model.program, project.profile, project.settings.board)
+        sources["kinekit_model.py"] = model.program.source()
+    files = dict(compile_module(name, source, architecture) for name, source in sources.items())
+    settings = _board_settings(project, model, period_ms)
+    files["settings.json"] = json.dumps(settings, separators=(",", ":"), ensure_ascii=False).encode()
+    return Bundle(architecture, files, shipped("firmware/main.py").read_bytes())
+
+
+def firmware_sources(*modules: str) -> dict[str, str]:
+    """These modules and all of the firmware that they import, by file name."""
+    sources: dict[str, str] = {}
+    pending = list(modules)
+    while pending:
+        stem = (module := pending.pop()).replace(".", "/")
+        name = next((n for n in (f"{stem}.py", f"{stem}/__init__.py") if (_FIRMWARE_ROOT / n).is_file()), None)
+        if name is None or name in sources or not module.startswith("kinekit_fw"):
+            continue
+        sources[name] = (_FIRMWARE_ROOT / name).read_text(encoding="utf-8")
+        pending.append(module.rpartition(".")[0])
+        for node in ast.walk(ast.parse(sources[name])):
+            if isinstance(node, ast.ImportFrom) and node.module:
+                pending += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+    return dict(sorted(sources.items()))
+
+
+def _board_settings(project: Project, model: Model | None, period_ms: int) -> dict[str, Any]:
+    sensor = project.settings.sensor
+    return {
+        "link_version": protocol.VERSION,
+        "app": project.settings.app,
+        "period_ms": period_ms,
+        "uart_baud": project.profile.uart_baud,
+        "i2c": project.profile.i2c[0].model_dump(),
+        "sensor": sensor.model_dump(),
+        "model": model
+        and {
+            "labels": model.labels,
+            "input": model.input,
+            "window_samples": sensor.samples(model.window_s),
+            "vote_samples": sensor.samples(model.vote_s),
+        },
+    }

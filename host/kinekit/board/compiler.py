@@ -1,0 +1,29 @@
+"""Source to the form that a board loads."""
+
+import functools
+import subprocess
+import tempfile
+from pathlib import Path
+
+import mpy_cross
+
+from kinekit.errors import BoardError
+from kinekit.simulation import word32
+
+_FOR_VIRTUAL_BOARD = {"sim-micropython": word32.for_micropython, "sim-cpython": word32.for_cpython}
+
+
+@functools.lru_cache(maxsize=256)
+def compile_module(name: str, source: str, architecture: str) -> tuple[str, bytes]:
+    """The file's name and content on the board, for a module called `name`, such as "package/module.py"."""
+    if architecture in _FOR_VIRTUAL_BOARD:
+        return name, _FOR_VIRTUAL_BOARD[architecture](source).encode()
+    with tempfile.TemporaryDirectory() as folder:
+        source_path, output_path = Path(folder, "in.py"), Path(folder, "out.mpy")
+        source_path.write_text(source, encoding="utf-8")
+        arguments = [f"-march={architecture}", "-X", "heapsize=64000000", "-s", name, "-o", output_path]
+        process = mpy_cross.run(*arguments, source_path, stderr=subprocess.PIPE, text=True)
+        problem = process.communicate()[1].strip()
+        if process.returncode:
+            raise BoardError(f"mpy-cross cannot compile {name} for {architecture}: {problem}")
+        return name.removesuffix(".py") + ".mpy", output_path.read_bytes()

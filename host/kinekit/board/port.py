@@ -1,0 +1,117 @@
+"""A board's serial port, real or simulated."""
+
+import errno
+import time
+from abc import ABC, abstractmethod
+from contextlib import suppress
+from typing import Self
+
+import serial
+from serial.tools import list_ports
+
+from kinekit.errors import BoardError, DisconnectedError
+
+_BAUD = 115_200
+_READ_SLICE_S = 0.005
+_WRITE_TIMEOUT_S = 2
+# Raspberry Pi, MicroPython, Espressif, and the USB-to-serial chips of Silicon Labs, WCH and FTDI.
+_BOARD_VENDORS = (0x2E8A, 0xF055, 0x303A, 0x10C4, 0x1A86, 0x0403)
+
+
+class Port(ABC):
+    name: str
+    architecture: str | None = None  # set if the board takes its own kind of code, whatever the profile says
+    _put_back = b""
+
+    @abstractmethod
+    def write(self, data: bytes) -> None: ...
+
+    def read(self, timeout_s: float) -> bytes:
+        """Whatever has arrived, as soon as anything has. Empty after the timeout."""
+        data, self._put_back = self._put_back, b""
+        return data or self._receive(timeout_s)
+
+    def put_back(self, data: bytes) -> None:
+        self._put_back = data + self._put_back
+
+    @abstractmethod
+    def _receive(self, timeout_s: float) -> bytes: ...
+
+    @abstractmethod
+    def now_s(self) -> float:
+        """The clock for timeouts. A simulated board has its own."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class SerialPort(Port):
+    def __init__(self, name: str) -> None:
+        self.name = name
+        try:
+            self._serial = serial.serial_for_url(
+                name, _BAUD, timeout=_READ_SLICE_S, write_timeout=_WRITE_TIMEOUT_S, exclusive=True
+            )
+        except (OSError, ValueError) as error:
+            raise BoardError(_why_not_open(name, error)) from None
+
+    def write(self, data: bytes) -> None:
+        try:
+            self._serial.write(data)
+        except OSError:
+            raise self._lost() from None
+
+    def _receive(self, timeout_s: float) -> bytes:
+        deadline_s = self.now_s() + timeout_s
+        try:
+            while not (data := self._serial.read(self._serial.in_waiting or 1)) and self.now_s() < deadline_s:
+                pass
+        except OSError:
+            raise self._lost() from None
+        return bytes(data)
+
+    def now_s(self) -> float:
+        return time.monotonic()
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._serial.rts = False  # before DTR falls, or an ESP32 is reset
+        self._serial.close()
+
+    def _lost(self) -> DisconnectedError:
+        return DisconnectedError(f"Lost the connection to {self.name}. Check the cable.")
+
+
+def find_port() -> str:
+    """The one attached board."""
+    names = sorted(port.device for port in list_ports.comports() if port.vid in _BOARD_VENDORS)
+    if not names:
+        raise BoardError(
+            "No board was found on any serial port. Plug one in with a cable that carries data, or name it with "
+            "--port. A Pico that shows up as a drive has no MicroPython yet: install it from micropython.org. "
+            "Without hardware, use --port sim."
+        )
+    if len(names) > 1:
+        raise BoardError(f"Several boards are attached: {', '.join(names)}. Choose one with --port.")
+    return names[0]
+
+
+def _why_not_open(name: str, error: Exception) -> str:
+    code = getattr(error, "errno", None)
+    # Windows gives no errno here, and calls a port that is in use "access denied".
+    if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
+        return f"The port {name} is busy. Close the program that has it open, such as Thonny or mpremote."
+    if code in (errno.EACCES, errno.EPERM):
+        return (
+            f"You have no permission to open {name}. On Linux, join the group that owns it, usually with "
+            "`sudo usermod -aG dialout $USER`, then log in again."
+        )
+    if code == errno.ENOENT or "FileNotFoundError" in str(error):
+        return f"The port {name} does not exist. Plug the board in, leave out --port to search, or use --port sim."
+    return f"Cannot open {name} as a serial port: {error}. Check --port."

@@ -1,0 +1,135 @@
+"""MicroPython's raw REPL, through mpremote, on any Port."""
+
+import ast
+import base64
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from typing import Any
+
+from mpremote.transport import TransportError, TransportExecError
+from mpremote.transport_serial import SerialTransport
+
+from kinekit.board.port import Port
+from kinekit.errors import BoardError
+
+_ATTEMPTS = 3  # mpremote sends one Ctrl-C, which a board that is still booting misses
+_ENTRY_TIMEOUT_S = 3
+_REPLY_TIMEOUT_S = 20
+_CHUNK_BYTES = 1536
+
+
+class Repl:
+    def __init__(self, port: Port) -> None:
+        self.port = port
+        self._stream = _Stream(port)
+        # mpremote hides why a port would not open, and cannot open a simulated one. So it gets ours.
+        self._transport = SerialTransport("loop://")
+        self._transport.serial = self._stream
+        self._transport.is_pty = True  # makes it wait in `read`, on the port's clock, and not sleep
+
+    def enter(self) -> None:
+        """Stop the running program, and clear the board's memory."""
+        for _ in range(_ATTEMPTS):
+            self._stream.allow(_ENTRY_TIMEOUT_S)
+            with suppress(TransportError), redirect_stdout(io.StringIO()):
+                self._transport.enter_raw_repl(timeout_overall=None)
+                return
+        raise BoardError(
+            f"MicroPython does not answer on {self.port.name}. Reset the board and try again. If it runs "
+            "other firmware, install MicroPython 1.24 or later from micropython.org."
+        )
+
+    def restart(self) -> None:
+        """Leave the REPL and start main.py."""
+        self._transport.exit_raw_repl()
+        self.port.write(b"\x04")
+        with self._answering():
+            self._transport.read_until(1, b"soft reboot\r\n", timeout=None)
+        self.port.put_back(self._stream.read(self._stream.inWaiting()))
+
+    def run(self, code: str, timeout_s: float = _REPLY_TIMEOUT_S) -> str:
+        """Run code on the board, and return what it prints."""
+        with self._answering(timeout_s):
+            output, error = self._transport.exec_raw(code, timeout=None)
+            if error:
+                raise TransportExecError(output, error.decode(errors="replace"))
+        return str(output.decode(errors="replace"))
+
+    def evaluate(self, expression: str) -> Any:
+        return ast.literal_eval(self.run(f"print(repr({expression}))").strip())
+
+    def write_file(self, path: str, content: bytes) -> None:
+        # Base64 is less than half as long as the escapes that mpremote's own copy sends.
+        self.run(f"from binascii import a2b_base64\nfile = open({path!r}, 'wb')")
+        for start in range(0, len(content), _CHUNK_BYTES):
+            self.run(f"file.write(a2b_base64({base64.b64encode(content[start : start + _CHUNK_BYTES])!r}))")
+        self.run("file.close()")
+
+    def sha256(self, path: str) -> bytes:
+        self.run(
+            f"import hashlib\ndigest = hashlib.sha256()\nwith open({path!r}, 'rb') as file:\n"
+            " while block := file.read(512): digest.update(block)"
+        )
+        return bytes(self.evaluate("digest.digest()"))
+
+    @contextmanager
+    def _answering(self, timeout_s: float = _REPLY_TIMEOUT_S) -> Iterator[None]:
+        self._stream.allow(timeout_s)
+        try:
+            with redirect_stdout(io.StringIO()):
+                yield
+        except TransportExecError as error:
+            cause = error.error_output.strip().splitlines()[-1]
+            if cause.endswith(("ENOSPC", "OSError: 28")):
+                raise BoardError("The board's flash is full. Remove some files with `mpremote rm`.") from None
+            raise BoardError(f"The board raised {cause}") from None
+        except TransportError:
+            raise BoardError(f"{self.port.name} has stopped answering. Reset the board and try again.") from None
+
+
+@contextmanager
+def interrupted(port: Port) -> Iterator[Repl]:
+    """The board's REPL. Whatever happens in it, the board's program is started again afterwards."""
+    repl = Repl(port)
+    repl.enter()
+    try:
+        yield repl
+    except BaseException:
+        with suppress(BoardError):
+            repl.enter()
+            repl.restart()
+        raise
+    repl.restart()
+
+
+class _Stream:
+    """The part of pyserial that mpremote uses, with a deadline on the port's own clock."""
+
+    def __init__(self, port: Port) -> None:
+        self._port = port
+        self._unread = bytearray()
+        self._deadline_s = 0.0
+
+    def allow(self, seconds: float) -> None:
+        self._deadline_s = self._port.now_s() + seconds
+
+    def write(self, data: bytes) -> None:
+        self._port.write(data)
+
+    def inWaiting(self) -> int:
+        if not self._unread:
+            self._fill(0.0001)
+        return len(self._unread)
+
+    def read(self, count: int) -> bytes:
+        while len(self._unread) < count:
+            self._fill(0.1)
+        data = bytes(self._unread[:count])
+        del self._unread[:count]
+        return data
+
+    def _fill(self, timeout_s: float) -> None:
+        if self._port.now_s() > self._deadline_s:
+            raise TransportError("timeout")
+        self._unread += self._port.read(timeout_s)

@@ -1,0 +1,58 @@
+"""Which MicroPython a board runs, and whether it can load our code."""
+
+from dataclasses import dataclass
+
+from kinekit.board.repl import Repl
+from kinekit.errors import BoardError
+
+MPY_VERSION = (6, 3)
+
+_ARCHITECTURES = (
+    *(None, "x86", "x64", "armv6", "armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp"),
+    *("xtensa", "xtensawin", "rv32imc", "rv64imc"),
+)
+_THUMB = _ARCHITECTURES[4:9]  # each also runs code for those before it
+
+
+@dataclass(frozen=True)
+class Runtime:
+    name: str
+    version: tuple[int, ...]
+    machine: str
+    mpy: int  # sys.implementation._mpy
+
+    @property
+    def architecture(self) -> str | None:
+        code = self.mpy >> 10 & 0x0F
+        return _ARCHITECTURES[code] if code < len(_ARCHITECTURES) else f"architecture {code}"
+
+    def __str__(self) -> str:
+        return f"{self.name} {'.'.join(map(str, self.version))} on {self.machine}"
+
+    def require_support(self, architecture: str) -> None:
+        if architecture.startswith("sim-"):
+            return  # the virtual board takes source
+        mpy_version = (self.mpy & 0xFF, self.mpy >> 8 & 3)
+        if self.name != "micropython" or mpy_version < MPY_VERSION or self.architecture is None:
+            raise BoardError(
+                f"The board runs {self}, which cannot load native .mpy files of version 6.3. "
+                "Install MicroPython 1.24 or later from micropython.org."
+            )
+        if mpy_version > MPY_VERSION:
+            raise BoardError(
+                f"The board runs {self}, whose .mpy version {mpy_version[0]}.{mpy_version[1]} is newer than "
+                "kinekit's 6.3. Upgrade kinekit, or install MicroPython 1.28."
+            )
+        accepted = _THUMB[: _THUMB.index(self.architecture) + 1] if self.architecture in _THUMB else ()
+        if architecture not in (self.architecture, *accepted):
+            raise BoardError(
+                f"The project's board takes {architecture} code, but this one ({self.machine}) takes "
+                f"{self.architecture}. Set `board` in kinekit.toml to match it."
+            )
+
+
+def read_runtime(repl: Repl) -> Runtime:
+    repl.run("from sys import implementation as i")
+    return Runtime(
+        *repl.evaluate("(i.name, tuple(i.version)[:3], getattr(i, '_machine', 'a computer'), getattr(i, '_mpy', 0))")
+    )

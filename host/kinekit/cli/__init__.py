@@ -1,0 +1,46 @@
+"""The command line. Commands import what they need when they run, so that --help answers at once."""
+
+import logging
+import os
+import sys
+
+import typer
+
+from kinekit.cli import boards, models, projects
+from kinekit.cli.terminal import StderrHandler, say
+from kinekit.errors import KinekitError
+
+app = typer.Typer(
+    help="Build a motion-sensing wearable: record, train, deploy.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    projects.demo,
+    projects.init,
+    boards.doctor,
+    boards.record,
+    models.train,
+    models.evaluate,
+    projects.build,
+    boards.deploy,
+    boards.monitor,
+    models.replay,
+    projects.bench,
+):
+    app.command()(command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    log = logging.getLogger("kinekit")
+    log.handlers = [StderrHandler()]
+    log.setLevel(logging.INFO)
+    try:
+        app(arguments, prog_name="kinekit")
+    except KinekitError as error:
+        say(f"error: {error}")
+        sys.exit(1)
+    except BrokenPipeError:  # the reader, such as head, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,110 @@
+"""Commands that make, score and try out models."""
+
+import dataclasses
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from kinekit.cli.options import AsJson, split_list
+from kinekit.cli.terminal import print_json, print_table, progress, say
+
+Data = Annotated[list[Path], Argument(metavar="DATA...", help="Recordings, or folders laid out as PERSON/FILE.")]
+Kind = Annotated[str, Option("--model", metavar="KIND", help="tree, forest or svm.")]
+Labels = Annotated[str | None, Option(metavar="A,B", help="Use only these labels.")]
+LabelColumn = Annotated[str, Option(help="The column that holds the labels.")]
+InputName = Annotated[
+    str,
+    Option("--input", help="motion, posture (also held poses), raw, or auto: motion unless poses need more."),
+]
+Vote = Annotated[float, Option("--vote", metavar="SECONDS", help="The length of the vote over time. 0 is none.")]
+Board = Annotated[str | None, Option(help="The board to fit. [default: the project's, or pico]")]
+
+
+def train(
+    data: Data,
+    kind: Kind = "svm",
+    output: Annotated[Path, Option("--output", "-o", metavar="MODEL")] = Path("model.json"),
+    labels: Labels = None,
+    label_column: LabelColumn = "label",
+    input_name: InputName = "auto",
+    vote_s: Vote = 0.4,
+    board: Board = None,
+    reference: Annotated[Path | None, Option(metavar="FILE", help="Also write stock m2cgen's float code.")] = None,
+) -> None:
+    """Train a model that fits the board."""
+    from kinekit.files import write_atomically
+    from kinekit.learning import training
+    from kinekit.learning.budget import cost_on
+    from kinekit.project import nearest_project
+
+    project = nearest_project(output.parent, Path(), board=board)
+    recipe = training.Recipe(kind, input_name, vote_s, split_list(labels) if labels else None, label_column)
+    with progress("Training"):
+        result = training.train(data, recipe, project)
+    model = result.model
+    model.save(output)
+    if reference:
+        write_atomically(reference, result.reference_source())
+    if input_name == "auto" and model.input == "posture":
+        say("Some labels differ only by a held pose, so this model reads gravity. Wear the sensor as recorded.")
+    cost = cost_on(project.profile, model.program.cost)
+    print(f"{output}: {kind} with {model.program.size}, on {model.input} input")
+    print(f"labels: {', '.join(model.labels)}")
+    print(f"people: {result.people_count}, samples: {result.sample_count:,}")
+    print(f"predicted on {project.settings.board}: {cost.time_us:,} µs a sample, {cost.ram_bytes:,} bytes")
+
+
+def evaluate(
+    data: Data,
+    kind: Kind = "svm",
+    test: Annotated[
+        list[Path] | None, Option(metavar="DATA", help="Train on all of DATA, and score on these instead.")
+    ] = None,
+    labels: Labels = None,
+    label_column: LabelColumn = "label",
+    input_name: InputName = "auto",
+    vote_s: Vote = 0.4,
+    board: Board = None,
+    as_json: AsJson = False,
+) -> None:
+    """Score a kind of model on people it has not seen."""
+    from kinekit.learning import evaluation, training
+    from kinekit.project import nearest_project
+
+    recipe = training.Recipe(kind, input_name, vote_s, split_list(labels) if labels else None, label_column)
+    with progress("Evaluating") as on_fold:
+        result = evaluation.evaluate(data, recipe, nearest_project(Path(), board=board), test or None, on_fold)
+    report = result.as_json()
+    if as_json:
+        print_json(report)
+        return
+    print(f"accuracy: {result.accuracy:.1%} of {report['samples']:,} samples, on {' or '.join(result.inputs)} input\n")
+    print_table(["person", "accuracy"], [[person, f"{share:.1%}"] for person, share in report["people"].items()])
+    print()
+    shares = [
+        [label, *(f"{count / row.sum():.1%}" for count in row)]
+        for label, row in zip(result.labels, result.confusion, strict=True)
+        if row.sum()
+    ]
+    print_table(["true \\ answer", *result.labels, "(undecided)"], shares)
+
+
+def replay(
+    model_path: Annotated[Path, Argument(metavar="MODEL")],
+    files: Annotated[list[str], Argument(metavar="FILE...")],
+    whole: Annotated[bool, Option("--whole", help="Each file is one gesture.")] = False,
+    port: Annotated[str, Option(help="sim (the virtual board) or emu (the emulated Pico).")] = "sim",
+    as_json: AsJson = False,
+) -> None:
+    """Feed recordings to the firmware on a simulated board."""
+    from kinekit.board import replay as replaying
+    from kinekit.learning.model import load_model
+    from kinekit.project import nearest_project
+
+    model = load_model(model_path)
+    for stretch in replaying.replay(model, files, nearest_project(model_path.parent, Path()), port, whole):
+        if as_json:
+            print_json(dataclasses.asdict(stretch))
+        else:
+            print(f"{stretch.file}  {stretch.start:8.2f} to {stretch.end:8.2f} s  {stretch.label}")

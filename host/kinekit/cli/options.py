@@ -1,0 +1,17 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+Folder = Annotated[Path, Argument(metavar="[DIR]", help="The project's folder.")]
+PortName = Annotated[
+    str | None,
+    Option("--port", help="A serial port, sim (the virtual board) or emu (the emulated Pico). Found if omitted."),
+]
+AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+
+
+def split_list(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",") if word.strip()]

@@ -1,0 +1,71 @@
+"""Commands on a project's folder."""
+
+import dataclasses
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from kinekit.cli.options import AsJson, Folder
+from kinekit.cli.terminal import print_json, print_table, say
+
+
+def demo(
+    keep: Annotated[Path | None, Option(metavar="DIR", help="Keep the demo's project in this new folder.")] = None,
+) -> None:
+    """Record, train, deploy and recognise, all on the virtual board."""
+    import tempfile
+
+    from kinekit.demo import run_demo
+
+    with tempfile.TemporaryDirectory(prefix="kinekit-demo-") as scratch:
+        result = run_demo(keep or Path(scratch))
+    rows = [[f"{gesture.time_s:5.2f} s", gesture.label, truth] for gesture, truth in result.recognised]
+    print_table(["from", "recognised", "performed"], rows)
+    print(f"{result.accuracy:.1%} of samples right, delays included (simulated wearer, virtual board).")
+
+
+def init(
+    app: Annotated[str, Argument(metavar="APP", help="head")],
+    folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to make the project.")] = Path(),
+    board: Annotated[str, Option(help="pico, pico2, esp32, esp32-s3, esp32-c3, or a profile's file.")] = "pico",
+) -> None:
+    """Make a project: kinekit.toml and a starter model."""
+    from kinekit import scaffold
+    from kinekit.project import FILE_NAME
+
+    project = scaffold.init(app, folder, board)
+    bus = project.profile.i2c[0]
+    print(folder / FILE_NAME)
+    say(f"Wire the sensor to 3.3 V, ground, SDA on GPIO {bus.sda} and SCL on GPIO {bus.scl}.")
+    say("Then, in that folder: `kinekit doctor`, `kinekit deploy`, `kinekit monitor`.")
+
+
+def build(
+    folder: Folder = Path(),
+    output: Annotated[Path | None, Option("--output", "-o", help="Where to put it. [default: DIR/build]")] = None,
+) -> None:
+    """Compile the firmware and the model for the project's board."""
+    from kinekit.board import bundle
+    from kinekit.project import load_project
+
+    project = load_project(folder)
+    output = output or project.folder / "build"
+    built = bundle.build(project)
+    built.save(output)
+    print(f"{output}: {len(built.files) + 1} files, {built.size_bytes:,} bytes, for {built.architecture}")
+
+
+def bench(
+    cases: Annotated[list[str] | None, Argument(metavar="[CASE]...", help="[default: all]")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Measure time, RAM and garbage on the emulated Pico."""
+    from kinekit.bench.cases import measure
+
+    results = list(measure(cases))
+    if as_json:
+        print_json([dataclasses.asdict(result) for result in results])
+        return
+    rows = [[r.case, f"{r.us:,.0f}", f"{r.ram_bytes:,}", f"{r.garbage_bytes:,.0f}"] for r in results]
+    print_table(["case", "µs", "RAM bytes", "garbage bytes"], rows)

@@ -1,0 +1,1 @@
+"""Training and scoring, always through the arithmetic that the board runs."""

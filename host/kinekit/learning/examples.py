@@ -1,0 +1,89 @@
+"""Labelled recordings, as the integers that the board's stages would see."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from kinekit.errors import DataError, suggestion
+from kinekit.files import PathLike
+from kinekit.learning.model import MAX_LABELS, label_problem
+from kinekit.recordings.csv_format import read_recording
+from kinekit.recordings.dataset import find_recordings
+from kinekit.recordings.recording import Recording
+from kinekit.recordings.resampling import resample
+from kinekit.sensor import Integers, SensorSettings
+
+UNLABELLED = -1
+
+
+@dataclass(frozen=True)
+class Take:
+    """One recording at the board's rate. `classes` numbers each sample's label, or is UNLABELLED."""
+
+    person: str
+    counts: Integers
+    classes: Integers
+
+
+@dataclass(frozen=True)
+class Examples:
+    labels: list[str]
+    takes: list[Take]
+
+    @property
+    def people(self) -> list[str]:
+        return list(dict.fromkeys(take.person for take in self.takes))
+
+
+def load_examples(
+    data: Iterable[PathLike], sensor: SensorSettings, labels: Sequence[str] | None, label_column: str
+) -> Examples:
+    people = find_recordings(data)
+    names = [folder.name for folder in people]
+    recordings = (
+        (folder.name if names.count(folder.name) == 1 else str(folder), read_recording(path))
+        for folder, paths in people.items()
+        for path in paths
+    )
+    return make_examples(recordings, sensor, labels, label_column)
+
+
+def make_examples(
+    recordings: Iterable[tuple[str, Recording]],
+    sensor: SensorSettings,
+    labels: Sequence[str] | None = None,
+    label_column: str = "label",
+) -> Examples:
+    """From pairs of person and recording. Samples with a label outside `labels` count as unlabelled."""
+    numbers = {"": UNLABELLED}  # in order of appearance
+    takes = []
+    for person, recording in recordings:
+        if label_column not in recording.texts:
+            raise DataError(
+                f"{recording.name} has no column {label_column!r} to learn from. "
+                "Add one, or name another with --label-column."
+            )
+        classes = np.array([numbers.setdefault(text, len(numbers) - 1) for text in recording.texts[label_column]])
+        resampled = resample(recording, recording.motion(), sensor.rate_hz)
+        takes.append(Take(person, sensor.counts(resampled.values), classes[resampled.rows]))
+
+    found = [label for label in numbers if label]
+    chosen = _choose_labels(found, labels, label_column)
+    renumbered = np.array([*(chosen.index(label) if label in chosen else UNLABELLED for label in found), UNLABELLED])
+    takes = [Take(take.person, take.counts, renumbered[take.classes]) for take in takes]
+    return Examples(chosen, [take for take in takes if (take.classes != UNLABELLED).any()])
+
+
+def _choose_labels(found: list[str], wanted: Sequence[str] | None, label_column: str) -> list[str]:
+    if not found:
+        raise DataError(f"The column {label_column!r} is blank throughout. Label the samples to learn from.")
+    for label in wanted or ():
+        if label not in found:
+            raise DataError(f"No sample has the label {label!r}. {suggestion(label, sorted(found)[:MAX_LABELS])}")
+    chosen = sorted(set(wanted or found))
+    if len(chosen) > MAX_LABELS:
+        raise DataError(f"There are {len(chosen)} labels; the limit is {MAX_LABELS}. Choose some with --labels.")
+    for problem in filter(None, map(label_problem, chosen)):
+        raise DataError(f"In the column {label_column!r}, {problem}. Rename it.")
+    return chosen

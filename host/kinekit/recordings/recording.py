@@ -1,0 +1,49 @@
+"""A recording in memory."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinekit.errors import DataError
+from kinekit.sensor import AXES, Floats
+
+Texts: TypeAlias = NDArray[np.object_]
+
+_GRAVITY_BOUNDS_G = (0.3, 4.0)
+
+
+@dataclass(frozen=True)
+class Recording:
+    """`numbers` has the sensor and joint columns, NaN where blank. `texts` has all others, `label` too."""
+
+    name: str
+    times_s: Floats
+    numbers: dict[str, Floats]
+    texts: dict[str, Texts] = field(default_factory=dict)
+
+    @classmethod
+    def of_motion(cls, name: str, times_s: Floats, motion: Floats, labels: Sequence[str] | Texts) -> "Recording":
+        numbers = dict(zip(AXES, motion.T, strict=True))
+        return cls(name, times_s, numbers, {"label": np.array(labels, dtype=object)})
+
+    def columns(self, names: Sequence[str]) -> Floats:
+        if missing := [name for name in names if name not in self.numbers]:
+            raise DataError(f"{self.name} has no column {', '.join(missing)}. Its header needs t,{','.join(names)}.")
+        return np.column_stack([self.numbers[name] for name in names])
+
+    def motion(self, prefix: str = "") -> Floats:
+        """Rows of ax ay az gx gy gz, for the sensor whose columns start with `prefix`."""
+        motion = self.columns([prefix + axis for axis in AXES])
+        complete = motion[~np.isnan(motion).any(axis=1)]
+        if len(complete) < 2:
+            raise DataError(f"{self.name} has fewer than two complete samples. Record it again.")
+        gravity_g = np.median(np.linalg.norm(complete[:, :3], axis=1))
+        if not _GRAVITY_BOUNDS_G[0] < gravity_g < _GRAVITY_BOUNDS_G[1]:
+            raise DataError(
+                f"{self.name}: gravity reads {gravity_g:.3g}, not about 1. "
+                "Give ax, ay and az in g, with gravity left in."
+            )
+        return motion

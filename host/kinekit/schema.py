@@ -1,0 +1,72 @@
+"""Versioned TOML and JSON documents, checked against pydantic models."""
+
+import json
+import tomllib
+import typing
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from kinekit.errors import DataError, suggestion
+from kinekit.files import read_text
+
+MAX_TOML_CHARACTERS = 100_000
+MAX_JSON_CHARACTERS = 20_000_000
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+_T = TypeVar("_T", bound=Table)
+
+
+def read_toml(path: Path, schema: type[_T]) -> _T:
+    try:
+        document = tomllib.loads(read_text(path, MAX_TOML_CHARACTERS))
+    except (ValueError, RecursionError) as error:
+        raise DataError(f"{path} is not valid TOML: {error}. Correct that line.") from None
+    return _check_document(document, schema, path, f"{path}", "Correct the file.")
+
+
+def read_json(path: Path, schema: type[_T], remedy: str) -> _T:
+    try:
+        document = json.loads(read_text(path, MAX_JSON_CHARACTERS))
+    except (ValueError, RecursionError) as error:
+        raise DataError(f"{path} is damaged: it is not complete JSON ({error}). {remedy}") from None
+    return _check_document(document, schema, path, f"{path} is damaged", remedy)
+
+
+def check(values: Any, schema: type[_T], subject: str, remedy: str = "") -> _T:
+    """Validate, and report the first fault as `subject: where: what. remedy`."""
+    try:
+        return schema.model_validate(values)
+    except ValidationError as error:
+        faults = error.errors()
+    # A mistyped key also makes the right one look missing, so name the mistyped one.
+    fault = next((fault for fault in faults if fault["type"] == "extra_forbidden"), faults[0])
+    where = ".".join(map(str, fault["loc"]))
+    keys = _keys_of(schema, fault["loc"][:-1])
+    if fault["type"] == "extra_forbidden" and keys:
+        raise DataError(f"{subject}: unknown key {where!r}. {suggestion(str(fault['loc'][-1]), keys)}")
+    problem = "missing" if fault["type"] == "missing" else fault["msg"].removeprefix("Value error, ")
+    problem = problem.replace("Input should", "should")
+    raise DataError(f"{subject}: {f'{where}: ' if where else ''}{problem}. {remedy}".strip())
+
+
+def _check_document(document: Any, schema: type[_T], path: Path, subject: str, remedy: str) -> _T:
+    version = document.get("version") if isinstance(document, dict) else None
+    newest = max(typing.get_args(schema.model_fields["version"].annotation))
+    if isinstance(version, int) and version > newest:
+        raise DataError(f"{path} has format version {version}; this kinekit reads {newest}. Upgrade kinekit.")
+    return check(document, schema, subject, remedy)
+
+
+def _keys_of(schema: Any, location: tuple[int | str, ...]) -> list[str]:
+    for key in location:
+        if isinstance(key, int):
+            schema = next(iter(typing.get_args(schema)), None)
+        else:
+            schema = getattr(getattr(schema, "model_fields", {}).get(key), "annotation", None)
+    return list(getattr(schema, "model_fields", {}))

@@ -1,0 +1,1 @@
+"""Simulated wearers, chips and boards."""

@@ -1,0 +1,115 @@
+"""Viper for CPython: the virtual board's fallback, and the tests' way to catch an overflow.
+
+It runs source that `word32.for_cpython` has rewritten. Unlike a board, it checks a pointer's bounds.
+"""
+
+import builtins
+import functools
+import importlib
+import io
+import os
+import sys
+import traceback
+import types
+from collections.abc import Callable
+from typing import Any
+
+
+class Pointer:
+    """Also serves as an address, which can be moved by bytes and compared."""
+
+    def __init__(self, kind: str, target: Any) -> None:
+        self._kind = kind
+        self._bytes, self._offset = (
+            (target._bytes, target._offset) if isinstance(target, Pointer) else (memoryview(target).cast("B"), 0)
+        )
+        size = {"B": 1, "H": 2, "i": 4}[kind]
+        view = self._bytes[self._offset :]
+        self._items = view[: len(view) // size * size].cast(kind)
+
+    def __getitem__(self, index: int) -> int:
+        if index < 0:
+            raise IndexError(index)
+        return self._items[index]
+
+    def __setitem__(self, index: int, value: int) -> None:
+        if index < 0:
+            raise IndexError(index)
+        self._items[index] = value if self._kind == "i" else value & (0xFF if self._kind == "B" else 0xFFFF)
+
+    def __add__(self, byte_count: int) -> "Pointer":
+        moved = Pointer("B", self)
+        moved._offset += byte_count
+        return moved
+
+    def __lt__(self, other: "Pointer") -> bool:
+        return self._offset < other._offset
+
+
+def wrap(value: int) -> int:
+    return ((value + 0x80000000) & 0xFFFFFFFF) - 0x80000000
+
+
+def trap(value: int) -> int:
+    if not -0x80000000 <= value <= 0x7FFFFFFF:
+        raise OverflowError(f"{value} does not fit in 32 bits")
+    return value
+
+
+_CASTS = {
+    "ptr8": functools.partial(Pointer, "B"),
+    "ptr16": functools.partial(Pointer, "H"),
+    "ptr32": functools.partial(Pointer, "i"),
+}
+
+
+def viper_builtins(word32: Callable[[int], int]) -> dict[str, Any]:
+    return {**_CASTS, "uint": lambda address: address, "word32": word32}
+
+
+def _viper(function: Callable[..., Any]) -> Callable[..., Any]:
+    names = function.__code__.co_varnames[: function.__code__.co_argcount]
+    casts = [_CASTS.get(function.__annotations__.get(name, "")) for name in names]
+
+    def call(*arguments: Any) -> Any:
+        return function(*(cast(value) if cast else value for cast, value in zip(casts, arguments, strict=True)))
+
+    return call
+
+
+micropython = types.SimpleNamespace(viper=_viper, const=lambda value: value)
+
+
+class _Pipe(io.FileIO):
+    """MicroPython's streams take a length, and move all of it."""
+
+    def write(self, buffer: Any, length: int) -> None:
+        view = memoryview(buffer)[:length]
+        while view:
+            view = view[super().write(view) :]
+
+    def readinto(self, buffer: Any, length: int) -> int:
+        done = 0
+        while done < length and (count := super().readinto(memoryview(buffer)[done:length])):
+            done += count
+        return done
+
+
+def become_board() -> None:
+    for name in ("array", "binascii", "errno", "hashlib", "json", "math", "struct", "__future__"):
+        importlib.import_module(name)  # the board's sys.path will not reach the standard library
+    vars(builtins).update(viper_builtins(wrap))
+    sys.modules["micropython"] = micropython
+    sys.dont_write_bytecode = True
+    sys.print_exception = lambda error, file: file.write("".join(traceback.format_exception(error)))
+    sys.path_importer_cache = _Forgetful()
+    os.rename = os.replace
+    plain_open = builtins.open
+    builtins.open = lambda file, mode="r": _Pipe(file, mode) if file in (0, 1) else plain_open(file, mode)
+
+
+class _Forgetful(dict):
+    """A deployment changes the folders under a running interpreter, so their listings must not be kept."""
+
+    def __setitem__(self, key: str, value: object) -> None:
+        pass

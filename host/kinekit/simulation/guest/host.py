@@ -1,0 +1,75 @@
+"""The virtual board's end of the pipe. Like the hardware that it replaces, it takes nothing from the heap."""
+
+import struct
+
+import wire
+
+_MAX_BYTES = 4096
+_REQUEST_BYTES = struct.calcsize(wire.REQUEST)
+_REPLY_BYTES = struct.calcsize(wire.REPLY)
+
+_from_host = open(0, "rb")
+_to_host = open(1, "wb")
+_request = bytearray(_REQUEST_BYTES + _MAX_BYTES)
+_reply = bytearray(_REPLY_BYTES)
+data = bytearray(_MAX_BYTES)
+
+
+def ask(operation: int, unit: int, address: int, argument: int, length: int = 0) -> int:
+    """Send a request whose payload is already in place. Returns the length of `data`, or -1 on failure."""
+    struct.pack_into(wire.REQUEST, _request, 0, operation, unit, address, argument, length)
+    _to_host.write(_request, _REQUEST_BYTES + length)
+    if _from_host.readinto(_reply, _REPLY_BYTES) != _REPLY_BYTES:
+        raise SystemExit
+    length = _number(14, 2)
+    if length:
+        _from_host.readinto(data, length)
+    if _reply[1]:
+        raise KeyboardInterrupt
+    return -1 if _reply[0] else length
+
+
+def put(position: int, byte: int) -> None:
+    _request[_REQUEST_BYTES + position] = byte
+
+
+def put_all(position: int, source: bytes) -> int:
+    """Place `source` in the payload, and return where it ends."""
+    position += _REQUEST_BYTES
+    for byte in source:
+        _request[position] = byte
+        position += 1
+    return position - _REQUEST_BYTES
+
+
+def take(target: bytearray, length: int) -> None:
+    for position in range(length):
+        target[position] = data[position]
+
+
+def write(text: bytes) -> None:
+    for start in range(0, len(text), _MAX_BYTES):
+        ask(wire.WRITE, 0, 0, 0, put_all(0, text[start : start + _MAX_BYTES]))
+
+
+def ticks_us() -> int:
+    return _number(2, 4)
+
+
+def ticks_ms() -> int:
+    return _number(6, 4)
+
+
+def readable_bytes() -> int:
+    return _number(10, 2)
+
+
+def writable_bytes() -> int:
+    return _number(12, 2)
+
+
+def _number(start: int, size: int) -> int:
+    value = 0
+    for position in range(size):
+        value |= _reply[start + position] << 8 * position
+    return value

@@ -1,0 +1,114 @@
+"""What the virtual board runs: main.py, then MicroPython's raw REPL, so that mpremote works on it."""
+
+import gc
+import io
+import os
+import sys
+
+if sys.implementation.name != "micropython":
+    import cpython
+
+    cpython.become_board()
+
+import stand_ins
+import wire
+
+import host
+
+_RAW_BANNER = b"raw REPL; CTRL-B to exit\r\n>"
+_PROMPT = b"\r\n>>> "
+_CTRL_A, _CTRL_B, _CTRL_C, _CTRL_D = 1, 2, 3, 4
+_RAW_PASTE = b"\x05A"
+_PASTE_WINDOW_BYTES = 0x4000
+
+
+class Board:
+    def __init__(self) -> None:
+        self._unread = b""
+        self._own_modules = list(sys.modules)
+        self._names: dict = {}
+
+    def run(self) -> None:
+        self._start_main()
+        while True:
+            byte = self._read_byte()
+            if byte == _CTRL_A:
+                self._raw_repl()
+                host.write(_PROMPT)
+            elif byte == _CTRL_D:
+                self._soft_reset()
+                self._start_main()
+
+    def _start_main(self) -> None:
+        if "main.py" in os.listdir():
+            with open("main.py") as file:
+                host.write(self._execute(file.read()))
+        host.write(_PROMPT)
+
+    def _soft_reset(self) -> None:
+        host.write(b"MPY: soft reboot\r\n")
+        for name in list(sys.modules):
+            if name not in self._own_modules:
+                del sys.modules[name]
+        sys.path[:] = [""]
+        self._names = {}
+        gc.collect()
+
+    def _raw_repl(self) -> None:
+        host.write(b"\r\n" + _RAW_BANNER)
+        code = bytearray()
+        while (byte := self._read_byte()) != _CTRL_B:
+            if byte not in (_CTRL_A, _CTRL_C, _CTRL_D):
+                code.append(byte)
+                continue
+            if byte == _CTRL_A and code == _RAW_PASTE:
+                self._answer(self._read_paste())
+            elif byte == _CTRL_A:
+                host.write(_RAW_BANNER)
+            elif byte == _CTRL_D:
+                host.write(b"OK")
+                if code:
+                    self._answer(code)
+                else:
+                    self._soft_reset()
+                    host.write(_RAW_BANNER)
+            code = bytearray()
+
+    def _read_paste(self) -> bytearray:
+        host.write(b"R\x01" + _PASTE_WINDOW_BYTES.to_bytes(2, "little"))
+        code = bytearray()
+        while (byte := self._read_byte()) != _CTRL_D:
+            code.append(byte)
+            if len(code) % _PASTE_WINDOW_BYTES == 0:
+                host.write(b"\x01")
+        host.write(b"\x04")
+        return code
+
+    def _answer(self, code: bytearray) -> None:
+        host.write(b"\x04" + self._execute(bytes(code).decode()) + b"\x04>")
+
+    def _execute(self, code: str) -> bytes:
+        """Returns the traceback, if there is one."""
+        traceback = io.StringIO()
+        # What the REPL has read ahead belongs to the program.
+        unread, self._unread = self._unread, b""
+        try:
+            host.ask(wire.ALLOW_INTERRUPT, 0, 0, 1, host.put_all(0, unread))
+            exec(code, self._names)
+            host.ask(wire.ALLOW_INTERRUPT, 0, 0, 0)
+        except (Exception, KeyboardInterrupt) as error:
+            sys.print_exception(error, traceback)
+            host.ask(wire.ALLOW_INTERRUPT, 0, 0, 0)
+        return traceback.getvalue().replace("\n", "\r\n").encode()
+
+    def _read_byte(self) -> int:
+        if not self._unread:
+            length = host.ask(wire.READ, 0, 0, 256)
+            self._unread = bytes(host.data[:length])
+        byte, self._unread = self._unread[0], self._unread[1:]
+        return byte
+
+
+stand_ins.install()
+sys.path[:] = [""]
+Board().run()

@@ -1,0 +1,110 @@
+"""The modules through which firmware touches the world: `machine`, `time`, `select` and `sys`."""
+
+import builtins
+import sys as real_sys
+
+import wire
+
+import host
+
+_TICKS_MASK = 0x3FFFFFFF
+_TICKS_HALF = 0x20000000
+_NO_ACKNOWLEDGEMENT = OSError(5)
+
+
+class Pin:
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+
+class I2C:
+    def __init__(self, unit: int, *, sda: Pin, scl: Pin, freq: int = 400_000) -> None:
+        self._unit = unit
+        host.ask(wire.I2C_OPEN, unit, 0, freq)
+
+    def readfrom_into(self, address: int, buffer: bytearray) -> None:
+        self._transfer(address, 0, len(buffer))
+        host.take(buffer, len(buffer))
+
+    def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:
+        host.put(0, register)
+        self._transfer(address, 1, len(buffer))
+        host.take(buffer, len(buffer))
+
+    def writeto(self, address: int, buffer: bytes) -> None:
+        self._transfer(address, host.put_all(0, buffer), 0)
+
+    def _transfer(self, address: int, write_bytes: int, read_bytes: int) -> None:
+        if host.ask(wire.I2C_TRANSFER, self._unit, address, read_bytes, write_bytes) < 0:
+            _NO_ACKNOWLEDGEMENT.__traceback__ = None
+            raise _NO_ACKNOWLEDGEMENT
+
+
+class Machine:
+    I2C = I2C
+    Pin = Pin
+
+
+class Time:
+    def ticks_ms(self) -> int:
+        return host.ticks_ms()
+
+    def ticks_us(self) -> int:
+        return host.ticks_us()
+
+    def ticks_add(self, ticks: int, delta: int) -> int:
+        return (ticks + delta) & _TICKS_MASK
+
+    def ticks_diff(self, end: int, start: int) -> int:
+        return ((end - start + _TICKS_HALF) & _TICKS_MASK) - _TICKS_HALF
+
+    def sleep_us(self, duration_us: int) -> None:
+        host.ask(wire.SLEEP, 0, 0, duration_us)
+
+    def sleep_ms(self, duration_ms: int) -> None:
+        self.sleep_us(duration_ms * 1000)
+
+
+class Console:
+    def __init__(self) -> None:
+        self.buffer = self
+
+    def readinto(self, buffer: bytearray) -> int:
+        length = host.ask(wire.READ, 0, 0, len(buffer))
+        host.take(buffer, length)
+        return length
+
+    def write(self, data: bytes) -> int:
+        host.ask(wire.WRITE, 0, 0, 0, host.put_all(0, data))
+        return len(data)
+
+
+class Poller:
+    def register(self, stream: Console, events: int) -> None:
+        self._ready = ((stream, events),)
+        self._ready_bytes = host.readable_bytes if events == Select.POLLIN else host.writable_bytes
+
+    def ipoll(self, timeout_ms: int) -> tuple:
+        return self._ready if self._ready_bytes() else ()
+
+
+class Select:
+    POLLIN = 1
+    POLLOUT = 4
+    poll = Poller
+
+
+class Sys:
+    stdin = stdout = Console()
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(real_sys, name)
+
+
+def _print(*values: object, end: str = "\n") -> None:
+    host.write((" ".join([str(value) for value in values]) + end).replace("\n", "\r\n").encode())
+
+
+def install() -> None:
+    real_sys.modules.update({"machine": Machine(), "time": Time(), "select": Select(), "sys": Sys()})
+    builtins.print = _print

@@ -1,0 +1,16 @@
+"""The pipe between the virtual board and its host, which owns the clock, the chips and the serial port.
+
+The board runs only until its next request, so every run is repeatable and as fast as the computer.
+"""
+
+# A request: operation, unit, address, argument, payload length, then the payload.
+REQUEST = "<BBBiH"
+# A reply: failed, interrupted, ticks_us, ticks_ms, bytes to read, room to write, data length, then the data.
+REPLY = "<BBiiHHH"
+
+I2C_TRANSFER = 1  # write the payload, then read `argument` bytes
+I2C_OPEN = 2  # at `argument` hertz
+SLEEP = 3  # for `argument` microseconds
+WRITE = 4
+READ = 5  # wait for input, and take up to `argument` bytes
+ALLOW_INTERRUPT = 6  # if `argument`, Ctrl-C interrupts; the payload goes back to the front of the input

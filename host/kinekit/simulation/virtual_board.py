@@ -1,0 +1,150 @@
+"""The virtual board: MicroPython in a process of its own, with this class as the world around it."""
+
+import importlib.util
+import os
+import struct
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from kinekit.errors import DisconnectedError
+from kinekit.simulation.board import SimulatedBoard
+from kinekit.simulation.guest import wire
+
+_POWER_ON = Path(__file__).parent / "guest" / "power_on.py"
+_REQUEST = struct.Struct(wire.REQUEST)
+_REPLY = struct.Struct(wire.REPLY)
+_TICKS_MASK = 0x3FFFFFFF
+_CTRL_C = 3
+# As on a Pico: with the host not reading, a write that overfills the USB buffer waits, then gives up.
+_USB_BUFFER_BYTES = 256
+_USB_TIMEOUT_US = 500_000
+_PASS_US = 50  # charged to every sleep, so that a loop that never waits still moves the clock
+
+
+def has_micropython() -> bool:
+    """False where the MicroPython wheel does not exist, or if KINEKIT_SIM=cpython asks for the fallback."""
+    return os.environ.get("KINEKIT_SIM") != "cpython" and bool(importlib.util.find_spec("micropython_unix"))
+
+
+class VirtualBoard(SimulatedBoard):
+    def __init__(self, flash: Path | None = None, sensor_address: int = 0x68, start_s: float = 0) -> None:
+        """`flash` is the folder that holds the board's files; without one they last until `close`."""
+        super().__init__("sim", sensor_address)
+        self._scratch = None if flash else tempfile.TemporaryDirectory(prefix="kinekit-")
+        self.flash = Path(self._scratch.name if self._scratch else str(flash))
+        self.flash.mkdir(parents=True, exist_ok=True)
+        self.architecture = "sim-micropython" if has_micropython() else "sim-cpython"
+        self.blocked_writes = 0
+        self._now_us = start_s * 1e6
+        self._bus_hz = [400_000] * len(self.buses)
+        self._interruptible = False
+        self._waiting: tuple[int, float] | None = None  # a sleep and its end, or a read and its size
+        interpreter = ["-P", "-m", "micropython_unix", "-X", "heapsize=4M"] if has_micropython() else ["-B"]
+        self._process = subprocess.Popen(
+            [sys.executable, *interpreter, str(_POWER_ON)],
+            cwd=self.flash,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,  # the terminal's Ctrl-C is for the host
+        )
+        assert self._process.stdin and self._process.stdout
+        self._to_board, self._from_board = self._process.stdin, self._process.stdout
+
+    def now_s(self) -> float:
+        return self._now_us / 1e6
+
+    def stall(self, seconds: float) -> None:
+        """Let the world go on while the firmware does not, as during a write to flash."""
+        self._now_us += seconds * 1e6
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        for pipe in (self._to_board, self._from_board):
+            with suppress(OSError):
+                pipe.close()
+        if self._scratch:
+            self._scratch.cleanup()
+
+    def _run(self, until_s: float, host_reads: bool) -> None:
+        self._host_reads = host_reads
+        until_us = until_s * 1e6
+        while True:
+            if self._waiting is None:
+                self._serve()
+                continue
+            operation, argument = self._waiting
+            if operation == wire.READ and self._input:
+                data = bytes(self._input[: int(argument)])
+                del self._input[: len(data)]
+                self._reply(data)
+            elif self._interruptible and _CTRL_C in self._input:
+                self._reply()
+            elif host_reads and self._output:
+                return
+            elif operation == wire.SLEEP and argument <= max(until_us, self._now_us):
+                self._now_us = max(argument, self._now_us)
+                self._reply()
+            else:
+                self._now_us = max(until_us, self._now_us)
+                return
+
+    def _serve(self) -> None:
+        header = self._from_board.read(_REQUEST.size)
+        if len(header) < _REQUEST.size:
+            raise DisconnectedError("The virtual board has stopped. Deploy to it again.")
+        operation, unit, address, argument, length = _REQUEST.unpack(header)
+        payload = self._from_board.read(length)
+        if operation == wire.SLEEP:
+            self._waiting = (operation, self._now_us + max(argument, _PASS_US))
+        elif operation == wire.READ:
+            self._waiting = (operation, argument)
+        elif operation == wire.I2C_TRANSFER:
+            self._reply(self._transfer(unit, address, payload, argument))
+        else:
+            if operation == wire.WRITE:
+                self._emit(payload)
+            elif operation == wire.I2C_OPEN:
+                self._bus_hz[unit] = argument
+            elif operation == wire.ALLOW_INTERRUPT:
+                self._interruptible = bool(argument)
+                self._input[:0] = payload
+            self._reply()
+
+    def _transfer(self, unit: int, address: int, outgoing: bytes, read_count: int) -> bytes | None:
+        bus = self.buses[unit]
+        cycles_before = bus.clock_cycles
+        chip = bus.address(address)
+        incoming = None
+        if chip:
+            chip.write(outgoing, self._now_us)
+            incoming = chip.read(read_count, self._now_us) if read_count else b""
+            bus.count_bytes(len(outgoing) + read_count + bool(outgoing and read_count))
+        self._now_us += (bus.clock_cycles - cycles_before) * 1e6 / self._bus_hz[unit]
+        return incoming
+
+    def _room(self) -> int:
+        return _USB_BUFFER_BYTES if self._host_reads else max(_USB_BUFFER_BYTES - len(self._output), 0)
+
+    def _emit(self, data: bytes) -> None:
+        if not self._host_reads and len(data) > self._room():
+            data = data[: self._room()]
+            self._now_us += _USB_TIMEOUT_US
+            self.blocked_writes += 1
+        self._output += data
+
+    def _reply(self, data: bytes | None = b"") -> None:
+        self._waiting = None
+        interrupted = self._interruptible and _CTRL_C in self._input
+        if interrupted:
+            del self._input[: self._input.index(_CTRL_C) + 1]
+            self._interruptible = False
+        now_us = int(self._now_us)
+        ticks = (now_us & _TICKS_MASK, now_us // 1000 & _TICKS_MASK)
+        readable = min(len(self._input), 0xFFFF)
+        header = _REPLY.pack(data is None, interrupted, *ticks, readable, self._room(), len(data or b""))
+        self._to_board.write(header + (data or b""))
+        self._to_board.flush()
