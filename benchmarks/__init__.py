@@ -1,0 +1,1 @@
+"""The experiments behind docs/measurements.md. Run them with `make bench`."""

@@ -1,0 +1,27 @@
+"""Runs the experiments, and writes each one's table between its markers in docs/measurements.md."""
+
+import re
+import sys
+
+from benchmarks import head, speed
+from benchmarks.common import ROOT
+from kinekit.errors import KinekitError
+from kinekit.files import write_atomically
+
+SECTIONS = {
+    "head-accuracy": head.accuracy,
+    "head-agreement": head.agreement,
+    "head-scale": head.paper_scale,
+    "speed": speed.pico,
+}
+
+page = ROOT / "docs" / "measurements.md"
+for name in sys.argv[1:] or SECTIONS:
+    try:
+        result = SECTIONS[name]()
+    except KinekitError as error:
+        print(f"{name}: left as it was, because {error}", file=sys.stderr)
+        continue
+    print(f"{name}\n{result}\n", flush=True)
+    before, after = re.split(f"(?s)<!-- {name} -->.*<!-- /{name} -->", page.read_text(encoding="utf-8"))
+    write_atomically(page, f"{before}<!-- {name} -->\n{result}\n<!-- /{name} -->{after}")

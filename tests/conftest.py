@@ -1,0 +1,108 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import kinekit
+from kinekit.bench.workbench import Workbench
+from kinekit.cli import main
+from kinekit.simulation.emulated_pico import EmulatedPico, find_image
+from kinekit.simulation.virtual_board import VirtualBoard
+from kinekit.simulation.wearer import GESTURE_AXES
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = Path(os.environ.get("KINEKIT_DATA", Path(__file__).parents[2] / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("the public recordings are not here; set KINEKIT_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def pico_image():
+    try:
+        find_image()
+    except kinekit.BoardError as error:
+        pytest.skip(str(error))
+
+
+@pytest.fixture(scope="session")
+def _pico_bench(pico_image):
+    return Workbench(EmulatedPico())
+
+
+@pytest.fixture
+def pico_bench(_pico_bench):
+    _pico_bench.reset()
+    return _pico_bench
+
+
+@pytest.fixture
+def board():
+    with VirtualBoard() as board:
+        yield board
+
+
+@pytest.fixture(params=["sim", "emu"])
+def bench(request):
+    """A bare board of each kind."""
+    if request.param == "emu":
+        return request.getfixturevalue("pico_bench")
+    return Workbench(request.getfixturevalue("board"))
+
+
+@pytest.fixture(scope="session")
+def data(tmp_path_factory):
+    """Four simulated people."""
+    folder = tmp_path_factory.mktemp("data")
+    for seed in range(4):
+        recording = kinekit.Wearer(seed).perform([(gesture, 10) for gesture in GESTURE_AXES])
+        kinekit.write_recording(folder / f"p{seed}" / "all.csv", recording)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def _head_folder(tmp_path_factory):
+    return kinekit.init("head", tmp_path_factory.mktemp("head")).folder
+
+
+@pytest.fixture
+def project(_head_folder, tmp_path):
+    """A new head project, with its starter model."""
+    return kinekit.load_project(shutil.copytree(_head_folder, tmp_path / "project"))
+
+
+@pytest.fixture(scope="session")
+def model(_head_folder):
+    return kinekit.load_model(_head_folder / "model.json")
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Runs a command, and returns its standard output. With `fails`, returns its one error message."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, fails=False):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        output, run.stderr = capsys.readouterr()
+        assert bool(stop.value.code) == fails, run.stderr
+        if not fails:
+            return output
+        (message,) = [line for line in (output + run.stderr).splitlines() if line.startswith(("error:", "problem:"))]
+        return message
+
+    return run

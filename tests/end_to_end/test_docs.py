@@ -1,0 +1,27 @@
+import re
+from pathlib import Path
+
+import kinekit
+from kinekit.profiles import load_profile
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def examples(page, language):
+    return re.findall(f"(?s)```{language}\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"))
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(examples("python-api.md", "python")[0], {})
+    assert capsys.readouterr().out.splitlines()[-1].endswith("nod")
+
+
+def test_every_public_name_is_documented():
+    page = (DOCS / "python-api.md").read_text(encoding="utf-8")
+    assert [name for name in kinekit.__all__ if f"`{name}`" not in page] == []
+
+
+def test_the_example_profile_loads(tmp_path):
+    (tmp_path / "mine.toml").write_text(examples("boards.md", "toml")[0])
+    assert load_profile("mine.toml", tmp_path).description == "My headset"

@@ -1,0 +1,63 @@
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+
+import numpy as np
+import pytest
+
+import kinekit
+from kinekit.board.replay import install_for_replay, run_motion
+from kinekit.recordings.resampling import resample
+from kinekit.simulation.emulated_pico import EmulatedPico
+
+pytestmark = pytest.mark.usefixtures("pico_image")
+
+
+def mpremote(pico, *arguments):
+    """Run the mpremote program on the emulated Pico, through a socket on this machine."""
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.settimeout(30)
+        command = [
+            sys.executable,
+            "-m",
+            "mpremote",
+            "connect",
+            f"socket://127.0.0.1:{server.getsockname()[1]}",
+        ]
+        with subprocess.Popen([*command, *arguments], stdout=subprocess.PIPE, text=True) as process:
+            with server.accept()[0] as connection:
+                connection.settimeout(0.002)
+                while process.poll() is None:
+                    with suppress(TimeoutError, ConnectionError):
+                        connection.sendall(pico.read(0.002))
+                        pico.write(connection.recv(4096))
+            return process.stdout.read()
+
+
+def test_the_pico_decides_as_the_virtual_board_does_on_a_real_recording(real_data, project, board):
+    model = kinekit.train([real_data / "head_iisc"], kinekit.Recipe(labels=["nod", "shake", "still"])).model
+    motion = []
+    for name in ("stationary", "nod", "shake"):
+        recording = kinekit.read_recording(real_data / "head_st" / "p1" / f"{name}.csv.gz")
+        motion += resample(recording, recording.motion(), 100).values[500:620].tolist()
+    motion = np.array(motion)
+    decisions = []
+    with EmulatedPico() as pico:
+        for each in (board, pico):
+            install_for_replay(each, project, model)
+            decisions.append(run_motion(each, motion, 100).tolist())
+        assert decisions[0] == decisions[1]
+        assert [model.labels[label] for label in dict.fromkeys(decisions[1][30:])] == [
+            "still",
+            "nod",
+            "shake",
+        ]
+        assert "kinekit_model.mpy" in mpremote(pico, "ls", "kinekit")
+
+
+def test_doctor_and_deploy_know_a_pico_from_an_esp32(run, project):
+    assert "Raspberry Pi Pico" in run("doctor", project.folder, "--port", "emu")
+    path = project.folder / "kinekit.toml"
+    path.write_text(path.read_text().replace('"pico"', '"esp32"'))
+    assert "takes armv6m" in run("deploy", project.folder, "--port", "emu", fails=True)

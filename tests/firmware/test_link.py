@@ -1,0 +1,104 @@
+import dataclasses
+
+import numpy as np
+import pytest
+
+import kinekit
+from boards import collect, numbered_motion, row_numbers, stream
+from kinekit.board.bundle import make_bundle
+from kinekit.board.link import Link
+from kinekit.board.repl import Repl
+from kinekit.profiles import load_profile
+from kinekit.simulation.virtual_board import VirtualBoard
+from kinekit_fw import protocol
+
+MOTION = numbered_motion(3000)
+
+
+def test_a_host_that_stops_reading_never_holds_up_the_loop(board, project):
+    link = stream(board, project, MOTION)
+    samples = collect(link, 1)
+    board.run_unread(3)
+    samples += collect(link, 3)
+    assert board.blocked_writes == link.health.lost_samples == 0
+    assert link.health.dropped_frames == link.missed_frames > 100
+    assert row_numbers(samples).tolist() == [sample[0] for sample in samples]
+
+
+def test_a_uart_is_never_given_more_than_it_can_send(board, project):
+    project = dataclasses.replace(project, profile=load_profile("esp32"))
+    link = stream(board, project, MOTION)
+    samples = collect(link, 2)
+    assert row_numbers(samples).tolist() == list(range(len(samples)))
+    board.stall(0.3)
+    assert 0 < len(board.read(0.1)) <= 128
+
+
+def test_noise_from_the_host_does_no_harm(board, project):
+    link = stream(board, project, MOTION)
+    board.write(np.random.default_rng(0).bytes(2000).replace(b"\x03", b""))
+    samples = collect(link, 8)
+    assert row_numbers(samples).tolist() == list(range(len(samples)))
+    assert len(samples) > 800
+
+
+def test_the_board_falls_silent_when_its_host_goes(board, project):
+    collect(stream(board, project, MOTION), 1)
+    until_s = board.now_s() + protocol.LEASE_MS / 1000 + 0.1
+    while board.now_s() < until_s:
+        board.read(0.1)
+    assert board.read(10) == b""
+
+
+def test_ctrl_c_reaches_the_repl_in_the_middle_of_a_stream(board, project):
+    collect(stream(board, project, MOTION), 1)
+    repl = Repl(board)
+    repl.enter()
+    assert repl.evaluate("6 * 7") == 42
+
+
+def test_the_ticks_may_wrap(project):
+    with VirtualBoard(start_s=2**30 / 1000 - 3) as board:
+        link = stream(board, project, MOTION)
+        samples = collect(link, 8)
+    assert row_numbers(samples).tolist() == list(range(len(samples)))
+    assert len(samples) > 800
+    assert link.health.next_index > 700
+
+
+def test_a_crash_is_reported_with_its_cause(board, project):
+    kinekit.deploy(project, board)
+    (board.flash / "kinekit" / "kinekit_model.py").write_text("1 // 0")
+    board.perform(MOTION, 100)
+    with pytest.raises(kinekit.BoardError, match="stopped with ZeroDivisionError"):
+        Link(board)
+
+
+LOCKED_LOOP = """
+import micropython
+from kinekit_fw import start
+loop = start.build('kinekit/settings.json')[0]
+def run_locked():
+    micropython.heap_lock()
+    try:
+        while True:
+            loop.run_once()
+            time.sleep_ms(100)
+    finally:
+        micropython.heap_unlock()
+print('ready')
+run_locked()
+"""
+
+
+def test_the_loop_runs_with_the_heap_locked(bench, project, model):
+    if bench.architecture == "sim-cpython":
+        pytest.skip("CPython cannot lock its heap")
+    bench.load_bundle(make_bundle(project, model, bench.architecture))
+    bench.board.sensor.play(kinekit.Wearer(0).perform([("still", 1.6), ("nod", 3)]).motion(), 100)
+    bench._transport.exec_raw_no_follow(LOCKED_LOOP)
+    bench._transport.read_until(1, b"ready", timeout=None)
+    link = Link(bench.board, protocol.EVENTS | protocol.SAMPLES)
+    decisions = collect(link, 1.2, protocol.DECISION)
+    assert decisions[-1][1] == model.labels.index("nod")
+    assert link.health.next_index > 100

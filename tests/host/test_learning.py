@@ -1,0 +1,81 @@
+import dataclasses
+
+import numpy as np
+import pytest
+
+import kinekit
+from boards import with_sensor
+from kinekit import Recipe, Recording, Wearer
+from kinekit.learning.examples import make_examples
+from kinekit.learning.training import fit
+from kinekit.profiles import Budget
+from kinekit.simulation.wearer import GESTURE_AXES, T1, t2
+
+MOVES = ["nod", "shake", "still"]
+
+
+def score(model, recording, sensor):
+    answers = np.array([*model.labels, ""])[model.decide(sensor.counts(recording.motion()), sensor)]
+    return np.mean(answers == recording.texts["label"])
+
+
+def with_budget(project, **budget):
+    return dataclasses.replace(project, profile=project.profile.model_copy(update={"budget": Budget(**budget)}))
+
+
+def test_the_papers_scenarios_on_unseen_wearers(model, project):
+    for script in (T1, t2(0)):
+        scores = [score(model, Wearer(seed).perform(script), project.settings.sensor) for seed in (100, 101, 102)]
+        assert np.mean(scores) > 0.92
+
+
+@pytest.mark.parametrize("board_hz", [50, 200])
+def test_recordings_at_another_rate_than_the_boards(project, board_hz):
+    script = [(gesture, 15) for gesture in GESTURE_AXES]
+    recordings = [(str(seed), Wearer(seed).perform(script, 26)) for seed in range(6)]
+    model = fit(make_examples(recordings, project.settings.sensor), Recipe(), project).model
+    sensor = with_sensor(project, rate_hz=board_hz).settings.sensor
+    assert score(model, Wearer(100).perform(T1, board_hz), sensor) > 0.93
+
+
+def test_held_poses_bring_in_gravity(project):
+    poses = {"level": [0, 0, 1, 0, 0, 0], "left": [0, 0.6, 0.8, 0, 0, 0]}
+    motion = np.random.default_rng(0).normal(np.repeat(list(poses.values()), 500, axis=0), 0.01)
+    recording = Recording.of_motion("a", np.arange(1000) / 100, motion, np.repeat(list(poses), 500))
+    model = fit(make_examples([("a", recording)], project.settings.sensor), Recipe(), project).model
+    assert model.input == "posture"
+    assert score(model, recording, project.settings.sensor) > 0.88
+
+
+def test_the_svm_is_cut_down_to_the_budget(data, project):
+    roomy, tight = (
+        kinekit.train([data], project=with_budget(project, ram_bytes=64_000, time_us=time_us)).model
+        for time_us in (5000, 120)
+    )
+    assert tight.program.cost.time_us <= 120 < roomy.program.cost.time_us
+    assert score(tight, Wearer(100).perform(T1), project.settings.sensor) > 0.9
+
+
+def test_a_model_that_does_not_fit_is_refused_before_the_board_is_touched(project, board):
+    with pytest.raises(kinekit.DataError, match=r"does not fit pico. With \d+ support vectors it needs [\d,]+ bytes"):
+        kinekit.deploy(with_budget(project, ram_bytes=3000, time_us=500), board)
+    assert not list(board.flash.iterdir())
+
+
+def test_the_person_who_is_scored_is_never_trained_on(tmp_path):
+    """Two people use opposite names, so only a leak could give a good score."""
+    for person, names in (("a", ["x", "y"]), ("b", ["y", "x"])):
+        recording = Wearer(0).perform([("nod", 10), ("shake", 10)])
+        recording.texts["label"] = np.repeat(names, 1000)
+        kinekit.write_recording(tmp_path / person / "r.csv", recording)
+    assert kinekit.evaluate([tmp_path], Recipe("tree")).accuracy < 0.1
+
+
+def test_real_people_left_out(real_data):
+    assert kinekit.evaluate([real_data / "head_iisc"], Recipe(labels=MOVES)).accuracy >= 0.97
+
+
+@pytest.mark.parametrize("kind", ["svm", "tree"])
+def test_another_real_device(real_data, kind):
+    result = kinekit.evaluate([real_data / "head_iisc"], Recipe(kind, labels=MOVES), None, [real_data / "head_st"])
+    assert result.accuracy >= 0.9
