@@ -95,7 +95,8 @@ def test_the_loop_runs_with_the_heap_locked(bench, project, model):
     if bench.architecture == "sim-cpython":
         pytest.skip("CPython cannot lock its heap")
     bench.load_bundle(make_bundle(project, model, bench.architecture))
-    bench.board.sensor.play(kinekit.Wearer(0).perform([("still", 1.6), ("nod", 3)]).motion(), 100)
+    nod = kinekit.Wearer(0).perform([("nod", 5)]).motion()
+    bench.board.sensor.play(np.vstack([[nod[0] * [1, 1, 1, 0, 0, 0]] * 160, nod]), 100)
     bench._transport.exec_raw_no_follow(LOCKED_LOOP)
     bench._transport.read_until(1, b"ready", timeout=None)
     link = Link(bench.board, protocol.EVENTS | protocol.SAMPLES)

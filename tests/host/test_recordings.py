@@ -1,5 +1,6 @@
 import gzip
 from contextlib import suppress
+from unicodedata import normalize
 
 import numpy as np
 import pytest
@@ -63,7 +64,7 @@ def test_any_damage_is_read_or_refused(tmp_path, position, length, insert):
         assert np.isfinite(load(tmp_path / "a.csv").values).all()
 
 
-texts = st.text(st.characters(codec="utf-8", exclude_characters="\0")).map(str.strip)
+texts = st.text(st.characters(codec="utf-8", exclude_characters="\0")).map(lambda text: normalize("NFC", text).strip())
 
 
 @given(st.lists(texts | st.sampled_from(["=1+1", "'=x", "-5", "@a"]), min_size=1, max_size=5), st.booleans())

@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that --help answers at once."""
 
+import io
 import logging
 import os
 import sys
@@ -34,6 +35,8 @@ for command in (
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a label may be more than the terminal can show
     log = logging.getLogger("kinekit")
     log.handlers = [StderrHandler()]
     log.setLevel(logging.INFO)

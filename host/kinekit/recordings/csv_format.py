@@ -6,6 +6,7 @@ import io
 import itertools
 import re
 import sys
+import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TextIO
@@ -70,7 +71,7 @@ def _guard(text: str) -> str:
 
 
 def _unguard(cell: str) -> str:
-    text = cell.strip()
+    text = unicodedata.normalize("NFC", cell.strip())
     return sys.intern(text[1:] if text.startswith("'") and _NEEDS_GUARD.match(text) else text)
 
 

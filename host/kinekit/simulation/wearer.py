@@ -32,6 +32,7 @@ T1: Script = [
 
 _NECK_TO_SENSOR_M = np.array([0.08, 0.0, 0.14])
 _RAMP_S = 0.25
+_COMPOSED_S = 3  # at first they hold still, as they are asked to
 
 
 def t2(seed: int, seconds: float = 200) -> Script:
@@ -63,6 +64,7 @@ class Wearer:
 
         turns_deg = 0.3 * _wander(chance, times_s, 1.2, 3) + 0.02 * _wander(chance, times_s, 0.15, 3)
         restlessness = np.clip(_wander(chance, times_s, 1.5, 1) - 1, 0, 1)  # nobody sits still for long
+        restlessness *= np.clip(times_s - _COMPOSED_S, 0, 1)[:, None]
         turns_deg += restlessness * _wander(chance, times_s, 0.3, 3)
         for gesture, axis in GESTURE_AXES.items():
             if axis is None:
