@@ -12,7 +12,7 @@ _END = const(10)
 _ZERO = const(48)  # digits are the 64 characters from "0" on
 _MORE = const(32)  # set in every digit of a number but its last
 _CRC_DIGITS = const(3)
-_MAX_COMMAND_DIGITS = const(48)
+_MAX_COMMAND_DIGITS = const(80)
 
 
 @micropython.viper
@@ -64,6 +64,10 @@ class Decoder:
         self.numbers = [0] * _MAX_COMMAND_DIGITS  # kind, sequence, then the values
         self._text = bytearray(_MAX_COMMAND_DIGITS)
         self._length = -1  # between frames
+
+    @property
+    def is_in_frame(self) -> bool:
+        return self._length >= 0
 
     def feed(self, byte: int) -> int:
         """Return how many `numbers` are valid if this byte ends a good frame, else 0."""

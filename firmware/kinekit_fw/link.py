@@ -10,19 +10,26 @@ from micropython import const
 from kinekit_fw import frames, protocol
 from kinekit_fw.outbox import Outbox
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 _MAX_VALUES = const(72)
 _SEQUENCE_MASK = const(511)
 _INPUT_BYTES_PER_PASS = const(32)
-_DESCRIPTION_BYTES_PER_FRAME = const(24)
+_DESCRIPTION_BYTES_PER_FRAME = const(48)
+_ROOM_FOR_DESCRIPTION = const(1024)
 
 
 class Link:
     def __init__(self, description: bytes, uart_baud: int) -> None:
         self.topics = 0
         self.dropped_frames = 0
+        self.commands: dict[int, Callable[[list[int], int], None]] = {}  # take a frame's numbers and their count
+        self.on_other_byte: Callable[[int], None] | None = None  # for another protocol on the same port
         self._description = description
         self._described_bytes = len(description)
-        self._lease_end_ms = time.ticks_ms()
+        self._renewed_ms = time.ticks_ms()
         self._sequence = 0
         self._outbox = Outbox(uart_baud)
         self._text = bytearray(10 + 7 * _MAX_VALUES)
@@ -50,6 +57,16 @@ class Link:
         values[2] = third or 0
         self.send(kind, values, 2 if third is None else 3)
 
+    def send_text(self, line: bytearray) -> None:
+        self._outbox.put(line, len(line))
+
+    def is_idle(self) -> bool:
+        """Nobody subscribes, and nothing waits to be sent."""
+        return not (self.topics or self._outbox.length)
+
+    def is_alive(self) -> bool:
+        return self.topics != 0 and time.ticks_diff(time.ticks_ms(), self._renewed_ms) < protocol.HEARTBEAT_MS
+
     def receive(self) -> bool:
         """Act on what the host has sent. True if it has just asked who we are."""
         asked = False
@@ -57,22 +74,33 @@ class Link:
             if not self._readable():
                 break
             self._input.readinto(self._byte)
+            if self.on_other_byte and not self._decoder.is_in_frame:
+                self.on_other_byte(self._byte[0])
             count = self._decoder.feed(self._byte[0])
-            numbers = self._decoder.numbers
-            if count == 3 and numbers[0] == protocol.SUBSCRIBE:
-                self.topics = numbers[2]
-                self._lease_end_ms = time.ticks_add(time.ticks_ms(), protocol.LEASE_MS)
-            elif count == 2 and numbers[0] == protocol.DESCRIBE:
-                self._described_bytes = 0
-                asked = True
-        if self.topics and time.ticks_diff(time.ticks_ms(), self._lease_end_ms) > 0:
-            self.topics = 0
-        if not self.topics:
-            self._outbox.clear()  # stale frames must not greet the next host
+            if count > 1:
+                asked = self._obey(self._decoder.numbers, count) or asked
+        if self.topics and time.ticks_diff(time.ticks_ms(), self._renewed_ms) > protocol.LEASE_MS:
+            self.subscribe(0)
         return asked
 
+    def _obey(self, numbers: list[int], count: int) -> bool:
+        kind = numbers[0]
+        if kind == protocol.SUBSCRIBE and count == 3:
+            self.subscribe(numbers[2])
+        elif kind == protocol.DESCRIBE:
+            self._described_bytes = 0
+        elif kind in self.commands:
+            self.commands[kind](numbers, count)
+        return kind == protocol.DESCRIBE
+
+    def subscribe(self, topics: int) -> None:
+        if not topics:
+            self._outbox.length = 0  # stale frames must not greet the next host
+        self.topics = topics
+        self._renewed_ms = time.ticks_ms()
+
     def flush(self) -> None:
-        if self._described_bytes < len(self._description):
+        if self._described_bytes < len(self._description) and self._outbox.length < _ROOM_FOR_DESCRIPTION:
             self._describe()
         self._outbox.flush()
 

@@ -1,4 +1,4 @@
-"""The sample loop: sensor, stages, link. Once built, it allocates nothing."""
+"""The sample loop: source, stages, outputs, link. Once built, it allocates nothing."""
 
 import time
 from array import array
@@ -12,78 +12,127 @@ from kinekit_fw.link import Link
 _REPORT_EVERY_MS = const(1000)
 
 
+class Source:
+    """Where samples come from. No method waits, and none raises for a fault on the bus."""
+
+    def __init__(self, sensors: list[Mpu], sample_size: int) -> None:
+        self.sensors = sensors
+        self.sample_size = sample_size
+        # The loop clears these two.
+        self.lost_samples = 0
+        self.changed = False  # a sensor has come or gone
+
+    def poll(self) -> int:
+        """Fetch the waiting frames and return how many there are."""
+        raise NotImplementedError
+
+    def load(self, frame: int, sample: array[int]) -> None:
+        """Put a fetched frame into sample[1:]."""
+        raise NotImplementedError
+
+
 class Stage:
     """One step of an app."""
 
     def step(self, sample: array[int]) -> bool:
-        """Take a sample (index, ax, ay, az, gx, gy, gz). False keeps it from the later stages."""
+        """Take a sample: its index, then ax ay az gx gy gz for each sensor. False keeps it from the later stages."""
         raise NotImplementedError
 
     def report(self) -> None:
         """Send the present state, so that a host that joins late or loses a frame catches up."""
 
 
-class SampleStream(Stage):
-    """Sends each sample to a host that records."""
+class Output:
+    """Something that acts in the world, and so needs attention even when no samples come."""
 
-    def __init__(self, link: Link) -> None:
+    def update(self) -> None:
+        raise NotImplementedError
+
+    def stop(self) -> None:
+        """Leave everything off. Called however the loop ends."""
+        raise NotImplementedError
+
+
+class SampleStream(Stage):
+    """Sends each sample to a host that asks for this topic."""
+
+    def __init__(self, link: Link, topic: int) -> None:
         self._link = link
+        self._topic = topic
 
     def step(self, sample: array[int]) -> bool:
-        if self._link.topics & protocol.SAMPLES:
+        if self._link.topics & self._topic:
             self._link.send(protocol.SAMPLE, sample, len(sample))
         return True
 
 
 class Loop:
-    def __init__(self, sensor: Mpu, stages: list[Stage], link: Link) -> None:
-        self.sensor = sensor
-        self._stages = stages
-        self._link = link
-        self._sample = array("i", [0] * 7)
+    def __init__(self, source: Source, stages: list[Stage], outputs: list[Output], link: Link) -> None:
+        self._source = source
+        self.stages = stages
+        self._outputs = outputs
+        self.link = link
+        self._sample = array("i", [0] * source.sample_size)
+        self._sensor_states = array("i", [0] * 2 * len(source.sensors))
         self._index = 0
         self._lost_samples = 0
         self._reported_ms = time.ticks_ms()
-        self._reported_state = sensor.state
 
     def run(self, period_ms: int) -> None:
-        """Run until Ctrl-C. The sensor's clock paces the samples; a late pass takes several."""
-        while True:
-            started_ms = time.ticks_ms()
-            self.run_once()
-            time.sleep_ms(max(period_ms - time.ticks_diff(time.ticks_ms(), started_ms), 0))
+        """Run until Ctrl-C or an error."""
+        due_us = time.ticks_us()
+        try:
+            while True:
+                self.run_once()
+                due_us = time.ticks_add(due_us, period_ms * 1000)
+                wait_us = time.ticks_diff(due_us, time.ticks_us())
+                if not 0 <= wait_us <= period_ms * 1000:
+                    due_us = time.ticks_us()
+                    wait_us = 0
+                time.sleep_ms(wait_us // 1000)  # unlike sleep_us, this lets the processor idle
+        finally:
+            for output in self._outputs:
+                output.stop()
 
     def run_once(self) -> None:
-        asked = self._link.receive()
+        link = self.link
+        asked = link.receive()
         self._process_samples()
-        if self._link.topics:
+        for output in self._outputs:
+            output.update()
+        if link.topics:
             due = not 0 <= time.ticks_diff(time.ticks_ms(), self._reported_ms) < _REPORT_EVERY_MS
-            if asked or due or self.sensor.state != self._reported_state:
+            if asked or due or self._source.changed:
                 self._report()
-            self._link.flush()
+        link.flush()
 
     def _process_samples(self) -> None:
-        sensor = self.sensor
+        source = self._source
         sample = self._sample
-        count = sensor.poll()
-        if sensor.lost_samples:
+        count = source.poll()
+        if source.lost_samples:
             # The index skips what was lost, so it stays a clock.
-            self._index = (self._index + sensor.lost_samples) & protocol.INDEX_MASK
-            self._lost_samples = (self._lost_samples + sensor.lost_samples) & protocol.INDEX_MASK
-            sensor.lost_samples = 0
+            self._index = (self._index + source.lost_samples) & protocol.INDEX_MASK
+            self._lost_samples = (self._lost_samples + source.lost_samples) & protocol.INDEX_MASK
+            source.lost_samples = 0
         for frame in range(count):
             sample[0] = self._index
             self._index = (self._index + 1) & protocol.INDEX_MASK
-            sensor.load(frame, sample)
-            for stage in self._stages:
+            source.load(frame, sample)
+            for stage in self.stages:
                 if not stage.step(sample):
                     break
 
     def _report(self) -> None:
-        link = self._link
+        link = self.link
         self._reported_ms = time.ticks_ms()
-        self._reported_state = self.sensor.state
-        link.send_numbers(protocol.SENSOR, 0, self.sensor.state, self.sensor.identity)
-        for stage in self._stages:
+        self._source.changed = False
+        at = 0
+        for sensor in self._source.sensors:
+            self._sensor_states[at] = sensor.state
+            self._sensor_states[at + 1] = sensor.identity
+            at += 2
+        link.send(protocol.SENSORS, self._sensor_states, at)
+        for stage in self.stages:
             stage.report()
         link.send_numbers(protocol.STATUS, self._index, self._lost_samples, link.dropped_frames)

@@ -8,8 +8,8 @@ import micropython
 from micropython import const
 
 # Polling a USB port says that it has room, not how much, and a longer write then waits up to 500 ms.
-# Its buffer and packets are multiples of 32 bytes, so while every write is 32 bytes, any room is enough.
-_CHUNK_BYTES = const(32)
+# Its buffer and packets are multiples of 64 bytes, so while every write is 64 bytes, any room is enough.
+_CHUNK_BYTES = const(64)
 _RING_BYTES = const(2048)
 _RING_MASK = const(_RING_BYTES - 1)
 # A UART always polls as ready, and waits once its hardware FIFO is full.
@@ -30,7 +30,7 @@ class Outbox:
         view = memoryview(self._ring)
         self._chunks = [view[at : at + _CHUNK_BYTES] for at in range(0, _RING_BYTES, _CHUNK_BYTES)]
         self._start = 0
-        self._length = 0
+        self.length = 0
         self._uart_bytes_per_ms = uart_baud // 10_000
         self._uart_room = 0
         self._flushed_ms = time.ticks_ms()
@@ -41,25 +41,22 @@ class Outbox:
 
     def put(self, data: bytes | bytearray, length: int) -> bool:
         """Queue all of data[:length], or none of it."""
-        if self._length + length > _RING_BYTES:
+        if self.length + length > _RING_BYTES:
             return False
-        _copy(self._ring, self._start + self._length, data, length)
-        self._length += length
+        _copy(self._ring, self._start + self.length, data, length)
+        self.length += length
         return True
 
-    def clear(self) -> None:
-        self._length = 0
-
     def flush(self) -> None:
-        if not self._length:
+        if not self.length:
             return
         room = self._room()
-        while self._length and room >= _CHUNK_BYTES and self._writable():
-            if self._length < _CHUNK_BYTES:
-                self.put(_PADDING, _CHUNK_BYTES - self._length)
+        while self.length and room >= _CHUNK_BYTES and self._writable():
+            if self.length < _CHUNK_BYTES:
+                self.put(_PADDING, _CHUNK_BYTES - self.length)
             self._port.write(self._chunks[self._start // _CHUNK_BYTES])
             self._start = (self._start + _CHUNK_BYTES) & _RING_MASK
-            self._length -= _CHUNK_BYTES
+            self.length -= _CHUNK_BYTES
             room -= _CHUNK_BYTES
         self._uart_room = room
 

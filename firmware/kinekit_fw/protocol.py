@@ -5,21 +5,32 @@ VERSION = 1
 # Board to host.
 DESCRIPTION = 1  # offset, total length, then bytes of settings.json
 STATUS = 2  # next sample index, samples lost by the sensor, frames dropped by the link
-SENSOR = 3  # sensor number, its state, its WHO_AM_I
-CALIBRATION = 4  # 1 once the gyroscope offsets are known, then the three offsets
-SAMPLE = 5  # sample index, ax, ay, az, gx, gy, gz
+SENSORS = 3  # each sensor's state and WHO_AM_I
+CALIBRATION = 4  # 1 once the gyroscope's offsets are known
+SAMPLE = 5  # sample index, ax ay az gx gy gz for each sensor, and from a glove the sensors that were read
 DECISION = 6  # index of the sample at which the label took over, label number
+POSE = 7  # as `Hand.pose`
+MOUNTING = 8  # 1 if a stored calibration covers every sensor
 
 # Host to board.
 SUBSCRIBE = 16  # a sum of the topics below
 DESCRIBE = 17
+BUZZ = 18  # motor, strength in per cent, then milliseconds on, off, on and so on
 
 # Topics.
 EVENTS = 1
 SAMPLES = 2
+RAW_SAMPLES = 4  # before calibration
+POSES = 8
 
-# A board falls silent this long after the last SUBSCRIBE.
+# A board falls silent this long after the last SUBSCRIBE, and stops the host's vibrations sooner.
 LEASE_MS = 5000
+HEARTBEAT_MS = 1000
+
+MAX_PATTERN_STEPS = 15
+CALIBRATION_FILE = "calibration.json"
+
+SHAPES = ("none", "open", "fist", "point", "pinch")
 
 # Sensor states.
 ABSENT = 0

@@ -15,11 +15,12 @@ if TYPE_CHECKING:
 
 class Classifier(Stage):
     def __init__(self, settings: dict[str, Any], predict: Callable[[array[int]], int], link: Link) -> None:
-        self._extract = features.raw if settings["input"] == "raw" else features.motion
-        self._state = features.new_state(settings["window_samples"])
+        model = settings["model"]
+        self._extract = features.raw if model["input"] == "raw" else features.motion
+        self._state = features.new_state(model["window_samples"])
         self._features = array("i", [0] * 7)
         self._predict = predict
-        self._vote = vote.new_state(len(settings["labels"]), settings["vote_samples"])
+        self._vote = vote.new_state(len(settings["labels"]), model["vote_samples"])
         self._since_index = 0
         self._link = link
 

@@ -1,0 +1,59 @@
+"""Vibration motors. Each driver's `set` takes a level from 0 to 255, and says whether it took effect."""
+
+from machine import PWM, Pin
+from micropython import const
+
+from kinekit_fw.drivers.bus import Bus
+
+_PWM_HZ = const(20_000)  # above hearing
+
+_DRV2605_ADDRESS = const(0x5A)
+_MODE = const(0x01)
+_RTP_INPUT = const(0x02)
+_FEEDBACK = const(0x1A)
+_CONTROL3 = const(0x1D)
+_STANDBY = const(0x40)
+_REAL_TIME = const(0x05)
+_FEEDBACK_DEFAULT = const(0x36)
+_LRA = const(0x80)
+# Open loop for a rotating motor, and signed levels: with unsigned ones, 0 would be full reverse.
+_CONTROL3_DEFAULT = const(0xA0)
+
+
+class PwmMotor:
+    """A motor on a transistor."""
+
+    def __init__(self, pin: int) -> None:
+        self._pwm = PWM(Pin(pin), freq=_PWM_HZ, duty_u16=0)
+
+    def set(self, level: int) -> bool:
+        self._pwm.duty_u16(level * 257)
+        return True
+
+
+class Drv2605:
+    """It is set up afresh for each pulse, so it can lose power or be plugged in at any time."""
+
+    def __init__(self, bus: Bus, channel: int, lra: bool) -> None:
+        self._bus = bus
+        self._channel = channel
+        self._feedback = _FEEDBACK_DEFAULT | (_LRA if lra else 0)
+        self._pair = bytearray(2)
+
+    def set(self, level: int) -> bool:
+        try:
+            self._bus.select(self._channel)
+            if level:
+                self._write(_FEEDBACK, self._feedback)
+                self._write(_CONTROL3, _CONTROL3_DEFAULT)
+            self._write(_RTP_INPUT, level >> 1)
+            self._write(_MODE, _REAL_TIME if level else _STANDBY)
+        except OSError:
+            self._bus.recover()
+            return False
+        return True
+
+    def _write(self, register: int, value: int) -> None:
+        self._pair[0] = register
+        self._pair[1] = value
+        self._bus.i2c.writeto(_DRV2605_ADDRESS, self._pair)

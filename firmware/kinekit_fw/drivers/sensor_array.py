@@ -1,0 +1,91 @@
+"""Several sensors, read one after another on the board's clock.
+
+Their FIFOs are not used: each would fill at its own pace, and take three transfers where this takes one.
+"""
+
+import time
+from array import array
+
+import micropython
+from micropython import const
+
+from kinekit_fw import protocol
+from kinekit_fw.drivers.bus import Bus
+from kinekit_fw.drivers.mpu import Mpu, unpack
+from kinekit_fw.loop import Source
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_DATA = const(0x3B)
+_READING_BYTES = const(14)
+
+
+class SensorArray(Source):
+    """A sample is the index, six values a sensor, and a word whose bit n says that sensor n was read."""
+
+    def __init__(self, buses: list[Bus], places: list[list[int]], settings: dict[str, Any]) -> None:
+        """A place is a bus, a channel and an address."""
+        sensors = [Mpu(buses[bus], channel, address, settings, 1) for bus, channel, address in places]
+        super().__init__(sensors, 2 + 6 * len(sensors))
+        self.dt_us = 0  # since the frame before
+        self._period_us: int = 1_000_000 // settings["rate_hz"]
+        self._data = bytearray(_READING_BYTES * len(sensors))
+        view = memoryview(self._data)
+        order = [(sensors[n], view[n * _READING_BYTES : (n + 1) * _READING_BYTES], 1 << n) for n in range(len(sensors))]
+        # The others are compared with the first, so it is read in their midst.
+        middle = (len(order) - 1) // 4 * 2 + 1
+        self._order = order[1:middle] + order[:1] + order[middle:]
+        self._present = 0
+        self._checked = 0
+        self._index_runs = False  # from the first sample on
+        self._polled_us = time.ticks_us()
+        self._spare_us = self._period_us // 2
+
+    def poll(self) -> int:
+        now_us = time.ticks_us()
+        dt_us = time.ticks_diff(now_us, self._polled_us)
+        periods = (dt_us + self._spare_us) // self._period_us
+        if not periods:
+            return 0
+        self._spare_us = (dt_us + self._spare_us) % self._period_us
+        self._polled_us = now_us
+        self.dt_us = dt_us
+        self._checked = (self._checked + 1) % len(self.sensors)
+        self._present = self._read_all(self.sensors[self._checked])
+        if self._present or self._index_runs:
+            self._index_runs = True
+            self.lost_samples += max(periods - 1, 0) if self._present else periods
+        return 1 if self._present else 0
+
+    def load(self, frame: int, sample: array[int]) -> None:
+        unpack(self._data, 0, _READING_BYTES, len(self.sensors), sample, self.sensors[0].shifts)
+        sample[-1] = self._present
+
+    @micropython.native
+    def _read_all(self, checked: Mpu) -> int:
+        """Only one sensor a frame is checked or brought back, so that the others stay on time."""
+        present = 0
+        running = protocol.RUNNING
+        for sensor, reading, bit in self._order:
+            try:
+                if sensor.state == running:
+                    bus = sensor.bus
+                    if bus.channel != sensor.channel:
+                        bus.select(sensor.channel)
+                    bus.i2c.readfrom_mem_into(sensor.address, _DATA, reading)
+                    if sensor is not checked or sensor.is_configured():
+                        present |= bit
+                    else:
+                        self._fail(sensor)
+                elif sensor is checked and sensor.is_due():
+                    sensor.advance()
+                    self.changed = True
+            except OSError:
+                self._fail(sensor)
+        return present
+
+    def _fail(self, sensor: Mpu) -> None:
+        self.changed = self.changed or sensor.state != protocol.ABSENT
+        sensor.fail()

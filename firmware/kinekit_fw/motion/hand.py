@@ -1,0 +1,138 @@
+"""A hand: the orientation of its back, and its fingers. Sensor 0 is on the back; alone, it is any single sensor."""
+
+from array import array
+
+import micropython
+from micropython import const
+
+from kinekit_fw.motion import gyro_offset
+from kinekit_fw.motion.finger import Finger
+from kinekit_fw.motion.orientation import Orientation
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# A sensor's flags. Above them is what `gyro_offset.remove` returned.
+_PRESENT = const(1)
+_UNSURE = const(2)  # it saturated or was away, so some turning was missed
+_OFFSET_SHIFT = const(2)
+_JUST_MEASURED = const(2 << _OFFSET_SHIFT)
+
+_LONGEST_STEP_US = const(20_000)
+_LONGEST_GAP_US = const(250_000)
+_FULL_SCALE = const(1 << 18)
+_IDENTITY = [4096, 0, 0, 0, 4096, 0, 0, 0, 4096]
+_QUATERNION = const(9)
+
+
+@micropython.viper
+def _remount(mounting: ptr32, frame: ptr32, at: int, saturation: int) -> bool:
+    """Take off the six offsets, and turn by the Q12 matrix that follows them. True if the gyroscope saturated."""
+    saturated = False
+    for part in range(0, 6, 3):
+        x = frame[at + part]
+        y = frame[at + part + 1]
+        z = frame[at + part + 2]
+        if part and (x > saturation or y > saturation or z > saturation):
+            saturated = True
+        if part and (0 - x > saturation or 0 - y > saturation or 0 - z > saturation):
+            saturated = True
+        x -= mounting[part]
+        y -= mounting[part + 1]
+        z -= mounting[part + 2]
+        for axis in range(3):
+            row = 6 + 3 * axis
+            value = mounting[row] * x + mounting[row + 1] * y + mounting[row + 2] * z + 0x800 >> 12
+            if value > _FULL_SCALE:
+                value = _FULL_SCALE
+            elif value < 0 - _FULL_SCALE:
+                value = 0 - _FULL_SCALE
+            frame[at + part + axis] = value
+    return saturated
+
+
+@micropython.viper
+def _condition(frame: object, flags: ptr8, present: int, dt_us: int, sensors: object, saturation: int) -> object:
+    for sensor in range(int(len(sensors))):  # type: ignore[arg-type]
+        if not present >> sensor & 1:
+            flags[sensor] = 0
+            continue
+        mounting, offsets = sensors[sensor]  # type: ignore[index]
+        state = _PRESENT
+        if _remount(mounting, frame, 1 + 6 * sensor, saturation):
+            state |= _UNSURE
+        if not flags[sensor] or dt_us > _LONGEST_GAP_US:
+            state |= _UNSURE
+        flags[sensor] = state | int(gyro_offset.remove(offsets, frame, 1 + 6 * sensor, dt_us)) << _OFFSET_SHIFT
+
+
+@micropython.viper
+def _write_pose(pose: ptr32, rotation: ptr32, fingers: object) -> object:
+    for part in range(4):
+        pose[1 + part] = rotation[_QUATERNION + part] + 0x4000 >> 15
+    at = 5
+    for number in range(int(len(fingers))):  # type: ignore[arg-type]
+        finger = ptr32(fingers[number].state)  # type: ignore[index]
+        for joint in range(3):
+            pose[at + joint] = finger[joint] + 512 >> 10
+        pose[at + 3] = finger[3] * 100 + 1023 >> 10
+        at += 4
+
+
+class Hand:
+    """`pose` is the sample's index, the quaternion (Q15), then each finger's three joints (64ths of a degree) and
+    confidence (per cent)."""
+
+    def __init__(self, settings: dict[str, Any], calibration: dict[str, Any]) -> None:
+        names = settings["sensors"]
+        mountings = calibration.get("sensors", {})
+        planes = calibration.get("planes", {})
+        method = __import__("kinekit_fw.motion.filters." + settings["filter"], None, None, ("step",))
+        self._sensors = [
+            (array("i", mountings.get(name, [0] * 6 + _IDENTITY)), gyro_offset.new_state()) for name in names
+        ]
+        self._fingers = [
+            Finger(
+                [names.index(finger + link) if finger + link in names else 0 for link in "12"],
+                planes.get(finger, _IDENTITY),
+                settings,
+                method,
+            )
+            for finger in settings["fingers"]
+        ]
+        self._saturation: int = settings["saturation"]
+        self._orientation = Orientation()
+        self._flags = bytearray(len(names))
+        self.pose = array("i", [0] * (5 + 4 * len(self._fingers)))
+
+    def step(self, frame: array[int], present: int, dt_us: int) -> None:
+        """Correct the frame (its index, then six values a sensor) in place, and renew `pose`.
+
+        Bit n of `present` says that sensor n was read.
+        """
+        flags = self._flags
+        _condition(frame, flags, present, dt_us, self._sensors, self._saturation)
+        if flags[0] & _UNSURE:
+            self._orientation.doubt()
+        if flags[0] & _JUST_MEASURED:
+            self._orientation.forget_trim()
+        if not flags[0]:
+            self._hold_still(frame)
+        if dt_us > _LONGEST_GAP_US:
+            dt_us = _LONGEST_STEP_US
+        steps = (dt_us + _LONGEST_STEP_US - 1) // _LONGEST_STEP_US or 1
+        dt_us //= steps
+        for _ in range(steps):
+            if flags[0]:
+                self._orientation.step(frame, 1, dt_us)
+            for finger in self._fingers:
+                finger.step(frame, flags, dt_us)
+        self.pose[0] = frame[0]
+        _write_pose(self.pose, self._orientation.rotation, self._fingers)
+
+    def _hold_still(self, frame: array[int]) -> None:
+        """Without its sensor, the hand is taken to rest as it was last seen, so the fingers can go on."""
+        for axis in range(3):
+            frame[1 + axis] = self._orientation.rotation[6 + axis] >> 1
+            frame[4 + axis] = 0

@@ -1,0 +1,1 @@
+"""What a wearable does in the world."""
