@@ -4,11 +4,16 @@ from kinekit.board.bundle import Bundle, build
 from kinekit.board.connection import connect
 from kinekit.board.deployment import deploy
 from kinekit.board.doctor import Finding, examine
+from kinekit.board.guide import Prompt
 from kinekit.board.monitor import Gesture, gestures
 from kinekit.board.port import Port
-from kinekit.board.recorder import Prompt, Recorded, record
+from kinekit.board.recorder import Recorded, record
 from kinekit.board.replay import Stretch, replay
 from kinekit.errors import BoardError, DataError, DisconnectedError, KinekitError
+from kinekit.glove.calibration import Calibration, calibrate
+from kinekit.glove.live import Glove
+from kinekit.glove.pose import FingerPose, Pose
+from kinekit.glove.tracking import track
 from kinekit.learning.evaluation import Evaluation, evaluate
 from kinekit.learning.model import Model, load_model
 from kinekit.learning.training import Recipe, Training, train
@@ -21,14 +26,18 @@ from kinekit.simulation.wearer import Wearer
 __all__ = [
     "BoardError",
     "Bundle",
+    "Calibration",
     "DataError",
     "DisconnectedError",
     "Evaluation",
     "Finding",
+    "FingerPose",
     "Gesture",
+    "Glove",
     "KinekitError",
     "Model",
     "Port",
+    "Pose",
     "Project",
     "Prompt",
     "Recipe",
@@ -38,6 +47,7 @@ __all__ = [
     "Training",
     "Wearer",
     "build",
+    "calibrate",
     "connect",
     "deploy",
     "evaluate",
@@ -49,6 +59,7 @@ __all__ = [
     "read_recording",
     "record",
     "replay",
+    "track",
     "train",
     "write_recording",
 ]

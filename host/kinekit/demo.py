@@ -8,8 +8,9 @@ import numpy as np
 
 from kinekit.board.connection import connect
 from kinekit.board.deployment import deploy
+from kinekit.board.guide import SETTLE_S
 from kinekit.board.monitor import Gesture, gestures
-from kinekit.board.recorder import SETTLE_S, record
+from kinekit.board.recorder import record
 from kinekit.learning.training import train
 from kinekit.scaffold import init
 from kinekit.simulation.board import SimulatedBoard

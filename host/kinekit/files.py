@@ -53,14 +53,32 @@ def read_text(path: Path, max_characters: int) -> str:
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Leave the old file or the new one, whatever happens in between."""
-    partial = path.parent / f".{path.name}.{os.getpid()}.partial"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+    with _partial(path) as partial:
         with partial.open("wb") as file:
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)
+
+
+@contextmanager
+def growing_file(path: Path) -> Iterator[TextIO]:
+    """For a stream that may end at any time. The file appears when it does, with all that was written."""
+    with _partial(path) as partial:
+        file = partial.open("w", encoding="utf-8")
+        try:
+            yield file
+        finally:
+            file.close()
+            partial.replace(path)
+
+
+@contextmanager
+def _partial(path: Path) -> Iterator[Path]:
+    partial = path.parent / f".{path.name}.{os.getpid()}.partial"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield partial
     except OSError as error:
         raise DataError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
     finally:

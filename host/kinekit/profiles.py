@@ -33,6 +33,8 @@ class Profile(Table):
     cpu_mhz: int = Field(ge=10, le=2000)
     uart_baud: int = Field(0, ge=0, le=5_000_000)
     usb_hid: bool = False
+    motor_pins: list[int] = Field(default=[], max_length=16)  # for `init` to suggest
+    mux_reset_pin: int | None = None
     budget: Budget
     i2c: list[I2cBus] = Field(min_length=1, max_length=2)
 

@@ -1,26 +1,42 @@
 """A project: a folder with kinekit.toml, its recordings and its model."""
 
+import itertools
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from kinekit.errors import DataError
 from kinekit.files import PathLike
+from kinekit.glove.settings import SENSORS, GloveSettings
 from kinekit.profiles import DEFAULT_BOARD, Profile, load_profile
 from kinekit.schema import Table, read_toml
 from kinekit.sensor import SensorSettings
+from kinekit.wiring import Motor, SensorPlace
 
 FILE_NAME = "kinekit.toml"
 
 
 class Settings(Table):
     version: Literal[1]
-    app: Literal["head"]
+    app: Literal["head", "glove"]
     board: str = Field(default=DEFAULT_BOARD, pattern=r"^[^\x00]+$", max_length=200)
     model: str = Field(default="model.json", pattern=r"^[^\x00]+$", max_length=200)
     sensor: SensorSettings = SensorSettings()
+    glove: GloveSettings = GloveSettings()
+    motors: dict[Annotated[str, Field(max_length=32)], Motor] = Field(default={}, max_length=16)
+
+    @property
+    def sensor_places(self) -> dict[str, SensorPlace]:
+        """In the firmware's order. A lone sensor has no name."""
+        if self.app != "glove":
+            return {"": SensorPlace(address=self.sensor.address)}
+        return {name: self.glove.sensors[name] for name in SENSORS if name in self.glove.sensors}
+
+    @property
+    def bus_count(self) -> int:
+        return 1 + max(place.bus for place in (*self.sensor_places.values(), *self.motors.values()))
 
 
 @dataclass(frozen=True)
@@ -49,7 +65,26 @@ def load_project(folder: PathLike = ".") -> Project:
             "Name the project's folder, or make one with `kinekit init head DIR`."
         )
     settings = read_toml(folder / FILE_NAME, Settings)
-    return Project(folder, settings, load_profile(settings.board, folder))
+    project = Project(folder, settings, load_profile(settings.board, folder))
+    if problem := _wiring_problem(settings, project.profile):
+        raise DataError(f"{folder / FILE_NAME}: {problem}. Correct the file.")
+    return project
+
+
+def _wiring_problem(settings: Settings, profile: Profile) -> str | None:
+    if settings.bus_count > len(profile.i2c):
+        return f"it uses bus 1, but {settings.board} has only one I2C bus"
+    pins = [pin for bus in profile.i2c[: settings.bus_count] for pin in (bus.sda, bus.scl)]
+    others = [settings.glove.mux_reset_pin, *(motor.pin for motor in settings.motors.values())]
+    pins += [pin for pin in others if pin is not None]
+    for pin in pins:
+        if pins.count(pin) > 1:
+            return f"GPIO {pin} has two uses"
+    drivers = [(name, motor) for name, motor in settings.motors.items() if motor.pin is None]
+    for (name, motor), (other_name, other) in itertools.combinations(drivers, 2):
+        if motor.shares_wires_with(other):
+            return f"the motors {name} and {other_name} need a channel each, since every DRV2605L has one address"
+    return None
 
 
 def nearest_project(*folders: Path, board: str | None = None) -> Project:

@@ -65,8 +65,8 @@ def _check_document(document: Any, schema: type[_T], path: Path, subject: str, r
 
 def _keys_of(schema: Any, location: tuple[int | str, ...]) -> list[str]:
     for key in location:
-        if isinstance(key, int):
-            schema = next(iter(typing.get_args(schema)), None)
+        if typing.get_origin(schema) in (list, dict):
+            schema = typing.get_args(schema)[-1]
         else:
             schema = getattr(getattr(schema, "model_fields", {}).get(key), "annotation", None)
     return list(getattr(schema, "model_fields", {}))

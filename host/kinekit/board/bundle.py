@@ -2,23 +2,23 @@
 
 import ast
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import kinekit_fw
 from kinekit.board.compiler import compile_module
+from kinekit.board.settings import board_settings
 from kinekit.errors import DataError
 from kinekit.files import shipped, write_atomically
 from kinekit.learning.budget import require_fit
 from kinekit.learning.model import Model, load_model
 from kinekit.project import Project
-from kinekit_fw import protocol
 
 FOLDER = "kinekit"  # on the board; main.py names it too
 
 _FIRMWARE_ROOT = Path(kinekit_fw.__file__).parents[1]
-_LOOP_PERIOD_MS = 10
 
 
 @dataclass(frozen=True)
@@ -42,22 +42,26 @@ class Bundle:
 
 def build(project: Project, architecture: str | None = None) -> Bundle:
     """The project's app with its model, for its board or for the given architecture."""
+    if project.settings.app == "glove":
+        return make_bundle(project, None, architecture)
     if not project.model_path.exists():
         raise DataError(f"There is no model at {project.model_path}. Make one with `kinekit train`.")
     return make_bundle(project, load_model(project.model_path), architecture)
 
 
 def make_bundle(
-    project: Project, model: Model | None, architecture: str | None = None, period_ms: int = _LOOP_PERIOD_MS
+    project: Project, model: Model | None, architecture: str | None = None, changes: Mapping[str, Any] | None = None
 ) -> Bundle:
-    """Without a model, the board only streams samples."""
+    """Without a model, the board only streams samples. `changes` overrides parts of its settings.json."""
     architecture = architecture or project.profile.architecture
     sources = firmware_sources("kinekit_fw.start", f"kinekit_fw.apps.{project.settings.app}")
+    if project.settings.app == "glove":
+        sources |= firmware_sources(f"kinekit_fw.motion.filters.{project.settings.glove.filter}")
     if model:
         require_fit(model.program, project.profile, project.settings.board)
         sources["kinekit_model.py"] = model.program.source()
     files = dict(compile_module(name, source, architecture) for name, source in sources.items())
-    settings = _board_settings(project, model, period_ms)
+    settings = {**board_settings(project, model), **(changes or {})}
     files["settings.json"] = json.dumps(settings, separators=(",", ":"), ensure_ascii=False).encode()
     return Bundle(architecture, files, shipped("firmware/main.py").read_bytes())
 
@@ -77,22 +81,3 @@ def firmware_sources(*modules: str) -> dict[str, str]:
             if isinstance(node, ast.ImportFrom) and node.module:
                 pending += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
     return dict(sorted(sources.items()))
-
-
-def _board_settings(project: Project, model: Model | None, period_ms: int) -> dict[str, Any]:
-    sensor = project.settings.sensor
-    return {
-        "link_version": protocol.VERSION,
-        "app": project.settings.app,
-        "period_ms": period_ms,
-        "uart_baud": project.profile.uart_baud,
-        "i2c": project.profile.i2c[0].model_dump(),
-        "sensor": sensor.model_dump(),
-        "model": model
-        and {
-            "labels": model.labels,
-            "input": model.input,
-            "window_samples": sensor.samples(model.window_s),
-            "vote_samples": sensor.samples(model.vote_s),
-        },
-    }

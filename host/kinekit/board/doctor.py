@@ -10,9 +10,11 @@ from kinekit.board.repl import Repl, interrupted
 from kinekit.board.runtime import read_runtime
 from kinekit.errors import BoardError
 from kinekit.project import Project
+from kinekit.wiring import Place, SensorPlace
 from kinekit_fw import protocol
 
 _WHO_AM_I = 0x75
+_DRV2605 = 0x5A
 _OTHER_PARTS = {0x74: "an MPU-6515", 0x78: "an MPU-6880", 0x12: "an ICM-20602", 0xAF: "an ICM-20608"}
 _PROBE = """\
 import os
@@ -42,7 +44,10 @@ def examine(project: Project, port: Port) -> Iterator[Finding]:
             runtime.require_support(port.architecture or project.profile.architecture)
             yield Finding("ok", f"It runs {runtime}.")
             repl.run(_PROBE)
-            yield _examine_sensor(project, repl)
+            if project.settings.glove.mux_reset_pin is not None:
+                repl.run(f"Pin({project.settings.glove.mux_reset_pin}, Pin.OUT, value=1)")
+            for number in range(project.settings.bus_count):
+                yield from _examine_bus(project, repl, number)
             if repl.evaluate(f"{FOLDER!r} in os.listdir()"):
                 yield Finding("ok", "kinekit's firmware is installed.")
             else:
@@ -51,27 +56,50 @@ def examine(project: Project, port: Port) -> Iterator[Finding]:
         yield Finding("problem", str(error))
 
 
-def _examine_sensor(project: Project, repl: Repl) -> Finding:
-    bus, address = project.profile.i2c[0], project.settings.sensor.address
+def _examine_bus(project: Project, repl: Repl, number: int) -> Iterator[Finding]:
+    bus, settings = project.profile.i2c[number], project.settings
     pins = f"SDA on GPIO {bus.sda} and SCL on GPIO {bus.scl}"
     try:
         repl.run(f"bus = I2C({bus.id}, sda=Pin({bus.sda}), scl=Pin({bus.scl}), freq={bus.frequency_hz})")
     except BoardError as error:
-        return Finding("problem", f"I2C {bus.id} will not open with {pins}. {error}. Check the board's profile.")
+        yield Finding("problem", f"I2C {bus.id} will not open with {pins}. {error}. Check the board's profile.")
+        return
     found = repl.evaluate("[address for address in range(8, 120) if answers(address)]")
     if not found:
-        return Finding("problem", f"Nothing answers on the I2C bus. Check 3.3 V, ground, {pins}.")
-    if address not in found:
-        others = ", ".join(f"{other:#04x}" for other in found)
-        remedy = "Check that it is an MPU sensor."
-        if (twin := address ^ 1) in found:
-            remedy = f"Its AD0 pin chooses the address: set `address = {twin:#04x}` under [sensor] in kinekit.toml."
-        return Finding("problem", f"No sensor answers at {address:#04x}, but something does at {others}. {remedy}")
+        yield Finding("problem", f"Nothing answers on the I2C bus. Check 3.3 V, ground, {pins}.")
+        return
+    drivers = {name: motor for name, motor in settings.motors.items() if motor.pin is None}
+    chips: list[tuple[str, Place]] = [*settings.sensor_places.items(), *drivers.items()]
+    for name, place in chips:
+        if place.bus != number:
+            continue
+        if place.channel is not None:
+            if (mux := settings.glove.mux_address) not in found:
+                yield Finding("problem", f"No multiplexer answers at {mux:#04x}. Check its A0 to A2, and RESET.")
+                return
+            repl.run(f"bus.writeto({mux}, bytes([{1 << place.channel}]))")
+        channel = "" if place.channel is None else f" on channel {place.channel}"
+        if isinstance(place, SensorPlace):
+            yield _examine_sensor(repl, f"{name} at {place.address:#04x}{channel}".lstrip(), place.address, bool(name))
+        elif repl.evaluate(f"answers({_DRV2605})"):
+            yield Finding("ok", f"The driver of the motor {name} answers{channel}.")
+        else:
+            yield Finding("problem", f"The driver of the motor {name} does not answer{channel}. Check its wires.")
+
+
+def _examine_sensor(repl: Repl, where: str, address: int, is_one_of_many: bool) -> Finding:
+    if not repl.evaluate(f"answers({address})"):
+        remedy = "Check its wires, and its AD0 pin: high gives 0x69."
+        if not is_one_of_many and repl.evaluate(f"answers({address ^ 1})"):
+            remedy = (
+                f"One does at the other address: set `address = {address ^ 1:#04x}` under [sensor] in kinekit.toml."
+            )
+        return Finding("problem", f"The sensor {where} does not answer. {remedy}")
     repl.run(f"bus.readfrom_mem_into({address}, {_WHO_AM_I}, byte)")
-    return describe_sensor(repl.evaluate("byte[0]"), f"at {address:#04x}")
+    return _describe_sensor(repl.evaluate("byte[0]"), where)
 
 
-def describe_sensor(identity: int, place: str) -> Finding:
+def _describe_sensor(identity: int, place: str) -> Finding:
     if name := protocol.SENSOR_NAMES.get(identity):
         note = " Boards sold as MPU-9250 often carry one; it serves just as well." if name == "MPU-6500" else ""
         return Finding("ok", f"The sensor {place} is an {name}.{note}")

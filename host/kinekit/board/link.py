@@ -2,27 +2,23 @@
 
 import json
 import logging
+import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from kinekit.board import frames
 from kinekit.board.frames import Frame
 from kinekit.board.port import Port
-from kinekit.errors import BoardError, DisconnectedError
+from kinekit.errors import BoardError, DataError, DisconnectedError, suggestion
 from kinekit_fw import protocol
 
-_RENEW_S = 1.0
+_RENEW_S = protocol.HEARTBEAT_MS / 3000
+_ASK_AGAIN_S = 1.0
 _SILENCE_S = 4.0
-_VALUE_COUNTS = {
-    protocol.STATUS: 3,
-    protocol.SENSOR: 3,
-    protocol.CALIBRATION: 4,
-    protocol.SAMPLE: 7,
-    protocol.DECISION: 2,
-}
+_STARTING_S = 0.5  # sensors are brought up one at a time
 
 _log = logging.getLogger(__name__)
 
@@ -38,17 +34,23 @@ class Health:
     next_index: int = 0
     lost_samples: int = 0
     dropped_frames: int = 0
-    sensor_state: int | None = None
-    sensor_identity: int = -1
-    calibrated: bool = True
+    sensors: dict[str, tuple[int, int]] = field(default_factory=dict)  # state and identity, by name
+    knows_offsets: bool = True
+    knows_mounting: bool = True
+
+    @property
+    def missing(self) -> tuple[str, ...]:
+        return tuple(name for name, (state, _) in self.sensors.items() if state == protocol.ABSENT)
 
     @property
     def trouble(self) -> str | None:
-        """Why no samples come through, if none do."""
-        if self.sensor_state == protocol.ABSENT:
-            return "The sensor does not answer. Check its wires, or run `kinekit doctor`."
-        if not self.calibrated:
+        if self.missing:
+            names = f" {', '.join(self.missing)}".rstrip()
+            return f"No answer from the sensor{names}. Check the wires, or run `kinekit doctor`."
+        if not self.knows_offsets:
             return "The gyroscope is not calibrated yet. Hold still for two seconds."
+        if not self.knows_mounting:
+            return "The sensors are taken to sit straight. For true angles, run `kinekit calibrate`."
         return None
 
 
@@ -63,12 +65,18 @@ class Link:
         self._backlog: deque[Frame] = deque()
         self._last_error = ""
         self._renewed_s = -_RENEW_S
-        self._heard_s = port.now_s()
+        self._logged_trouble: str | None = None
+        self._joined_s = self._heard_s = port.now_s()
         self.settings = self._ask_for_settings()
 
     @property
     def rate_hz(self) -> int:
         return int(self.settings["sensor"]["rate_hz"])
+
+    @property
+    def sensor_names(self) -> list[str]:
+        """A lone sensor has no name."""
+        return list(self.settings["glove"]["sensors"]) if "glove" in self.settings else [""]
 
     @property
     def missed_frames(self) -> int:
@@ -87,10 +95,41 @@ class Link:
                 raise DisconnectedError(f"The board on {self.port.name} has {cause}. Reset it.")
             self._backlog += self._exchange()
 
+    def frames(self, seconds: float | None) -> Iterator[Frame]:
+        """Frames for so long, with every change in the board's troubles logged."""
+        until_s = self.port.now_s() + (math.inf if seconds is None else seconds)
+        for frame in self:
+            is_settled = frame.kind == protocol.STATUS and (
+                self.health.next_index > _STARTING_S * self.rate_hz or self.port.now_s() - self._joined_s > _SILENCE_S
+            )
+            if is_settled and self.health.trouble != self._logged_trouble:
+                self._logged_trouble = self.health.trouble
+                _log.info(self._logged_trouble or "Ready.")
+            yield frame
+            if self.port.now_s() >= until_s:
+                return
+
+    def buzz(self, motor: str, pattern_s: Sequence[float], strength: float) -> None:
+        """Start a vibration of seconds on, off, on and so on. It ends early if this link does."""
+        names = [each["name"] for each in self.settings["motors"]]
+        if motor not in names:
+            hint = suggestion(motor, names) if names else "Add one under [motors] in kinekit.toml, and deploy."
+            raise BoardError(f"The board has no motor {motor!r}. {hint}")
+        if not (0 < len(pattern_s) <= protocol.MAX_PATTERN_STEPS and all(0 <= step_s <= 60 for step_s in pattern_s)):
+            raise DataError(f"A vibration has 1 to {protocol.MAX_PATTERN_STEPS} steps of up to 60 s. Shorten it.")
+        if not 0 <= strength <= 1:
+            raise DataError(f"A strength of {strength:g} is out of range. Give 0 to 1.")
+        self._subscribe()
+        steps_ms = [round(1000 * step_s) for step_s in pattern_s]
+        self.port.write(frames.encode(protocol.BUZZ, 0, [names.index(motor), round(100 * strength), *steps_ms]))
+
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         with suppress(BoardError):
             self.port.write(frames.encode(protocol.SUBSCRIBE, 0, [0]))
 
@@ -99,7 +138,7 @@ class Link:
         started_s = asked_s = self.port.now_s()
         self._subscribe(describe=True)
         while self.port.now_s() - max(started_s, asked_s if received else 0) < _SILENCE_S:
-            if self.port.now_s() - asked_s > _RENEW_S and self.port.now_s() - started_s < 5 * _SILENCE_S:
+            if self.port.now_s() - asked_s > _ASK_AGAIN_S and self.port.now_s() - started_s < 5 * _SILENCE_S:
                 asked_s = self.port.now_s()
                 self._subscribe(describe=True)
             arrived = self._exchange()
@@ -135,8 +174,7 @@ class Link:
         for item in self._decoder.feed(self.port.read(0.1)):
             if isinstance(item, Frame):
                 self._heard_s = self.port.now_s()
-                if len(item.values) >= _VALUE_COUNTS.get(item.kind, 0):
-                    arrived.append(item)
+                arrived.append(item)
             elif item.isprintable():
                 _log.debug("board: %s", item)
                 if item.partition(":")[0].endswith("Error"):
@@ -151,9 +189,12 @@ class Link:
                 _log.warning("The board has lost %d samples since it started.", lost_samples)
             health.next_index, health.lost_samples = next_index, lost_samples
         elif frame.kind == protocol.CALIBRATION:
-            health.calibrated = bool(frame.values[0])
-        elif frame.kind == protocol.SENSOR:
-            _, state, identity = frame.values[:3]
-            if identity != health.sensor_identity and identity not in (-1, *protocol.SENSOR_NAMES):
-                _log.warning("The sensor has the unknown ID %#04x. It is treated as an MPU-9250.", identity)
-            health.sensor_state, health.sensor_identity = state, identity
+            health.knows_offsets = bool(frame.values[0])
+        elif frame.kind == protocol.MOUNTING:
+            health.knows_mounting = bool(frame.values[0])
+        elif frame.kind == protocol.SENSORS:
+            sensors = dict(zip(self.sensor_names, zip(frame.values[::2], frame.values[1::2], strict=True), strict=True))
+            for name, (_, identity) in sensors.items():
+                if identity not in (-1, health.sensors.get(name, (0, -1))[1], *protocol.SENSOR_NAMES):
+                    _log.warning("A sensor has the unknown ID %#04x. It is treated as an MPU-9250.", identity)
+            health.sensors = sensors

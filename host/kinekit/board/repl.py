@@ -83,7 +83,7 @@ class Repl:
             cause = error.error_output.strip().splitlines()[-1]
             if cause.endswith(("ENOSPC", "OSError: 28")):
                 raise BoardError("The board's flash is full. Remove some files with `mpremote rm`.") from None
-            raise BoardError(f"The board raised {cause}") from None
+            raise BoardError(f"The board raised {cause}") from error
         except TransportError:
             raise BoardError(f"{self.port.name} has stopped answering. Reset the board and try again.") from None
 

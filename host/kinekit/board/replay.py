@@ -1,13 +1,12 @@
 """Feeding recordings to the firmware on a simulated board."""
 
-import dataclasses
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from kinekit.board.bundle import make_bundle
-from kinekit.board.connection import connect
+from kinekit.board.connection import connect_simulated
 from kinekit.board.deployment import install
 from kinekit.board.link import Link
 from kinekit.errors import BoardError
@@ -44,15 +43,12 @@ def replay(
     whole: bool = False,
 ) -> Iterator[Stretch]:
     """What the firmware recognises in each file. With `whole`, the one label that it held longest."""
-    if port not in ("sim", "emu"):
-        raise BoardError("A recording can be fed only to a simulated sensor. Use --port sim or --port emu.")
-    project = project or nearest_project()
+    project = project if project and project.settings.app == "head" else nearest_project()
     rate_hz = project.settings.sensor.rate_hz
     feeds = []
     for recording in map(read_recording, files):
         feeds.append((recording, resample(recording, recording.motion(), rate_hz)))
-    with connect(port, project, keep_flash=False) as board:
-        assert isinstance(board, SimulatedBoard)
+    with connect_simulated(port, project) as board:
         install_for_replay(board, project, model)
         for recording, feed in feeds:
             decisions = run_motion(board, feed.values, rate_hz)
@@ -67,14 +63,13 @@ def replay(
 
 def install_for_replay(board: SimulatedBoard, project: Project, model: Model) -> None:
     """A recording is already calibrated and need not begin at rest, so the board does not wait for stillness."""
-    sensor = project.settings.sensor.model_copy(update={"calibrate_gyro": False})
-    project = dataclasses.replace(
-        project,
-        settings=project.settings.model_copy(update={"sensor": sensor}),
-        profile=project.profile.model_copy(update={"uart_baud": 0}),
-    )
-    period_ms = min(_SAMPLES_PER_PASS * 1000 // sensor.rate_hz, _LONGEST_PASS_MS)
-    install(make_bundle(project, model, board.architecture or "armv6m", period_ms), board)
+    sensor = project.settings.sensor
+    changes = {
+        "sensor": sensor.model_dump() | {"calibrate_gyro": False},
+        "period_ms": min(_SAMPLES_PER_PASS * 1000 // sensor.rate_hz, _LONGEST_PASS_MS),
+        "uart_baud": 0,
+    }
+    install(make_bundle(project, model, board.architecture or "armv6m", changes), board)
 
 
 def run_motion(board: SimulatedBoard, motion: Floats, rate_hz: int) -> Integers:

@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from kinekit.cli import boards, models, projects
+from kinekit.cli import boards, models, monitor, motion, projects
 from kinekit.cli.terminal import StderrHandler, say
 from kinekit.errors import KinekitError
 
@@ -22,13 +22,16 @@ for command in (
     projects.demo,
     projects.init,
     boards.doctor,
+    motion.calibrate,
     boards.record,
     models.train,
     models.evaluate,
     projects.build,
     boards.deploy,
-    boards.monitor,
+    monitor.monitor,
+    motion.buzz,
     models.replay,
+    motion.track,
     projects.bench,
 ):
     app.command()(command)

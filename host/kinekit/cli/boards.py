@@ -1,21 +1,13 @@
 """Commands that talk to a board."""
 
-import dataclasses
-import math
-from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Exit, Option
 
-from kinekit.cli.options import AsJson, Folder, PortName, split_list
-from kinekit.cli.terminal import print_json, progress, progress_display, say
-from kinekit.errors import BoardError
-
-if TYPE_CHECKING:
-    from rich.progress import Progress
-
-    from kinekit.board.recorder import Prompt
+from kinekit.cli.options import Folder, PortName, split_list
+from kinekit.cli.prompter import prompter
+from kinekit.cli.terminal import progress, say
 
 
 def doctor(folder: Folder = Path(), port: PortName = None) -> None:
@@ -39,7 +31,7 @@ def doctor(folder: Folder = Path(), port: PortName = None) -> None:
 def record(
     folder: Folder = Path(),
     person: Annotated[str, Option(help="Who is wearing it. Recordings go to DIR/data/PERSON.")] = "me",
-    labels: Annotated[str, Option(metavar="A,B", help="The gestures, in order.")] = "still,nod,shake,tilt",
+    labels: Annotated[str | None, Option(metavar="A,B", help="The gestures. [default: the app's usual ones]")] = None,
     seconds: Annotated[float, Option(help="The length of each take.")] = 20,
     port: PortName = None,
 ) -> None:
@@ -49,32 +41,12 @@ def record(
     from kinekit.project import load_project
 
     project = load_project(folder)
-    with connect(port, project) as board, progress_display() as display:
-        result = recorder.record(project, board, person, split_list(labels), seconds, _Prompter(display))
+    with connect(port, project) as board, prompter() as on_prompt:
+        result = recorder.record(project, board, person, split_list(labels) if labels else None, seconds, on_prompt)
     print(result.path)
     say(f"Kept {result.seconds:.1f} s; {result.lost_samples} samples were lost.")
     if result.stopped_by:
         raise result.stopped_by
-
-
-class _Prompter:
-    def __init__(self, display: "Progress") -> None:
-        self._display = display
-        self._task = display.add_task("", total=None)
-        self._said = ""
-
-    def __call__(self, prompt: "Prompt") -> None:
-        text = {
-            "settle": "Hold still while the gyroscope calibrates.",
-            "countdown": f"Next: {prompt.label}, in {math.ceil(prompt.length_s - prompt.elapsed_s)}",
-            "take": f"Now: {prompt.label}, for {prompt.length_s:g} s",
-        }[prompt.phase]
-        if text != self._said:
-            self._said = text
-            say(text)
-        self._display.update(
-            self._task, description=prompt.label, completed=prompt.elapsed_s, total=prompt.length_s or None
-        )
 
 
 def deploy(folder: Folder = Path(), port: PortName = None) -> None:
@@ -87,33 +59,3 @@ def deploy(folder: Folder = Path(), port: PortName = None) -> None:
     with connect(port, project) as board, progress("Deploying") as on_file:
         bundle = deployment.deploy(project, board, on_file)
     print(f"{board.name}: {len(bundle.files) + 1} files, {bundle.size_bytes:,} bytes, running")
-
-
-def monitor(
-    folder: Folder = Path(),
-    port: PortName = None,
-    seconds: Annotated[float | None, Option(help="Stop after this long. [default: at Ctrl-C]")] = None,
-    feed: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="What a simulated board feels. [default: a simulated wearer]"),
-    ] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Print what the board recognises, as it happens."""
-    from kinekit.board.connection import connect
-    from kinekit.board.monitor import gestures
-    from kinekit.project import load_project, nearest_project
-    from kinekit.simulation.board import SimulatedBoard
-    from kinekit.simulation.feeds import start_feed
-
-    project = load_project(folder) if port in ("sim", "emu") else nearest_project(folder)
-    with connect(port, project) as board, suppress(KeyboardInterrupt):
-        if isinstance(board, SimulatedBoard):
-            seconds = min(start_feed(board, project, feed), seconds or math.inf)
-        elif feed:
-            raise BoardError("A recording can be fed only to a simulated sensor. Use --port sim or --port emu.")
-        for gesture in gestures(board, seconds):
-            if as_json:
-                print_json(dataclasses.asdict(gesture))
-            else:
-                print(f"{gesture.time_s:8.2f} s  {gesture.label}", flush=True)

@@ -26,19 +26,20 @@ def demo(
 
 
 def init(
-    app: Annotated[str, Argument(metavar="APP", help="head")],
+    app: Annotated[str, Argument(metavar="APP", help="head or glove.")],
     folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to make the project.")] = Path(),
     board: Annotated[str, Option(help="pico, pico2, esp32, esp32-s3, esp32-c3, or a profile's file.")] = "pico",
 ) -> None:
-    """Make a project: kinekit.toml and a starter model."""
+    """Make a project: kinekit.toml, and for head a starter model."""
     from kinekit import scaffold
     from kinekit.project import FILE_NAME
 
     project = scaffold.init(app, folder, board)
     bus = project.profile.i2c[0]
     print(folder / FILE_NAME)
-    say(f"Wire the sensor to 3.3 V, ground, SDA on GPIO {bus.sda} and SCL on GPIO {bus.scl}.")
-    say("Then, in that folder: `kinekit doctor`, `kinekit deploy`, `kinekit monitor`.")
+    chip, steps = ("multiplexer", "calibrate`, `kinekit deploy") if app == "glove" else ("sensor", "deploy")
+    say(f"Wire the {chip} to 3.3 V, ground, SDA on GPIO {bus.sda} and SCL on GPIO {bus.scl}.")
+    say(f"Then, in that folder: `kinekit doctor`, `kinekit {steps}`, `kinekit monitor`.")
 
 
 def build(

@@ -24,7 +24,7 @@ MAX_LINE_CHARACTERS = 65_536
 MAX_MAGNITUDE = 1e12
 
 _ROWS_PER_BATCH = 20_000
-_NUMBER_COLUMN = re.compile(r"t|(.+\.)?([ag][xyz]|q[wxyz])|.+\.[xyz]")
+_NUMBER_COLUMN = re.compile(r"t|(.+\.)?([ag][xyz]|q[wxyz])|.+\.([xyz]|mcp|pip|dip|confidence)")
 # A spreadsheet would run these as formulas, so they are written behind an apostrophe.
 _NEEDS_GUARD = re.compile(r"'*[=+\-@]")
 _PLAIN_NUMBER = re.compile(r"[+-]?[\d.]+(e[+-]?\d+)?")

@@ -26,14 +26,9 @@ class Resampled:
 def resample(recording: Recording, values: Floats, rate_hz: int) -> Resampled:
     """Interpolate `values`, which has a row for each of the recording's. Rows with a blank count as gaps."""
     rows = np.flatnonzero(~np.isnan(values).any(axis=1))
-    times_s = _spread_repeats(recording.times_s[rows])
+    times_s = sample_times_s(recording, rows)
     intervals_s = np.diff(times_s)
     interval_s = float(np.median(intervals_s))
-    if not 1 / RATE_BOUNDS_HZ[1] <= interval_s <= 1 / RATE_BOUNDS_HZ[0] + 1e-9:
-        raise DataError(
-            f"{recording.name}: samples are {interval_s:g} s apart, outside the limits of "
-            f"{RATE_BOUNDS_HZ[0]} to {RATE_BOUNDS_HZ[1]:,} Hz. Give t in seconds."
-        )
     stretches = np.split(times_s, np.flatnonzero(intervals_s > GAP_S) + 1)
     grid_s = np.concatenate(
         [part[0] + np.arange(int((part[-1] - part[0]) * rate_hz + 1e-3) + 1) / rate_hz for part in stretches]
@@ -47,6 +42,18 @@ def resample(recording: Recording, values: Floats, rate_hz: int) -> Resampled:
     fraction = np.round(positions - before, 6)[:, None]
     blended = values[before] * (1 - fraction) + values[before + 1] * fraction
     return Resampled(grid_s, blended, rows[np.rint(positions).astype(np.int64)])
+
+
+def sample_times_s(recording: Recording, rows: Integers) -> Floats:
+    """When these rows were sampled, as nearly as can be told."""
+    times_s = _spread_repeats(recording.times_s[rows])
+    interval_s = float(np.median(np.diff(times_s)))
+    if not 1 / RATE_BOUNDS_HZ[1] <= interval_s <= 1 / RATE_BOUNDS_HZ[0] + 1e-9:
+        raise DataError(
+            f"{recording.name}: samples are {interval_s:g} s apart, outside the limits of "
+            f"{RATE_BOUNDS_HZ[0]} to {RATE_BOUNDS_HZ[1]:,} Hz. Give t in seconds."
+        )
+    return times_s
 
 
 def _spread_repeats(times_s: Floats) -> Floats:

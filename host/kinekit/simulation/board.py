@@ -1,29 +1,87 @@
-"""What the virtual board and the emulated Pico share: a serial port whose time passes only while it is read."""
+"""What the virtual board and the emulated Pico share: their chips, and a port whose time passes only as it is read."""
 
 from abc import abstractmethod
+
+import numpy as np
 
 from kinekit.board.port import Port
 from kinekit.board.repl import interrupted
 from kinekit.errors import DisconnectedError
+from kinekit.project import Project
 from kinekit.sensor import Floats
-from kinekit.simulation.i2c import Bus
+from kinekit.simulation.drv2605 import Drv2605
+from kinekit.simulation.i2c import Bus, Chip, Multiplexer
 from kinekit.simulation.mpu import Mpu
+from kinekit.wiring import Place
 
 
 class SimulatedBoard(Port):
-    """It starts with one MPU-9250, `sensor`, on the first bus."""
+    """Until `wire` is called it has one MPU-9250, `sensor`, on the first bus."""
 
-    def __init__(self, name: str, sensor_address: int = 0x68) -> None:
+    def __init__(self, name: str) -> None:
         self.name = name
-        self.sensor = Mpu()
-        self.buses = [Bus({sensor_address: self.sensor}), Bus()]
+        self.sensors = {"": Mpu()}
+        self.buses = [Bus({0x68: self.sensor}), Bus()]
+        self.duties: dict[int, float] = {}  # of the PWM pins
         self.unplugged = False
+        self._motors: dict[str, int | Drv2605] = {}
+        self._mux_reset_pin: int | None = None
         self._input = bytearray()
         self._output = bytearray()
+
+    @property
+    def sensor(self) -> Mpu:
+        return next(iter(self.sensors.values()))
+
+    @property
+    def motor_levels(self) -> dict[str, float]:
+        return {
+            name: motor.drive if isinstance(motor, Drv2605) else self.duties.get(motor, 0)
+            for name, motor in self._motors.items()
+        }
+
+    def wire(self, project: Project) -> None:
+        """Connect what the project says is connected."""
+        settings = project.settings
+
+        def attach(chip: Chip, place: Place, address: int) -> None:
+            bus = self.buses[project.profile.i2c[place.bus].id % len(self.buses)]
+            if place.channel is None:
+                bus.chips[address] = chip
+            else:
+                bus.chips[settings.glove.mux_address] = bus.multiplexer = bus.multiplexer or Multiplexer()
+                bus.multiplexer.channels[place.channel][address] = chip
+
+        for bus in self.buses:
+            bus.chips, bus.multiplexer = {}, None
+        self.sensors = {name: Mpu() for name in settings.sensor_places}
+        for name, place in settings.sensor_places.items():
+            attach(self.sensors[name], place, place.address)
+        self._motors = {}
+        for name, motor in settings.motors.items():
+            self._motors[name] = driver = Drv2605() if motor.pin is None else motor.pin
+            if isinstance(driver, Drv2605):
+                attach(driver, motor, Drv2605.ADDRESS)
+        self._mux_reset_pin = settings.glove.mux_reset_pin
+
+    def feel(self, motion: Floats, rate_hz: float, repeat: bool = False) -> None:
+        """Six columns a sensor. A lone sensor starts with its FIFO, and those of a glove start now."""
+        start_us = None if "" in self.sensors else self.now_s() * 1e6
+        for sensor, columns in zip(self.sensors.values(), np.hsplit(motion, len(self.sensors)), strict=True):
+            sensor.play(columns, rate_hz, start_us, repeat)
+
+    def perform(self, motion: Floats, rate_hz: float, repeat: bool = False) -> None:
+        """Start the board's program afresh, feeling this motion."""
+        with interrupted(self):
+            self.feel(motion, rate_hz, repeat)
 
     def write(self, data: bytes) -> None:
         self._require_cable()
         self._input += data
+
+    def run_unread(self, seconds: float) -> None:
+        """Let time pass while the host keeps the port open but does not read it."""
+        self._run(self.now_s() + seconds, host_reads=False)
 
     def _receive(self, timeout_s: float) -> bytes:
         self._require_cable()
@@ -32,15 +90,6 @@ class SimulatedBoard(Port):
         data = bytes(self._output)
         self._output.clear()
         return data
-
-    def perform(self, motion: Floats, rate_hz: float) -> None:
-        """Start the board's program afresh, with the sensor feeling this motion from its first sample on."""
-        with interrupted(self):
-            self.sensor.play(motion, rate_hz)
-
-    def run_unread(self, seconds: float) -> None:
-        """Let time pass while the host keeps the port open but does not read it."""
-        self._run(self.now_s() + seconds, host_reads=False)
 
     @abstractmethod
     def _run(self, until_s: float, host_reads: bool) -> None:

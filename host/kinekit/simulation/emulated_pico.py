@@ -45,9 +45,9 @@ class EmulatedPico(SimulatedBoard):
     # processor. A real host is silent, and so are we, except in benchmarks that have to match published figures.
     busy_usb = False
 
-    def __init__(self, flash: Path | None = None, sensor_address: int = 0x68) -> None:
+    def __init__(self, flash: Path | None = None) -> None:
         """`flash` is a file that keeps the board's file system from one run to the next."""
-        super().__init__("emu", sensor_address)
+        super().__init__("emu")
         spec = find_image()
         try:
             self._device = BaseDevice(board=spec)
@@ -66,6 +66,8 @@ class EmulatedPico(SimulatedBoard):
                 raise BoardError(f"{flash} is damaged. Delete it, and deploy again.") from None
         for controller, bus in zip(self._mcu.i2c, self.buses, strict=True):
             _I2cWires(controller, bus, lambda: self.now_s() * 1e6)
+        for pin in self._mcu.gpio:
+            pin.set_input_value(True)  # the buses' pull-ups
         self._alarm = self._simulator.clock.create_alarm(self._simulator.stop)
         self._attach_usb()
         self._mcu.core.pc = FLASH_START_ADDRESS

@@ -1,24 +1,62 @@
-"""What a simulated board feels while someone watches it."""
+"""What a simulated board's sensors feel."""
 
 from pathlib import Path
 
 import numpy as np
 
+from kinekit.errors import DataError, suggestion
 from kinekit.project import Project
 from kinekit.recordings.csv_format import read_recording
+from kinekit.recordings.recording import Recording
 from kinekit.recordings.resampling import resample
+from kinekit.sensor import Floats
 from kinekit.simulation.board import SimulatedBoard
-from kinekit.simulation.wearer import Wearer
+from kinekit.simulation.hand import Movement, SensorErrors, SimulatedHand
+from kinekit.simulation.hand_movements import SHAPES, shapes
+from kinekit.simulation.wearer import GESTURE_AXES, Script, Wearer
+
+# A glove's sensors are read at different instants, so its feed has to be finer than its frames.
+FEED_RATE_HZ = {"head": 100, "glove": 400}
+GESTURES = {"head": list(GESTURE_AXES), "glove": list(SHAPES)}
 
 _REST_S = 2
-_SHOW = [("still", 2), ("nod", 5), ("shake", 5), ("still", 3), ("tilt", 5), ("still", 3)]
+_SHOWS: dict[str, Script] = {
+    "head": [("still", 2), ("nod", 5), ("shake", 5), ("still", 3), ("tilt", 5), ("still", 3)],
+    "glove": [("open", 2), ("fist", 2), ("open", 2), ("point", 2), ("open", 2), ("pinch", 2), ("open", 3)],
+}
 
 
-def start_feed(board: SimulatedBoard, project: Project, path: Path | None) -> float:
+def act_out(project: Project, script: Script, seed: int, gyro_offset_dps: float = 20) -> Floats:
+    """A simulated wearer of the project's wearable follows the script."""
+    if project.settings.app == "head":
+        return Wearer(seed, gyro_offset_dps).perform(script).motion()
+    for name, _ in script:
+        if name and name not in SHAPES:
+            raise DataError(f"A simulated hand cannot do {name!r}. {suggestion(name, SHAPES)}")
+    return move_glove(project, shapes(script), sum(seconds for _, seconds in script))
+
+
+def move_glove(project: Project, movement: Movement, seconds: float) -> Floats:
+    """It is always the same glove, a little crooked, so that its calibration stays true."""
+    names = list(project.settings.sensor_places)
+    thumb_turn_deg = 50 if project.settings.glove.side == "right" else -50
+    hand = SimulatedHand(0, SensorErrors(crooked_deg=6), names, thumb_turn_deg)
+    return _motion(project, hand.perform(movement, seconds, FEED_RATE_HZ["glove"]))
+
+
+def start_feed(board: SimulatedBoard, project: Project, path: Path | None, repeat: bool = False) -> float:
     """Restart the board on a recording or a simulated wearer, after a rest to calibrate in. Returns its seconds."""
-    rate_hz = project.settings.sensor.rate_hz
-    recording = read_recording(path) if path else Wearer(1002).perform(_SHOW)
-    motion = resample(recording, recording.motion(), rate_hz).values
-    rest = np.tile(motion[0] * [1, 1, 1, 0, 0, 0], (_REST_S * rate_hz, 1))
-    board.perform(np.vstack([rest, motion]), rate_hz)
-    return _REST_S + len(motion) / rate_hz
+    rate_hz = FEED_RATE_HZ[project.settings.app]
+    if path:
+        recording = read_recording(path)
+        motion = resample(recording, _motion(project, recording), rate_hz).values
+        rest = motion[0] * np.tile([1, 1, 1, 0, 0, 0], motion.shape[1] // 6)
+        motion = np.vstack([np.tile(rest, (_REST_S * rate_hz, 1)), motion])
+    else:
+        motion = act_out(project, [("", _REST_S), *_SHOWS[project.settings.app]], seed=1002)
+    board.perform(motion, rate_hz, repeat)
+    return np.inf if repeat else len(motion) / rate_hz
+
+
+def _motion(project: Project, recording: Recording) -> Floats:
+    return np.hstack([recording.motion(f"{name}." if name else "") for name in project.settings.sensor_places])

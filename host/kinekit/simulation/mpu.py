@@ -42,7 +42,7 @@ class Mpu:
         self.samples_taken = 0  # since the motion began
         self._clock_error = clock_error
         self._fifo_bytes = 1024 if identity == MPU_6050 else 512
-        self._sampled_us = 0.0
+        self._sampled_us = self._latched_us = 0.0
         self.play(_AT_REST, 100)
         self.power_on()
 
@@ -55,8 +55,13 @@ class Mpu:
         self._pointer = 0
         self._words: np.ndarray | None = None
 
-    def play(self, motion: Floats, rate_hz: float) -> None:
-        """Feel these rows of g and °/s from the next time the FIFO is switched on, then hold the last one."""
+    def play(self, motion: Floats, rate_hz: float, start_us: float | None = None, repeat: bool = False) -> None:
+        """Feel these rows of g and °/s, from `start_us` or else from the next time the FIFO is switched on.
+
+        After the last row it holds that one, or starts again.
+        """
+        self._start_us = start_us
+        self._repeat = repeat
         self._motion = motion
         self._motion_rate_hz = rate_hz
         self._playing = False
@@ -65,6 +70,7 @@ class Mpu:
 
     def write(self, data: bytes, now_us: float) -> None:
         self._catch_up(now_us)
+        self._latched_us = now_us
         if data:
             self._pointer = data[0] & 0x7F
         for value in data[1:]:
@@ -81,7 +87,7 @@ class Mpu:
         start, self._pointer = self._pointer, (self._pointer + count) & 0x7F
         self.registers[_FIFO_COUNT : _FIFO_COUNT + 2] = len(self._fifo).to_bytes(2)
         if start < _DATA + 14 and start + count > _DATA:
-            self.registers[_DATA : _DATA + 14] = self._samples(max(self.samples_taken - 1, 0), 1).tobytes()
+            self.registers[_DATA : _DATA + 14] = self._latest()
         data = bytes(self.registers[start : start + count]).ljust(count, b"\0")
         if start <= _INT_STATUS < start + count:
             self.registers[_INT_STATUS] = 0
@@ -131,12 +137,21 @@ class Mpu:
                 del self._fifo[: -self._fifo_bytes]  # bytes, not frames: the alignment is lost
                 self.registers[_INT_STATUS] |= _FIFO_OVERFLOW
 
+    def _latest(self) -> bytes:
+        if self.registers[_PWR_MGMT_1] & _SLEEP:
+            return bytes(14)
+        if self._start_us is None:
+            return self._samples(max(self.samples_taken - 1, 0), 1).tobytes()
+        return self._rows(round((self._latched_us - self._start_us) * self._motion_rate_hz / 1e6)).tobytes()
+
     def _samples(self, first: int, count: int) -> np.ndarray:
-        """Rows of the seven big-endian data words."""
+        rows_per_sample = self._nominal_period_us * self._motion_rate_hz / 1e6
+        return self._rows((np.arange(first, first + count) * rows_per_sample + 0.5).astype(np.int64))
+
+    def _rows(self, rows: int | np.ndarray) -> np.ndarray:
+        """The seven big-endian data words of each."""
         if self._words is None:
             ranges = [self.registers[register] >> 3 & 3 for register in (_ACCEL_CONFIG, _GYRO_CONFIG)]
             words = digitise(self._motion, np.repeat([1 << setting for setting in ranges], 3))
             self._words = np.insert(words, 3, 0, axis=1).astype(">i2")
-        rows_per_sample = self._nominal_period_us * self._motion_rate_hz / 1e6
-        rows = (np.arange(first, first + count) * rows_per_sample + 0.5).astype(np.int64)
-        return self._words.take(rows, axis=0, mode="clip")
+        return self._words.take(rows, axis=0, mode="wrap" if self._repeat else "clip")

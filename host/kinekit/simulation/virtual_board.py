@@ -8,6 +8,7 @@ import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from kinekit.errors import DisconnectedError
 from kinekit.simulation.board import SimulatedBoard
@@ -24,22 +25,29 @@ _USB_TIMEOUT_US = 500_000
 _PASS_US = 50  # charged to every sleep, so that a loop that never waits still moves the clock
 
 
+class _BusSetup(NamedTuple):
+    frequency_hz: int
+    sda: int
+    scl: int
+    timeout_us: int
+
+
 def has_micropython() -> bool:
     """False where the MicroPython wheel does not exist, or if KINEKIT_SIM=cpython asks for the fallback."""
     return os.environ.get("KINEKIT_SIM") != "cpython" and bool(importlib.util.find_spec("micropython_unix"))
 
 
 class VirtualBoard(SimulatedBoard):
-    def __init__(self, flash: Path | None = None, sensor_address: int = 0x68, start_s: float = 0) -> None:
+    def __init__(self, flash: Path | None = None, start_s: float = 0) -> None:
         """`flash` is the folder that holds the board's files; without one they last until `close`."""
-        super().__init__("sim", sensor_address)
+        super().__init__("sim")
         self._scratch = None if flash else tempfile.TemporaryDirectory(prefix="kinekit-")
         self.flash = Path(self._scratch.name if self._scratch else str(flash))
         self.flash.mkdir(parents=True, exist_ok=True)
         self.architecture = "sim-micropython" if has_micropython() else "sim-cpython"
         self.blocked_writes = 0
         self._now_us = start_s * 1e6
-        self._bus_hz = [400_000] * len(self.buses)
+        self._bus_setups: dict[int, _BusSetup] = {}
         self._interruptible = False
         self._waiting: tuple[int, float] | None = None  # a sleep and its end, or a read and its size
         interpreter = ["-P", "-m", "micropython_unix", "-X", "heapsize=4M"] if has_micropython() else ["-B"]
@@ -104,18 +112,27 @@ class VirtualBoard(SimulatedBoard):
             self._waiting = (operation, argument)
         elif operation == wire.I2C_TRANSFER:
             self._reply(self._transfer(unit, address, payload, argument))
+        elif operation == wire.PIN_READ:
+            held_low = any(setup.sda == unit and self.buses[n].is_stuck for n, setup in self._bus_setups.items())
+            self._reply(bytes([not held_low]))
         else:
             if operation == wire.WRITE:
                 self._emit(payload)
             elif operation == wire.I2C_OPEN:
-                self._bus_hz[unit] = argument
+                self._bus_setups[unit % len(self.buses)] = _BusSetup(argument, *struct.unpack(wire.BUS_SETUP, payload))
+            elif operation == wire.PIN_WRITE:
+                self._drive_pin(unit, argument)
+            elif operation == wire.PWM_DUTY:
+                self.duties[unit] = argument / 0xFFFF
             elif operation == wire.ALLOW_INTERRUPT:
                 self._interruptible = bool(argument)
                 self._input[:0] = payload
             self._reply()
 
     def _transfer(self, unit: int, address: int, outgoing: bytes, read_count: int) -> bytes | None:
-        bus = self.buses[unit]
+        bus, setup = self.buses[unit % len(self.buses)], self._bus_setups[unit % len(self.buses)]
+        if bus.is_stuck:
+            self._now_us += setup.timeout_us
         cycles_before = bus.clock_cycles
         chip = bus.address(address)
         incoming = None
@@ -123,8 +140,16 @@ class VirtualBoard(SimulatedBoard):
             chip.write(outgoing, self._now_us)
             incoming = chip.read(read_count, self._now_us) if read_count else b""
             bus.count_bytes(len(outgoing) + read_count + bool(outgoing and read_count))
-        self._now_us += (bus.clock_cycles - cycles_before) * 1e6 / self._bus_hz[unit]
+        self._now_us += (bus.clock_cycles - cycles_before) * 1e6 / setup.frequency_hz
         return incoming
+
+    def _drive_pin(self, pin: int, level: int) -> None:
+        for number, setup in self._bus_setups.items():
+            bus = self.buses[number]
+            if not level and pin == setup.scl:
+                bus.stuck_clocks = max(bus.stuck_clocks - 1, 0)
+            if not level and pin == self._mux_reset_pin and bus.multiplexer:
+                bus.multiplexer.selection = 0
 
     def _room(self) -> int:
         return _USB_BUFFER_BYTES if self._host_reads else max(_USB_BUFFER_BYTES - len(self._output), 0)

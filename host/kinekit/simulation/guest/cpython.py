@@ -77,7 +77,7 @@ def _viper(function: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
-micropython = types.SimpleNamespace(viper=_viper, const=lambda value: value)
+micropython = types.SimpleNamespace(viper=_viper, native=lambda function: function, const=lambda value: value)
 
 
 class _Pipe(io.FileIO):

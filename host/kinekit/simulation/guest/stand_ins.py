@@ -1,6 +1,7 @@
 """The modules through which firmware touches the world: `machine`, `time`, `select` and `sys`."""
 
 import builtins
+import struct
 import sys as real_sys
 
 import wire
@@ -13,14 +14,38 @@ _NO_ACKNOWLEDGEMENT = OSError(5)
 
 
 class Pin:
-    def __init__(self, number: int) -> None:
+    IN, OUT, OPEN_DRAIN, PULL_UP = 0, 1, 2, 1
+
+    def __init__(self, number: int, mode: int = -1, pull: int = -1, *, value: int | None = None) -> None:
         self.number = number
+        self.init(mode, pull, value=value)
+
+    def init(self, mode: int = -1, pull: int = -1, *, value: int | None = None) -> None:
+        if value is not None:
+            self.value(value)
+
+    def value(self, level: int | None = None) -> int | None:
+        if level is not None:
+            host.ask(wire.PIN_WRITE, self.number, 0, level)
+            return None
+        host.ask(wire.PIN_READ, self.number, 0, 0)
+        return host.data[0]
+
+
+class PWM:
+    def __init__(self, pin: Pin, *, freq: int, duty_u16: int) -> None:
+        self._pin = pin
+        self.duty_u16(duty_u16)
+
+    def duty_u16(self, duty: int) -> None:
+        host.ask(wire.PWM_DUTY, self._pin.number, 0, duty)
 
 
 class I2C:
-    def __init__(self, unit: int, *, sda: Pin, scl: Pin, freq: int = 400_000) -> None:
+    def __init__(self, unit: int, *, sda: Pin, scl: Pin, freq: int = 400_000, timeout: int = 50_000) -> None:
         self._unit = unit
-        host.ask(wire.I2C_OPEN, unit, 0, freq)
+        setup = struct.pack(wire.BUS_SETUP, sda.number, scl.number, timeout)
+        host.ask(wire.I2C_OPEN, unit, 0, freq, host.put_all(0, setup))
 
     def readfrom_into(self, address: int, buffer: bytearray) -> None:
         self._transfer(address, 0, len(buffer))
@@ -43,6 +68,7 @@ class I2C:
 class Machine:
     I2C = I2C
     Pin = Pin
+    PWM = PWM
 
 
 class Time:

@@ -7,10 +7,15 @@ The board runs only until its next request, so every run is repeatable and as fa
 REQUEST = "<BBBiH"
 # A reply: failed, interrupted, ticks_us, ticks_ms, bytes to read, room to write, data length, then the data.
 REPLY = "<BBiiHHH"
+# SDA, SCL, and the timeout in microseconds.
+BUS_SETUP = "<BBi"
 
 I2C_TRANSFER = 1  # write the payload, then read `argument` bytes
-I2C_OPEN = 2  # at `argument` hertz
+I2C_OPEN = 2  # at `argument` hertz, with BUS_SETUP as the payload
 SLEEP = 3  # for `argument` microseconds
 WRITE = 4
 READ = 5  # wait for input, and take up to `argument` bytes
 ALLOW_INTERRUPT = 6  # if `argument`, Ctrl-C interrupts; the payload goes back to the front of the input
+PIN_WRITE = 7  # the unit is the pin, here and below
+PIN_READ = 8
+PWM_DUTY = 9

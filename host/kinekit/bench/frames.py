@@ -1,0 +1,48 @@
+"""Whole passes of an app's sample loop."""
+
+import dataclasses
+
+from kinekit.bench.meter import Meter
+from kinekit.bench.result import Result
+from kinekit.board.bundle import FOLDER, make_bundle
+from kinekit.learning.model import Model
+from kinekit.project import Project, Settings, nearest_project
+from kinekit.scaffold import starter_model
+from kinekit.simulation.feeds import FEED_RATE_HZ, move_glove
+from kinekit.simulation.hand_movements import exercise
+from kinekit.simulation.wearer import Wearer
+from kinekit.wiring import Motor
+from kinekit_fw import protocol
+
+_PASSES = 25
+
+
+def head_frame(meter: Meter) -> Result:
+    project = nearest_project()
+    model = starter_model(project)
+    ram_bytes = _start(meter, project, model)
+    meter.board.feel(Wearer(0).perform([("still", 2.1), ("nod", 5)]).motion(), FEED_RATE_HZ["head"])
+    meter.run("for _ in range(24): loop.run_once(); time.sleep_ms(100)")
+    meter.run("loop.run_once()\nassert loop.stages[0].is_done")  # or the classifier would not be timed
+    timing = meter.time(f"time_passes(loop.run_once, 10_000, {_PASSES})")
+    return Result.of(
+        "head-frame", f"read, calibrate, features, an SVM with {model.program.size}, vote", timing, ram_bytes
+    )
+
+
+def glove_frame(meter: Meter) -> Result:
+    motors = {str(pin): Motor(pin=pin) for pin in range(10, 15)}
+    project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="glove", motors=motors))
+    ram_bytes = _start(meter, project, None)
+    meter.board.feel(move_glove(project, exercise("waving", rest_s=2.6), 7), FEED_RATE_HZ["glove"])
+    meter.run("for _ in range(22): loop.run_once(); time.sleep_ms(10)")
+    meter.run("for _ in range(25): loop.run_once(); time.sleep_ms(130)")
+    meter.run(f"loop.link.subscribe({protocol.EVENTS | protocol.POSES})")
+    timing = meter.time(f"time_passes(loop.run_once, 10_000, {_PASSES})")
+    return Result.of("glove-frame", "read 11 sensors, track, find the shape, send the pose", timing, ram_bytes)
+
+
+def _start(meter: Meter, project: Project, model: Model | None) -> int:
+    meter.board.wire(project)
+    meter.load_bundle(make_bundle(project, model))
+    return meter.ram_bytes(f"from kinekit_fw import start\nloop = start.build('{FOLDER}/settings.json')[0]")

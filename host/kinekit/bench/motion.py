@@ -1,0 +1,49 @@
+"""Single steps of the orientation and finger filters."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from kinekit.bench.meter import Meter
+from kinekit.bench.result import Result
+from kinekit.board.bundle import firmware_sources
+from kinekit.glove.settings import GloveSettings
+from kinekit.sensor import SensorSettings
+from kinekit.simulation.hand import SimulatedHand
+from kinekit.simulation.hand_movements import exercise
+
+_SENSORS = ["hand", "index1", "index2"]
+_STEPS = 40
+
+
+def moving_frames() -> list[list[int]]:
+    """A waving hand and its index finger."""
+    recording = SimulatedHand(sensors=_SENSORS).perform(exercise("waving", rest_s=-2), _STEPS / 100)
+    counts = [SensorSettings().counts(recording.motion(f"{name}.")) for name in _SENSORS]
+    return np.column_stack([np.arange(_STEPS), *counts]).tolist()
+
+
+def orientation(meter: Meter) -> Result:
+    meter.load(firmware_sources("kinekit_fw.motion.orientation"))
+    ram_bytes = meter.ram_bytes("from kinekit_fw.motion.orientation import Orientation\nfilter = Orientation()")
+    meter.run(f"frames = [array('i', row) for row in {moving_frames()}]")
+    meter.run("filter.step(frames[0], 1, 0)")
+    return Result.of("orientation", "one 6-axis step", meter.time("time_steps(filter.step, frames, 1)"), ram_bytes)
+
+
+def finger(case: str, method: str) -> Callable[[Meter], Result]:
+    def measure(meter: Meter) -> Result:
+        module = f"kinekit_fw.motion.filters.{method}"
+        meter.load(firmware_sources("kinekit_fw.motion.finger", module))
+        settings = GloveSettings().tracking(SensorSettings(), _SENSORS)
+        plane = (4096 * np.eye(3, dtype=int)).ravel().tolist()
+        ram_bytes = meter.ram_bytes(
+            f"from kinekit_fw.motion.finger import Finger\nimport {module} as method\n"
+            f"finger = Finger([1, 2], {plane}, {settings!r}, method)"
+        )
+        meter.run(f"frames = [array('i', row) for row in {moving_frames()}]\nflags = bytearray([5, 5, 5])")
+        meter.run("for _ in range(20): finger.step(frames[0], flags, 10_000)")
+        timing = meter.time("time_steps(finger.step, frames, flags)")
+        return Result.of(case, f"one step of a finger with two sensors, `{method}`", timing, ram_bytes)
+
+    return measure

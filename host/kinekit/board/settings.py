@@ -1,0 +1,66 @@
+"""settings.json: all that the firmware knows of a project."""
+
+from typing import Any
+
+from kinekit.learning.model import Model
+from kinekit.project import Project
+from kinekit_fw import protocol
+
+_LOOP_PERIOD_MS = 10
+# Long enough to empty a full FIFO, or for a glove to read one sensor: a stuck bus costs this much.
+_FIFO_TIMEOUT_US = 120_000
+_GLOVE_TIMEOUT_US = 5_000
+
+
+def board_settings(project: Project, model: Model | None) -> dict[str, Any]:
+    settings = project.settings
+    common = {
+        "link_version": protocol.VERSION,
+        "app": settings.app,
+        "period_ms": _LOOP_PERIOD_MS,
+        "uart_baud": project.profile.uart_baud,
+        "i2c": _buses(project),
+        "sensor": settings.sensor.model_dump(),
+        "motors": [
+            {
+                "name": name,
+                "pin": motor.pin,
+                "bus": motor.bus,
+                "channel": motor.channel_number,
+                "lra": motor.lra,
+                "full_level": round(255 * motor.strength),
+                "max_on_ms": round(1000 * motor.max_on_s),
+            }
+            for name, motor in settings.motors.items()
+        ],
+    }
+    return common | (_glove(project) if settings.app == "glove" else _head(project, model))
+
+
+def _buses(project: Project) -> list[dict[str, Any]]:
+    is_glove = project.settings.app == "glove"
+    extra = {
+        "timeout_us": _GLOVE_TIMEOUT_US if is_glove else _FIFO_TIMEOUT_US,
+        "mux_address": project.settings.glove.mux_address,
+        "mux_reset_pin": project.settings.glove.mux_reset_pin if is_glove else None,
+    }
+    return [bus.model_dump() | extra for bus in project.profile.i2c[: project.settings.bus_count]]
+
+
+def _head(project: Project, model: Model | None) -> dict[str, Any]:
+    if model is None:
+        return {"labels": [], "model": None}
+    samples = project.settings.sensor.samples
+    windows = {"window_samples": samples(model.window_s), "vote_samples": samples(model.vote_s)}
+    return {"labels": model.labels, "model": {"input": model.input, **windows}}
+
+
+def _glove(project: Project) -> dict[str, Any]:
+    glove, sensor = project.settings.glove, project.settings.sensor
+    places = project.settings.sensor_places
+    wiring = [[place.bus, place.channel_number, place.address] for place in places.values()]
+    return {
+        "period_ms": 1000 // sensor.rate_hz,
+        "labels": protocol.SHAPES,
+        "glove": glove.tracking(sensor, list(places)) | {"places": wiring, "opengloves": glove.opengloves},
+    }

@@ -1,0 +1,91 @@
+"""The monitor command."""
+
+import dataclasses
+import math
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from kinekit.cli.options import AsJson, Folder, PortName
+from kinekit.cli.terminal import print_json, say
+from kinekit.errors import BoardError
+
+if TYPE_CHECKING:
+    from kinekit.board.monitor import Gesture
+    from kinekit.board.port import Port
+
+
+def monitor(
+    folder: Folder = Path(),
+    port: PortName = None,
+    seconds: Annotated[float | None, Option(help="Stop after this long. [default: at Ctrl-C]")] = None,
+    feed: Annotated[
+        Path | None, Option(metavar="FILE", help="What a simulated board feels. [default: a simulated wearer]")
+    ] = None,
+    view: Annotated[bool, Option("--view", help="Glove: serve a live 3D hand on this computer.")] = False,
+    view_port: Annotated[int, Option(help="The view's port. [default: any free one]", show_default=False)] = 0,
+    vmc: Annotated[str | None, Option(metavar="HOST:PORT", help="Glove: send VMC, usually to port 39539.")] = None,
+    csv: Annotated[Path | None, Option(metavar="FILE", help="Glove: write every pose; - is standard output.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Print what the board recognises, as it happens."""
+    from kinekit.board.connection import connect
+    from kinekit.board.monitor import gestures
+    from kinekit.project import load_project, nearest_project
+    from kinekit.simulation.board import SimulatedBoard
+    from kinekit.simulation.feeds import start_feed
+
+    project = load_project(folder) if port in ("sim", "emu") else nearest_project(folder)
+    with connect(port, project) as board, suppress(KeyboardInterrupt), ExitStack() as outputs:
+        if isinstance(board, SimulatedBoard):
+            seconds = min(start_feed(board, project, feed, repeat=bool(view or vmc)), seconds or math.inf)
+        elif feed:
+            raise BoardError("A recording can be fed only to a simulated board. Use --port sim or --port emu.")
+        if view or vmc or csv:
+            events = _send_poses(board, seconds, view_port if view else None, vmc, csv, outputs)
+        else:
+            events = gestures(board, seconds)
+        for gesture in events:
+            if csv == Path("-"):
+                continue
+            if as_json:
+                print_json(dataclasses.asdict(gesture))
+            else:
+                print(f"{gesture.time_s:8.2f} s  {gesture.label}", flush=True)
+
+
+def _send_poses(
+    board: "Port", seconds: float | None, view_port: int | None, vmc: str | None, csv: Path | None, outputs: ExitStack
+) -> Iterator["Gesture"]:
+    from kinekit.board.monitor import Gesture
+    from kinekit.files import growing_file
+    from kinekit.glove.live import Glove
+    from kinekit.glove.pose_csv import PoseWriter
+    from kinekit.glove.vmc import VmcSender
+    from kinekit.views.server import HandView
+
+    glove = outputs.enter_context(Glove(board))
+    receivers: list[HandView | VmcSender | PoseWriter] = []
+    if view_port is not None:
+        receivers.append(page := outputs.enter_context(HandView(glove.link.health, view_port)))
+        say(f"The hand is at {page.url}")
+    if vmc:
+        receivers.append(outputs.enter_context(VmcSender(vmc)))
+    is_watched = bool(receivers)
+    if csv:
+        file = sys.stdout if csv == Path("-") else outputs.enter_context(growing_file(csv))
+        receivers.append(PoseWriter(file, glove.fingers))
+    lead_s = time.monotonic() - board.now_s()
+    shape = None
+    for pose in glove.poses(seconds):
+        if is_watched:  # a simulated board would otherwise run faster than life
+            time.sleep(max(board.now_s() + lead_s - time.monotonic(), 0))
+        for receiver in receivers:
+            receiver.send(pose)
+        if pose.shape != shape:
+            yield Gesture(pose.time_s, shape := pose.shape)

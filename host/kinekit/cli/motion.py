@@ -1,0 +1,65 @@
+"""Commands for calibration, tracking and motors."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from kinekit.cli.options import Folder, PortName
+from kinekit.cli.prompter import prompter
+from kinekit.cli.terminal import print_table, progress, say
+from kinekit.errors import DataError
+
+
+def calibrate(folder: Folder = Path(), port: PortName = None) -> None:
+    """Find how the sensors sit, and store it on the board."""
+    from kinekit.board.connection import connect
+    from kinekit.glove import calibration
+    from kinekit.project import load_project
+
+    project = load_project(folder)
+    if project.settings.app != "glove":
+        raise DataError("Only a glove needs `kinekit calibrate`. A headset calibrates itself at power-up.")
+    with connect(port, project) as board, prompter() as on_prompt:
+        result = calibration.calibrate(project, board, on_prompt)
+    print_table(["sensor", "off straight"], [[name, f"{result.turn_deg(name):.0f}°"] for name in result.sensors])
+    say("Stored on the board, and in calibration.json.")
+
+
+def track(
+    file: Annotated[Path, Argument(metavar="FILE")],
+    output: Annotated[Path, Option("--output", "-o", metavar="OUT.csv")],
+    method: Annotated[str | None, Option("--filter", help="adaptive (the default), switching or madgwick.")] = None,
+    no_joint_limits: Annotated[bool, Option("--no-joint-limits", help="For hinges that are not fingers.")] = False,
+    port: Annotated[str, Option(help="sim (the virtual board) or emu (the emulated Pico).")] = "sim",
+) -> None:
+    """Run the firmware's tracking on a recording."""
+    from kinekit.glove import tracking
+    from kinekit.project import nearest_project
+    from kinekit.recordings.csv_format import read_recording, write_recording
+
+    if output.resolve() == file.resolve():
+        raise DataError("The output would replace the recording. Give -o another name.")
+    with progress("Tracking"):
+        recording = read_recording(file)
+        tracked = tracking.track(recording, method, False if no_joint_limits else None, nearest_project(Path()), port)
+        write_recording(output, tracked)
+    print(f"{output}: {len(tracked.times_s):,} rows")
+
+
+def buzz(
+    motor: Annotated[str, Argument(metavar="MOTOR", help="A name under [motors], such as index.")],
+    folder: Folder = Path(),
+    seconds: float = 0.3,
+    strength: Annotated[float, Option(help="From 0 to 1.")] = 1.0,
+    port: PortName = None,
+) -> None:
+    """Run a vibration motor."""
+    from kinekit.board.connection import connect
+    from kinekit.board.link import Link
+    from kinekit.project import nearest_project
+
+    with connect(port, nearest_project(folder)) as board, Link(board) as link:
+        link.buzz(motor, [seconds], strength)
+        for _ in link.frames(seconds):
+            pass

@@ -1,0 +1,1 @@
+"""The glove: its settings, calibration, tracking and outputs."""
