@@ -3,7 +3,7 @@
 import re
 import sys
 
-from benchmarks import head, speed
+from benchmarks import glove, grasp, head, speed
 from benchmarks.common import ROOT
 from kinekit.errors import KinekitError
 from kinekit.files import write_atomically
@@ -12,6 +12,11 @@ SECTIONS = {
     "head-accuracy": head.accuracy,
     "head-agreement": head.agreement,
     "head-scale": head.paper_scale,
+    "orientation": glove.orientation,
+    "hinge": glove.hinge,
+    "simulated-glove": glove.simulated_glove,
+    "grasp": grasp.experiment,
+    "fixed-point": glove.fixed_point,
     "speed": speed.pico,
 }
 

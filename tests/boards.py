@@ -4,6 +4,7 @@ import dataclasses
 
 import numpy as np
 
+import kinekit
 from kinekit.board.bundle import make_bundle
 from kinekit.board.deployment import install
 from kinekit.board.link import Link
@@ -14,6 +15,23 @@ from kinekit_fw import protocol
 def with_sensor(project, **changes):
     sensor = project.settings.sensor.model_copy(update=changes)
     return dataclasses.replace(project, settings=project.settings.model_copy(update={"sensor": sensor}))
+
+
+def edited(project, *changes):
+    """The project with these pairs of old and new text replaced in its kinekit.toml."""
+    path = project.folder / "kinekit.toml"
+    text = path.read_text()
+    for old, new in zip(changes[::2], changes[1::2], strict=True):
+        assert old in text
+        text = text.replace(old, new)
+    path.write_text(text)
+    return kinekit.load_project(project.folder)
+
+
+def deployed(board, project):
+    board.wire(project)
+    kinekit.deploy(project, board)
+    return board
 
 
 def stream(board, project, motion, **sensor):

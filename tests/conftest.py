@@ -6,11 +6,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import kinekit
-from kinekit.bench.workbench import Workbench
 from kinekit.cli import main
 from kinekit.simulation.emulated_pico import EmulatedPico, find_image
 from kinekit.simulation.virtual_board import VirtualBoard
 from kinekit.simulation.wearer import GESTURE_AXES
+from kinekit.simulation.workbench import Workbench
 
 settings.register_profile(
     "seeded",
@@ -83,6 +83,11 @@ def _head_folder(tmp_path_factory):
 def project(_head_folder, tmp_path):
     """A new head project, with its starter model."""
     return kinekit.load_project(shutil.copytree(_head_folder, tmp_path / "project"))
+
+
+@pytest.fixture
+def glove_project(tmp_path):
+    return kinekit.init("glove", tmp_path / "glove")
 
 
 @pytest.fixture(scope="session")

@@ -25,3 +25,17 @@ def test_every_public_name_is_documented():
 def test_the_example_profile_loads(tmp_path):
     (tmp_path / "mine.toml").write_text(examples("boards.md", "toml")[0])
     assert load_profile("mine.toml", tmp_path).description == "My headset"
+
+
+def test_the_glove_example_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(examples("glove.md", "python")[0], {})
+    assert capsys.readouterr().out.splitlines()[-1].endswith("open")
+
+
+def test_the_wiring_diagrams_match_the_profiles():
+    diagrams = re.findall("(?s)┌────────┐.*?└────────┘", (DOCS / "glove-build.md").read_text(encoding="utf-8"))
+    for diagram, name in zip(diagrams, ["pico", "esp32", "esp32-s3", "esp32-c3"], strict=True):
+        profile = load_profile(name)
+        pins = [profile.i2c[0].sda, profile.i2c[0].scl, profile.mux_reset_pin, *profile.motor_pins]
+        assert list(map(int, re.findall(r"(?:GP|IO)(\d+)", diagram))) == pins

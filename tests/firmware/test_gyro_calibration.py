@@ -33,4 +33,4 @@ def test_it_waits_until_the_wearer_is_still(board, project, gesture):
 def test_a_steady_turn_is_not_taken_for_an_offset(board, project):
     link = stream(board, project, np.array([[0, 0, 1, 0, 0, 45.0]]), calibrate_gyro=True)
     assert collect(link, 5) == []
-    assert not link.health.calibrated
+    assert not link.health.knows_offsets

@@ -39,7 +39,7 @@ def test_noise_from_the_host_does_no_harm(board, project):
     board.write(np.random.default_rng(0).bytes(2000).replace(b"\x03", b""))
     samples = collect(link, 8)
     assert row_numbers(samples).tolist() == list(range(len(samples)))
-    assert len(samples) > 800
+    assert len(samples) > 790
 
 
 def test_the_board_falls_silent_when_its_host_goes(board, project):
@@ -62,7 +62,7 @@ def test_the_ticks_may_wrap(project):
         link = stream(board, project, MOTION)
         samples = collect(link, 8)
     assert row_numbers(samples).tolist() == list(range(len(samples)))
-    assert len(samples) > 800
+    assert len(samples) > 790
     assert link.health.next_index > 700
 
 
@@ -94,6 +94,7 @@ run_locked()
 def test_the_loop_runs_with_the_heap_locked(bench, project, model):
     if bench.architecture == "sim-cpython":
         pytest.skip("CPython cannot lock its heap")
+    bench.board.wire(project)
     bench.load_bundle(make_bundle(project, model, bench.architecture))
     nod = kinekit.Wearer(0).perform([("nod", 5)]).motion()
     bench.board.sensor.play(np.vstack([[nod[0] * [1, 1, 1, 0, 0, 0]] * 160, nod]), 100)

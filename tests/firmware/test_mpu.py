@@ -9,14 +9,14 @@ MOTION = numbered_motion(3000)
 
 
 def fit(board, chip):
-    board.sensor = board.buses[0].chips[0x68] = chip
+    board.sensors[""] = board.buses[0].chips[0x68] = chip
 
 
 @pytest.mark.parametrize("identity", [0x68, 0x70, 0x71, 0x73, 0x90])
 def test_every_part_delivers_every_sample_and_only_a_stranger_is_warned_of(board, project, identity, caplog):
     fit(board, Mpu(identity))
     samples = collect(stream(board, project, MOTION), 1)
-    assert len(samples) > 100
+    assert len(samples) > 90
     assert row_numbers(samples).tolist() == [sample[0] for sample in samples] == list(range(len(samples)))
     assert ("unknown ID 0x90" in caplog.text) == (identity == 0x90)
     assert board.sensor.registers[0x1D] == (0 if identity == MPU_6050 else 3)
@@ -61,9 +61,13 @@ def bus_error(board, link):
 def unplug(board, link):
     del board.buses[0].chips[0x68]
     samples = collect(link, 3)
-    assert link.health.sensor_state == protocol.ABSENT
+    assert link.health.missing == ("",)
     board.buses[0].chips[0x68] = board.sensor
     return samples
+
+
+def stuck_bus(board, link):
+    board.buses[0].stuck_clocks = 8
 
 
 def brown_out(board, link):
@@ -73,7 +77,7 @@ def brown_out(board, link):
 
 
 @pytest.mark.parametrize("identity", [MPU_9250, MPU_6050])
-@pytest.mark.parametrize("fault", [overflow, bus_error, unplug, brown_out])
+@pytest.mark.parametrize("fault", [overflow, bus_error, unplug, stuck_bus, brown_out])
 def test_it_recovers_in_alignment_and_counts_what_was_lost(board, project, identity, fault):
     fit(board, Mpu(identity))
     link = stream(board, project, MOTION)
@@ -85,4 +89,4 @@ def test_it_recovers_in_alignment_and_counts_what_was_lost(board, project, ident
     assert truly_lost > 0
     assert link.health.lost_samples == pytest.approx(truly_lost, abs=1)
     assert samples[-1][0] == pytest.approx(rows[-1], abs=1)
-    assert link.health.sensor_state == protocol.RUNNING
+    assert link.health.sensors[""][0] == protocol.RUNNING

@@ -1,8 +1,11 @@
 import os
+from pathlib import Path
 
 import pytest
 
 import kinekit
+import kinekit_fw
+from kinekit.board.compiler import compile_module
 from kinekit.board.link import Link
 from kinekit.board.port import SerialPort
 from kinekit.board.repl import Repl
@@ -28,6 +31,9 @@ def runtime(architecture_code, version=6, subversion=3, flags=0):
     ("name", "code"), [("pico", 4), ("pico2", 5), ("esp32", 10), ("esp32-s3", 10), ("esp32-c3", 11)]
 )
 def test_firmware_and_model_compile_for_every_board(project, name, code):
+    root = Path(kinekit_fw.__file__).parent
+    for path in root.rglob("*.py"):
+        compile_module(path.relative_to(root.parent).as_posix(), path.read_text(), load_profile(name).architecture)
     bundle = kinekit.build(project, load_profile(name).architecture)
     assert bundle.files["kinekit_model.mpy"][:3] == bytes([ord("M"), 6, code << 2 | 3])
     runtime(code, flags=3).require_support(bundle.architecture)
@@ -62,7 +68,7 @@ def test_a_damaged_transfer_leaves_the_old_version_running(project, board, data,
     monkeypatch.setattr(Repl, "write_file", lambda repl, path, content: write_file(repl, path, content[1:]))
     with pytest.raises(kinekit.BoardError, match="damaged on its way"):
         kinekit.deploy(project, board)
-    assert len(Link(board).settings["model"]["labels"]) == 4
+    assert len(Link(board).settings["labels"]) == 4
 
 
 @pytest.mark.parametrize(

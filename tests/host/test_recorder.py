@@ -35,7 +35,7 @@ def test_ctrl_c_or_a_pulled_cable_keeps_what_was_recorded(project, board, stop):
 
 def test_a_missing_sensor_is_explained(project, board):
     board.buses[0].chips.clear()
-    with pytest.raises(kinekit.BoardError, match="sensor does not answer"):
+    with pytest.raises(kinekit.BoardError, match="No answer from the sensor"):
         kinekit.record(project, board, "me")
 
 

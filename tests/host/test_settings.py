@@ -43,7 +43,7 @@ def test_a_profile_of_ones_own_is_copied_into_the_project_and_used(tmp_path):
     kinekit.init("head", tmp_path / "project", str(tmp_path / "mine.toml"))
     (tmp_path / "mine.toml").unlink()
     bundle = kinekit.build(kinekit.load_project(tmp_path / "project"))
-    assert json.loads(bundle.files["settings.json"])["i2c"]["sda"] == 16
+    assert json.loads(bundle.files["settings.json"])["i2c"][0]["sda"] == 16
 
 
 @pytest.fixture(scope="module", params=["tree", "svm"])
