@@ -77,7 +77,7 @@ class Madgwick:
         expected = seen.knuckle @ self.matrix
         gradient = np.cross(seen.accel, expected) / (expected @ expected + 0.25) * [trust, 1, 1]
         gradient += np.cross([1, 0, 0], self.matrix[0])
-        self.correction = 3 / (1 + (seen.swing_g / 0.1) ** 2) * gradient / max(np.linalg.norm(gradient), 1 / 256)
+        self.correction = 3 / (1 + (seen.swing_g / 0.1) ** 2) * gradient / max(float(np.linalg.norm(gradient)), 1 / 256)
         return -2 * math.degrees(math.atan2(self.matrix[2, 1] - self.matrix[1, 2], 1 + np.trace(self.matrix)))
 
 
