@@ -9,6 +9,11 @@ from kinekit_fw import protocol
 from kinekit_fw.drivers.mpu import Mpu
 from kinekit_fw.link import Link
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_TRIAL_MS = const(1000)
 _REPORT_EVERY_MS = const(1000)
 
 
@@ -74,16 +79,25 @@ class Loop:
         self.link = link
         self._sample = array("i", [0] * source.sample_size)
         self._sensor_states = array("i", [0] * 2 * len(source.sensors))
+        self._status = array("i", [0] * 4)
         self._index = 0
         self._lost_samples = 0
         self._reported_ms = time.ticks_ms()
 
-    def run(self, period_ms: int) -> None:
-        """Run until Ctrl-C or an error."""
+    def run(self, period_ms: int, feed_watchdog: Callable[[], None], on_started: Callable[[], None]) -> None:
+        """Run until Ctrl-C or an error. `on_started` is called once the loop has run for a second."""
+        trial_passes = _TRIAL_MS // period_ms
         due_us = time.ticks_us()
         try:
             while True:
+                feed_watchdog()
                 self.run_once()
+                if trial_passes:
+                    trial_passes -= 1
+                    if not trial_passes:
+                        on_started()
+                        self._status[3] = 1
+                        self._source.changed = True
                 due_us = time.ticks_add(due_us, period_ms * 1000)
                 wait_us = time.ticks_diff(due_us, time.ticks_us())
                 if not 0 <= wait_us <= period_ms * 1000:
@@ -135,4 +149,7 @@ class Loop:
         link.send(protocol.SENSORS, self._sensor_states, at)
         for stage in self.stages:
             stage.report()
-        link.send_numbers(protocol.STATUS, self._index, self._lost_samples, link.dropped_frames)
+        self._status[0] = self._index
+        self._status[1] = self._lost_samples
+        self._status[2] = link.dropped_frames
+        link.send(protocol.STATUS, self._status, 4)

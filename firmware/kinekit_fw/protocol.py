@@ -4,13 +4,17 @@ VERSION = 1
 
 # Board to host.
 DESCRIPTION = 1  # offset, total length, then bytes of settings.json
-STATUS = 2  # next sample index, samples lost by the sensor, frames dropped by the link
+STATUS = 2  # next sample index, samples lost by the sensor, frames dropped by the link, 1 once it has started well
 SENSORS = 3  # each sensor's state and WHO_AM_I
 CALIBRATION = 4  # 1 once the gyroscope's offsets are known
 SAMPLE = 5  # sample index, ax ay az gx gy gz for each sensor, and from a glove the sensors that were read
 DECISION = 6  # index of the sample at which the label took over, label number
 POSE = 7  # as `Hand.pose`
 MOUNTING = 8  # 1 if a stored calibration covers every sensor
+COMMAND = 9  # sample index, command number
+CONTROL = 10  # the controller's mode, the menu's item, and the value on offer or -1
+POINTER = 11  # pixels across and down, from a board without USB HID
+SETTING = 12  # the menu's item, and the value that it has just been given
 
 # Host to board.
 SUBSCRIBE = 16  # a sum of the topics below
@@ -22,6 +26,7 @@ EVENTS = 1
 SAMPLES = 2
 RAW_SAMPLES = 4  # before calibration
 POSES = 8
+ANY_SAMPLES = SAMPLES | RAW_SAMPLES
 
 # A board falls silent this long after the last SUBSCRIBE, and stops the host's vibrations sooner.
 LEASE_MS = 5000
@@ -31,6 +36,29 @@ MAX_PATTERN_STEPS = 15
 CALIBRATION_FILE = "calibration.json"
 
 SHAPES = ("none", "open", "fist", "point", "pinch")
+
+# The controller's modes.
+ASLEEP = 0
+AWAKE = 1
+POINTING = 2
+PAUSED = 3
+
+# Kinds of command. Those that are HID reports have the report's number.
+KEY = 1
+MEDIA = 2
+CLICK = 3
+RECENTRE = 4
+SCROLL = 5
+MENU = 6
+WAKE = 7
+SLEEP = 8
+TOGGLE_POINTER = 9
+TOGGLE_PAUSE = 10
+
+# Every controller's first commands.
+WAKE_COMMAND = 0
+SLEEP_COMMAND = 1
+DWELL_COMMAND = 2
 
 # Sensor states.
 ABSENT = 0

@@ -6,6 +6,10 @@ import json
 from kinekit_fw.link import Link
 from kinekit_fw.loop import Loop
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 
 def build(settings_path: str) -> tuple[Loop, int]:
     """Return the app's loop and the milliseconds between its passes."""
@@ -16,7 +20,8 @@ def build(settings_path: str) -> tuple[Loop, int]:
     return app.build(settings, Link(description, settings["uart_baud"])), settings["period_ms"]
 
 
-def run(settings_path: str) -> None:
+def run(settings_path: str, feed_watchdog: Callable[[], None], on_started: Callable[[], None]) -> None:
+    """What main.py calls. An older main.py may call a newer firmware, and the other way round: keep this signature."""
     loop, period_ms = build(settings_path)
     gc.collect()
-    loop.run(period_ms)
+    loop.run(period_ms, feed_watchdog, on_started)

@@ -7,6 +7,7 @@ from micropython import const
 
 from kinekit_fw.motion import gyro_offset
 from kinekit_fw.motion.finger import Finger
+from kinekit_fw.motion.mounting import IDENTITY, STRAIGHT, remount
 from kinekit_fw.motion.orientation import Orientation
 
 TYPE_CHECKING = False
@@ -21,35 +22,6 @@ _JUST_MEASURED = const(2 << _OFFSET_SHIFT)
 
 _LONGEST_STEP_US = const(20_000)
 _LONGEST_GAP_US = const(250_000)
-_FULL_SCALE = const(1 << 18)
-_IDENTITY = [4096, 0, 0, 0, 4096, 0, 0, 0, 4096]
-_QUATERNION = const(9)
-
-
-@micropython.viper
-def _remount(mounting: ptr32, frame: ptr32, at: int, saturation: int) -> bool:
-    """Take off the six offsets, and turn by the Q12 matrix that follows them. True if the gyroscope saturated."""
-    saturated = False
-    for part in range(0, 6, 3):
-        x = frame[at + part]
-        y = frame[at + part + 1]
-        z = frame[at + part + 2]
-        if part and (x > saturation or y > saturation or z > saturation):
-            saturated = True
-        if part and (0 - x > saturation or 0 - y > saturation or 0 - z > saturation):
-            saturated = True
-        x -= mounting[part]
-        y -= mounting[part + 1]
-        z -= mounting[part + 2]
-        for axis in range(3):
-            row = 6 + 3 * axis
-            value = mounting[row] * x + mounting[row + 1] * y + mounting[row + 2] * z + 0x800 >> 12
-            if value > _FULL_SCALE:
-                value = _FULL_SCALE
-            elif value < 0 - _FULL_SCALE:
-                value = 0 - _FULL_SCALE
-            frame[at + part + axis] = value
-    return saturated
 
 
 @micropython.viper
@@ -60,7 +32,7 @@ def _condition(frame: object, flags: ptr8, present: int, dt_us: int, sensors: ob
             continue
         mounting, offsets = sensors[sensor]  # type: ignore[index]
         state = _PRESENT
-        if _remount(mounting, frame, 1 + 6 * sensor, saturation):
+        if remount(mounting, frame, 1 + 6 * sensor, saturation):
             state |= _UNSURE
         if not flags[sensor] or dt_us > _LONGEST_GAP_US:
             state |= _UNSURE
@@ -68,9 +40,7 @@ def _condition(frame: object, flags: ptr8, present: int, dt_us: int, sensors: ob
 
 
 @micropython.viper
-def _write_pose(pose: ptr32, rotation: ptr32, fingers: object) -> object:
-    for part in range(4):
-        pose[1 + part] = rotation[_QUATERNION + part] + 0x4000 >> 15
+def _write_fingers(pose: ptr32, fingers: object) -> object:
     at = 5
     for number in range(int(len(fingers))):  # type: ignore[arg-type]
         finger = ptr32(fingers[number].state)  # type: ignore[index]
@@ -89,13 +59,11 @@ class Hand:
         mountings = calibration.get("sensors", {})
         planes = calibration.get("planes", {})
         method = __import__("kinekit_fw.motion.filters." + settings["filter"], None, None, ("step",))
-        self._sensors = [
-            (array("i", mountings.get(name, [0] * 6 + _IDENTITY)), gyro_offset.new_state()) for name in names
-        ]
+        self._sensors = [(array("i", mountings.get(name, STRAIGHT)), gyro_offset.new_state()) for name in names]
         self._fingers = [
             Finger(
                 [names.index(finger + link) if finger + link in names else 0 for link in "12"],
-                planes.get(finger, _IDENTITY),
+                planes.get(finger, IDENTITY),
                 settings,
                 method,
             )
@@ -129,7 +97,8 @@ class Hand:
             for finger in self._fingers:
                 finger.step(frame, flags, dt_us)
         self.pose[0] = frame[0]
-        _write_pose(self.pose, self._orientation.rotation, self._fingers)
+        self._orientation.write_quaternion(self.pose, 1)
+        _write_fingers(self.pose, self._fingers)
 
     def _hold_still(self, frame: array[int]) -> None:
         """Without its sensor, the hand is taken to rest as it was last seen, so the fingers can go on."""

@@ -10,7 +10,7 @@ import micropython
 from micropython import const
 
 from kinekit_fw.motion.fixed import root
-from kinekit_fw.motion.rotation import QUATERNION, new_rotation, turn
+from kinekit_fw.motion.rotation import new_rotation, turn
 
 # Times are in seconds times 65,536. The lag that tilt is corrected with is a third of the filter's age.
 _YOUNGEST = const(1 << 16)
@@ -18,6 +18,7 @@ _GROWN = const(9 << 16)
 _COUNTS_PER_RADIAN = const(7510)  # a second
 _CALM = const(30 * 131)  # the offset is learned only below this rate
 _LARGEST_TRIM = const(2 * 131 << 16)
+_QUATERNION = const(9)  # in a rotation's array
 
 # The state array.
 _RATES = const(0)  # for the next turn
@@ -72,6 +73,12 @@ def _step(state: ptr32, sample: ptr32, at: int, dt_us: int, state_array: object,
                 state[_TRIM + axis] = trim
 
 
+@micropython.viper
+def _narrow(rotation: ptr32, target: ptr32, at: int) -> object:
+    for part in range(4):
+        target[at + part] = rotation[_QUATERNION + part] + 0x4000 >> 15
+
+
 class Orientation:
     def __init__(self) -> None:
         self.rotation = new_rotation()
@@ -85,6 +92,10 @@ class Orientation:
             state[_AGE] = _YOUNGEST
             dt_us = 0
         _step(state, sample, at, dt_us, state, self.rotation)
+
+    def write_quaternion(self, target: array[int], at: int) -> None:
+        """Put w, x, y, z into target[at:], as Q15."""
+        _narrow(self.rotation, target, at)
 
     def doubt(self) -> None:
         """Some turning was missed, so follow gravity quickly for a while."""
@@ -110,6 +121,6 @@ class Orientation:
             y <<= 1
         size = root(w * w + x * x + y * y)
         if size:
-            self.rotation[QUATERNION] = w * 32767 // size << 15
-            self.rotation[QUATERNION + 1] = y * 32767 // size << 15
-            self.rotation[QUATERNION + 2] = -x * 32767 // size << 15
+            self.rotation[_QUATERNION] = w * 32767 // size << 15
+            self.rotation[_QUATERNION + 1] = y * 32767 // size << 15
+            self.rotation[_QUATERNION + 2] = -x * 32767 // size << 15

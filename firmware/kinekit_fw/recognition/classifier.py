@@ -16,21 +16,26 @@ if TYPE_CHECKING:
 class Classifier(Stage):
     def __init__(self, settings: dict[str, Any], predict: Callable[[array[int]], int], link: Link) -> None:
         model = settings["model"]
-        self._extract = features.raw if model["input"] == "raw" else features.motion
-        self._state = features.new_state(model["window_samples"])
-        self._features = array("i", [0] * 7)
+        self.label = -1
+        self.motion = features.new_state(model["window_samples"], settings["sensor"]["rate_hz"])
+        self._is_raw = model["input"] == "raw"
+        self._features = array("i", [0] * features.COUNT)
         self._predict = predict
         self._vote = vote.new_state(len(settings["labels"]), model["vote_samples"])
         self._since_index = 0
         self._link = link
+        predict(self._features)  # a model that cannot run must fail while its version is still on trial
 
     def step(self, sample: array[int]) -> bool:
-        self._extract(self._state, sample, self._features)
+        features.motion(self.motion, sample, self._features)
+        if self._is_raw:
+            features.raw(sample, self._features)
         if vote.cast(self._vote, self._predict(self._features)):
+            self.label = self._vote[vote.WINNER]
             self._since_index = sample[0]
             self.report()
         return True
 
     def report(self) -> None:
-        if self._vote[vote.WINNER] >= 0:
-            self._link.send_numbers(protocol.DECISION, self._since_index, self._vote[vote.WINNER])
+        if self.label >= 0:
+            self._link.send_numbers(protocol.DECISION, self._since_index, self.label)

@@ -1,0 +1,105 @@
+"""Spots the wake gesture: a few movements, each at once after the last.
+
+Each movement gathers evidence, in microseconds, while it lasts, and more at every turn-round. A pause wears evidence
+away slowly and any other movement quickly. Someone who has been looking around has to show more of it.
+"""
+
+from array import array
+
+import micropython
+from micropython import const
+
+# How a step is told, besides by an axis.
+BY_LABEL = const(-2)  # the classifier names it, and the head moves
+BY_POSE = const(-3)  # the classifier names it
+
+_STILL = const(-1)  # as in `activity`
+_BOUNCING = const(4)
+
+_LEAST_US = const(200_000)  # of each movement
+_ENOUGH_US = const(800_000)  # of all together, from rest
+_ENOUGH_ALONE_US = const(1_600_000)  # if there is only one
+_RESTLESS_US = const(1_200_000)  # more, at the most
+_MOST_US = const(2_800_000)  # shared among the movements
+_STROKE_US = const(100_000)
+_TURN_ROUND_US = const(400_000)
+
+# The state array.
+_STEP = const(0)
+_NEEDED = const(1)
+_DIRECTION = const(2)
+_STROKE = const(3)  # how long it has kept that direction
+_LAST_DIRECTION = const(4)
+_COUNT = const(5)
+_STEPS = const(6)  # for each: evidence, label, axis
+
+
+def new_state(steps: list[list[int]]) -> array[int]:
+    """A step is a label and how it is told."""
+    return array("i", [0] * _COUNT + [len(steps)] + [value for step in steps for value in [0] + step])
+
+
+@micropython.viper
+def forget(state: ptr32) -> object:
+    for step in range(state[_COUNT]):
+        state[_STEPS + 3 * step] = 0
+    state[_STEP] = 0
+    state[_LAST_DIRECTION] = 0
+
+
+@micropython.viper
+def update(state: ptr32, activity: ptr32, label: int, dt_us: int) -> bool:
+    """True when the gesture is complete. The caller then calls `forget`."""
+    axis = activity[0]
+    current = state[_STEP]
+    doing = -1
+    for step in range(state[_COUNT]):
+        at = _STEPS + 3 * step
+        told = state[at + 2]
+        named = label == state[at + 1] and (told == BY_POSE or (told == BY_LABEL and axis != _STILL))
+        is_next = step == current + 1 and state[at - 3] >= _LEAST_US
+        if (told == axis or named) and axis != _BOUNCING and (step == 0 or step == current or is_next):
+            doing = step
+
+    if doing < 0:
+        loss = _MOST_US if axis == _BOUNCING else dt_us * 5 >> 5 if axis == _STILL else 3 * dt_us
+        while loss > 0 and current >= 0:
+            at = _STEPS + 3 * current
+            state[at] -= loss
+            loss = 0 - state[at]
+            if loss >= 0:
+                state[at] = 0
+                state[_LAST_DIRECTION] = 0
+                current -= 1
+        state[_STEP] = current if current > 0 else 0
+        state[_STROKE] = 0
+        return False
+
+    at = _STEPS + 3 * doing
+    if doing != current:
+        state[_STEP] = doing
+        state[_LAST_DIRECTION] = 0
+        state[_STROKE] = 0
+    if not doing and not state[at]:
+        restless = activity[1] * 46  # all of it from two fifths of the time
+        restless = restless if restless < _RESTLESS_US else _RESTLESS_US
+        state[_NEEDED] = restless + (_ENOUGH_US if state[_COUNT] > 1 else _ENOUGH_ALONE_US)
+    state[at] += dt_us
+    if state[at + 2] == axis:
+        direction = 1 if activity[2 + axis] > 0 else -1
+        state[_STROKE] = state[_STROKE] + dt_us if direction == state[_DIRECTION] else 0
+        state[_DIRECTION] = direction
+        if state[_STROKE] >= _STROKE_US:
+            state[_STROKE] = _STROKE_US
+            if state[_LAST_DIRECTION] == 0 - direction:
+                state[at] += _TURN_ROUND_US
+            state[_LAST_DIRECTION] = direction
+    if state[at] > _MOST_US // state[_COUNT]:
+        state[at] = _MOST_US // state[_COUNT]
+
+    total = 0
+    for step in range(state[_COUNT]):
+        if step > doing:
+            state[_STEPS + 3 * step] = 0
+        total += state[_STEPS + 3 * step]
+    return doing == state[_COUNT] - 1 and state[at] >= _LEAST_US and total >= state[_NEEDED]

@@ -1,0 +1,102 @@
+"""One USB HID interface beside the serial port: keyboard, media keys, mouse, and a pointer for recentring."""
+
+import struct
+
+import machine
+from micropython import const
+
+# Report 1: modifiers, key. 2: a 16-bit media key. 3: buttons, x, y, wheel. 4: buttons, 16-bit x and y.
+REPORT_DESCRIPTOR = (
+    b"\x05\x01\x09\x06\xa1\x01\x85\x01"  # keyboard
+    b"\x05\x07\x19\xe0\x29\xe7\x15\x00\x25\x01\x75\x01\x95\x08\x81\x02"  # 8 modifiers
+    b"\x19\x00\x29\x73\x25\x73\x75\x08\x95\x01\x81\x00\xc0"  # one key, up to F24
+    b"\x05\x0c\x09\x01\xa1\x01\x85\x02"  # consumer control
+    b"\x19\x00\x2a\xff\x03\x15\x00\x26\xff\x03\x75\x10\x95\x01\x81\x00\xc0"
+    b"\x05\x01\x09\x02\xa1\x01\x85\x03\x09\x01\xa1\x00"  # mouse
+    b"\x05\x09\x19\x01\x29\x03\x15\x00\x25\x01\x75\x01\x95\x03\x81\x02\x95\x05\x81\x01"  # 3 buttons
+    b"\x05\x01\x09\x30\x09\x31\x09\x38\x15\x81\x25\x7f\x75\x08\x95\x03\x81\x06\xc0\xc0"  # x, y, wheel: relative
+    b"\x05\x01\x09\x02\xa1\x01\x85\x04\x09\x01\xa1\x00"  # mouse
+    b"\x05\x09\x19\x01\x29\x03\x15\x00\x25\x01\x75\x01\x95\x03\x81\x02\x95\x05\x81\x01"
+    b"\x05\x01\x09\x30\x09\x31\x15\x00\x26\xff\x7f\x75\x10\x95\x02\x81\x02\xc0\xc0"  # x, y: absolute
+)
+_REPORT_BYTES = (0, 3, 3, 5, 6)
+
+_POLL_MS = const(4)
+_SETUP = const(1)
+_STANDARD_IN = const(0x81)
+_CLASS_IN = const(0xA1)
+_CLASS_OUT = const(0x21)
+_GET_REPORT = const(0x01)
+_GET_IDLE = const(0x02)
+_GET_DESCRIPTOR = const(0x06)
+_SET_IDLE = const(0x0A)
+_HID = const(0x21)
+_REPORT = const(0x22)
+
+
+class UsbHid:
+    """Starting it makes the board leave the bus and come back, serial port and all."""
+
+    def __init__(self) -> None:
+        self.is_open = False  # a host has configured it
+        self.is_busy = False
+        self.has_failed = False  # a report may not have arrived; the reader clears this
+        self._reports = [bytearray([number] + [0] * (size - 1)) for number, size in enumerate(_REPORT_BYTES)]
+        self._blanks = [bytes(report) for report in self._reports]
+        self._usb = usb = machine.USBDevice()
+        usb.active(False)
+        # Without this the serial port, and with it the REPL, would be gone.
+        usb.builtin_driver = builtin = usb.BUILTIN_DEFAULT  # type: ignore[attr-defined]
+        self._endpoint = 0x80 | builtin.ep_max
+        self._hid_descriptor = struct.pack("<BBHBBBH", 9, _HID, 0x111, 0, 1, _REPORT, len(REPORT_DESCRIPTOR))
+        configuration = bytearray(builtin.desc_cfg)
+        configuration += struct.pack("<9B", 9, 4, builtin.itf_max, 0, 1, 3, 0, 0, 0)
+        configuration += self._hid_descriptor
+        configuration += struct.pack("<BBBBHB", 7, 5, self._endpoint, 3, 8, _POLL_MS)
+        struct.pack_into("<HB", configuration, 2, len(configuration), builtin.itf_max + 1)
+        usb.config(
+            builtin.desc_dev, configuration, None, self._on_open, self._on_reset, self._on_control, self._on_sent
+        )
+        usb.active(True)
+
+    def send(self, number: int, payload: int) -> bool:
+        """Start sending a report whose bytes, lowest first, are `payload`. False if it cannot go now."""
+        if self.is_busy or not self.is_open:
+            return False
+        report = self._reports[number]
+        for position in range(1, len(report)):
+            report[position] = payload & 255
+            payload >>= 8
+        if number == 4:  # the middle of the screen
+            report[3] = report[5] = 0x40
+        self.is_busy = True  # before the call, within which the transfer may already end
+        try:
+            accepted = self._usb.submit_xfer(self._endpoint, report)
+        except OSError:
+            accepted = False
+        if not accepted:
+            self.is_busy = False
+        return accepted
+
+    def _on_open(self, descriptor: memoryview) -> None:
+        self.is_open = True
+        self.is_busy = False
+
+    def _on_reset(self) -> None:
+        self.is_open = self.is_busy = False
+
+    def _on_sent(self, endpoint: int, result: int, length: int) -> None:
+        self.is_busy = False
+        self.has_failed = self.has_failed or not length  # the meaning of `result` differs between versions
+
+    def _on_control(self, stage: int, request: memoryview) -> bool | bytes:
+        if stage != _SETUP:
+            return True
+        direction, what, low, high = request[0], request[1], request[2], request[3]
+        if direction == _STANDARD_IN and what == _GET_DESCRIPTOR:
+            return REPORT_DESCRIPTOR if high == _REPORT else self._hid_descriptor if high == _HID else False
+        if direction == _CLASS_IN and what == _GET_REPORT and 0 < low < len(self._blanks):
+            return self._blanks[low]
+        if direction == _CLASS_IN and what == _GET_IDLE:
+            return b"\0"
+        return direction == _CLASS_OUT and what == _SET_IDLE

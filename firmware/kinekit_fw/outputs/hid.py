@@ -1,0 +1,106 @@
+"""Key presses, clicks and pointer movement. Nothing waits for the host, and every press is followed by its release."""
+
+import time
+
+from micropython import const
+
+from kinekit_fw import protocol
+from kinekit_fw.drivers.usb_hid import UsbHid
+from kinekit_fw.loop import Output
+
+_QUEUE_LENGTH = const(8)
+_HOLD_MS = const(30)
+_STALE_MS = const(500)  # a command that could not go by then is dropped: late, it would be a false one
+_STOP_MS = const(100)
+_MOUSE = const(3)
+_ALL_KEYS = const(0b1110)  # a bit for each report that can hold something down
+
+
+class Hid(Output):
+    def __init__(self, device: UsbHid) -> None:
+        self._device = device
+        self._queue = [0] * 2 * _QUEUE_LENGTH  # report number, payload
+        self._first = self._length = 0
+        self._down = 0
+        self._across = self._downwards = 0
+        self._sent_ms = time.ticks_ms()
+        self._pending_ms = self._sent_ms
+        self._is_pending = False
+
+    def tap(self, kind: int, first: int, second: int) -> None:
+        """A command of kind KEY, MEDIA, CLICK, SCROLL or RECENTRE."""
+        if kind == protocol.SCROLL:
+            self._put(_MOUSE, first << 24)
+        elif kind == protocol.CLICK:
+            for _ in range(second):
+                self._put(_MOUSE, first)
+        else:
+            self._put(kind, first | second << 8)
+
+    def move(self, across: int, downwards: int) -> None:
+        self._note_pending()
+        self._across += across
+        self._downwards += downwards
+
+    def update(self) -> None:
+        device = self._device
+        if not (self._is_pending or self._down or device.has_failed):
+            return
+        if device.has_failed:
+            device.has_failed = False
+            self._down = _ALL_KEYS
+        now_ms = time.ticks_ms()
+        if self._is_pending and time.ticks_diff(now_ms, self._pending_ms) > _STALE_MS:
+            self._length = self._across = self._downwards = 0
+        # Presses and releases keep their distance, or a host could miss them.
+        is_rested = not 0 <= time.ticks_diff(now_ms, self._sent_ms) < _HOLD_MS
+        if self._down:
+            if is_rested:
+                self._release_one()
+        elif self._length:
+            number = self._queue[2 * self._first]
+            if is_rested and self._send(number, self._queue[2 * self._first + 1]):
+                self._down = 1 << number & _ALL_KEYS
+                self._first = (self._first + 1) % _QUEUE_LENGTH
+                self._length -= 1
+        elif self._across or self._downwards:
+            across, downwards = min(max(self._across, -127), 127), min(max(self._downwards, -127), 127)
+            if device.send(_MOUSE, (across & 255) << 8 | (downwards & 255) << 16):
+                self._across -= across
+                self._downwards -= downwards
+                self._pending_ms = now_ms
+        self._is_pending = bool(self._length or self._across or self._downwards)
+
+    def stop(self) -> None:
+        self._length = self._across = self._downwards = 0
+        self._down = _ALL_KEYS  # Ctrl-C may have come between a press and our note of it
+        for _ in range(_STOP_MS):
+            if not self._device.is_open or not (self._down or self._device.is_busy):
+                return
+            if self._down:
+                self._release_one()
+            time.sleep_ms(1)
+
+    def _put(self, number: int, payload: int) -> None:
+        if self._length < _QUEUE_LENGTH:
+            self._note_pending()
+            at = 2 * ((self._first + self._length) % _QUEUE_LENGTH)
+            self._queue[at] = number
+            self._queue[at + 1] = payload
+            self._length += 1
+
+    def _note_pending(self) -> None:
+        if not self._is_pending:
+            self._is_pending = True
+            self._pending_ms = time.ticks_ms()
+
+    def _release_one(self) -> None:
+        number = 1 if self._down & 2 else 2 if self._down & 4 else _MOUSE
+        if self._send(number, 0):
+            self._down &= ~(1 << number)
+
+    def _send(self, number: int, payload: int) -> bool:
+        if not self._device.send(number, payload):
+            return False
+        self._sent_ms = time.ticks_ms()
+        return True
