@@ -4,13 +4,15 @@ from kinekit.board.bundle import Bundle, build
 from kinekit.board.connection import connect
 from kinekit.board.deployment import deploy
 from kinekit.board.doctor import Finding, examine
+from kinekit.board.flashing import flash
 from kinekit.board.guide import Prompt
 from kinekit.board.monitor import Gesture, gestures
 from kinekit.board.port import Port
 from kinekit.board.recorder import Recorded, record
 from kinekit.board.replay import Stretch, replay
+from kinekit.calibration.session import calibrate
+from kinekit.calibration.stored import Calibration
 from kinekit.errors import BoardError, DataError, DisconnectedError, KinekitError
-from kinekit.glove.calibration import Calibration, calibrate
 from kinekit.glove.live import Glove
 from kinekit.glove.pose import FingerPose, Pose
 from kinekit.glove.tracking import track
@@ -52,6 +54,7 @@ __all__ = [
     "deploy",
     "evaluate",
     "examine",
+    "flash",
     "gestures",
     "init",
     "load_model",

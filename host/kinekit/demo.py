@@ -18,6 +18,7 @@ from kinekit.simulation.wearer import Wearer
 
 _WEARER_COUNT = 6
 _STRANGER = Wearer(1001, largest_gyro_offset_dps=20)
+_LABELS = ["still", "nod", "shake", "tilt"]
 _SCRIPT = [
     ("still", SETTLE_S + 2),
     ("nod", 6),
@@ -45,7 +46,7 @@ def run_demo(folder: Path) -> Demo:
     with connect("sim", project) as board:
         assert isinstance(board, SimulatedBoard)
         for number in range(1, _WEARER_COUNT + 1):
-            recorded = record(project, board, f"simulated-{number}", seconds=15)
+            recorded = record(project, board, f"simulated-{number}", _LABELS, 15)
             _log.info("Recorded %.0f s of simulated wearer %d through the virtual board.", recorded.seconds, number)
         model = train([folder / "data"], project=project).model
         model.save(project.model_path)

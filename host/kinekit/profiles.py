@@ -26,6 +26,14 @@ class I2cBus(Table):
     frequency_hz: int = Field(400_000, ge=50_000, le=1_000_000)
 
 
+class Image(Table):
+    """What `kinekit flash` installs."""
+
+    chip: Literal["rp2040", "rp2350", "esp32", "esp32s3", "esp32c3"]
+    url: str
+    sha256: str | None = None
+
+
 class Profile(Table):
     version: Literal[1]
     description: str = ""
@@ -35,6 +43,8 @@ class Profile(Table):
     usb_hid: bool = False
     motor_pins: list[int] = Field(default=[], max_length=16)  # for `init` to suggest
     mux_reset_pin: int | None = None
+    safe_mode_pin: int | None = Field(default=None, ge=0, le=255)
+    micropython: Image | None = None
     budget: Budget
     i2c: list[I2cBus] = Field(min_length=1, max_length=2)
 

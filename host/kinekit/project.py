@@ -3,10 +3,11 @@
 import itertools
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from kinekit.control.settings import Bindings, ControllerSettings, Menu, PointerSettings
 from kinekit.errors import DataError
 from kinekit.files import PathLike
 from kinekit.glove.settings import SENSORS, GloveSettings
@@ -24,6 +25,10 @@ class Settings(Table):
     board: str = Field(default=DEFAULT_BOARD, pattern=r"^[^\x00]+$", max_length=200)
     model: str = Field(default="model.json", pattern=r"^[^\x00]+$", max_length=200)
     sensor: SensorSettings = SensorSettings()
+    controller: ControllerSettings = ControllerSettings()
+    commands: Bindings = Field(default={})
+    pointer: PointerSettings = PointerSettings()
+    menu: Menu = Field(default={})
     glove: GloveSettings = GloveSettings()
     motors: dict[Annotated[str, Field(max_length=32)], Motor] = Field(default={}, max_length=16)
 
@@ -44,6 +49,9 @@ class Project:
     folder: Path
     settings: Settings
     profile: Profile
+
+    def with_settings(self, **changes: Any) -> "Project":
+        return Project(self.folder, self.settings.model_copy(update=changes), self.profile)
 
     @property
     def model_path(self) -> Path:
@@ -75,7 +83,9 @@ def _wiring_problem(settings: Settings, profile: Profile) -> str | None:
     if settings.bus_count > len(profile.i2c):
         return f"it uses bus 1, but {settings.board} has only one I2C bus"
     pins = [pin for bus in profile.i2c[: settings.bus_count] for pin in (bus.sda, bus.scl)]
-    others = [settings.glove.mux_reset_pin, *(motor.pin for motor in settings.motors.values())]
+    uart = settings.controller.uart
+    pins += [uart.tx, uart.rx] if uart else []
+    others = [profile.safe_mode_pin, settings.glove.mux_reset_pin, *(motor.pin for motor in settings.motors.values())]
     pins += [pin for pin in others if pin is not None]
     for pin in pins:
         if pins.count(pin) > 1:

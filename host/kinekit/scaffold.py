@@ -7,15 +7,11 @@ from pathlib import Path
 from kinekit.errors import DataError, suggestion
 from kinekit.files import PathLike, read_text, write_atomically
 from kinekit.glove.settings import FINGERS, standard_wiring
-from kinekit.learning.examples import make_examples
-from kinekit.learning.model import Model
-from kinekit.learning.training import Recipe, fit
+from kinekit.learning.starter import starter_model
 from kinekit.profiles import DEFAULT_BOARD, Profile, builtin_boards, load_profile, profile_path
 from kinekit.project import FILE_NAME, Project, Settings, load_project
 from kinekit.schema import MAX_TOML_CHARACTERS
-from kinekit.simulation.wearer import GESTURE_AXES, Wearer
 
-_STARTER_WEARERS = 40
 _SENSOR = """\
 rate_hz = 100          # 20, 25, 40, 50, 100, 125 or 200
 accel_range_g = 8      # 2, 4, 8 or 16
@@ -28,6 +24,19 @@ model = "model.json"
 [sensor]
 address = 0x68         # 0x69 with AD0 high
 {_SENSOR}calibrate_gyro = true  # wait for two still seconds at power-up
+
+[controller]
+preset = "media"         # media, slides, switch, menu, pointer or none
+wake = ["shake", "nod"]  # [] is always awake
+sleep_after_s = 30       # 0 is never
+usb = true               # be a keyboard and mouse, where the board can
+
+# Your own, over the preset's. `kinekit commands` lists them all.
+[commands]
+# "tilt_left, nod" = "ctrl+z"
+
+# The first motor confirms each command.
+[motors]
 """
 
 
@@ -71,15 +80,9 @@ def init(app: str, folder: PathLike, board: str = DEFAULT_BOARD) -> Project:
         write_atomically(folder / "boards" / source.name, read_text(source, MAX_TOML_CHARACTERS))
     quoted = json.dumps(board, ensure_ascii=False)
     start = f'version = 1\napp = "{app}"\nboard = {quoted}  # {", ".join(builtin_boards())}, or a profile in boards/\n'
-    write_atomically(folder / FILE_NAME, start + (_glove(profile) if app == "glove" else _HEAD))
+    motor = "".join(f"head = {{ pin = {pin} }}\n" for pin in profile.motor_pins[:1])
+    write_atomically(folder / FILE_NAME, start + (_glove(profile) if app == "glove" else _HEAD + motor))
     project = load_project(folder)
     if app == "head" and not project.model_path.exists():
         starter_model(project).save(project.model_path)
     return project
-
-
-def starter_model(project: Project) -> Model:
-    """Trained on simulated wearers alone."""
-    script = [(gesture, 12) for gesture in GESTURE_AXES]
-    recordings = ((str(seed), Wearer(seed).perform(script)) for seed in range(_STARTER_WEARERS))
-    return fit(make_examples(recordings, project.settings.sensor), Recipe(), project).model

@@ -5,9 +5,10 @@ import dataclasses
 from kinekit.bench.meter import Meter
 from kinekit.bench.result import Result
 from kinekit.board.bundle import FOLDER, make_bundle
+from kinekit.control.settings import ControllerSettings
 from kinekit.learning.model import Model
+from kinekit.learning.starter import starter_model
 from kinekit.project import Project, Settings, nearest_project
-from kinekit.scaffold import starter_model
 from kinekit.simulation.feeds import FEED_RATE_HZ, move_glove
 from kinekit.simulation.hand_movements import exercise
 from kinekit.simulation.wearer import Wearer
@@ -18,15 +19,19 @@ _PASSES = 25
 
 
 def head_frame(meter: Meter) -> Result:
-    project = nearest_project()
+    settings = Settings(version=1, app="head", controller=ControllerSettings(usb=False), motors={"head": Motor(pin=10)})
+    project = dataclasses.replace(nearest_project(), settings=settings)
     model = starter_model(project)
     ram_bytes = _start(meter, project, model)
     meter.board.feel(Wearer(0).perform([("still", 2.1), ("nod", 5)]).motion(), FEED_RATE_HZ["head"])
     meter.run("for _ in range(24): loop.run_once(); time.sleep_ms(100)")
-    meter.run("loop.run_once()\nassert loop.stages[0].is_done")  # or the classifier would not be timed
+    meter.run("loop.run_once()\nassert loop.stages[1].is_done")  # or the classifier would not be timed
     timing = meter.time(f"time_passes(loop.run_once, 10_000, {_PASSES})")
     return Result.of(
-        "head-frame", f"read, calibrate, features, an SVM with {model.program.size}, vote", timing, ram_bytes
+        "head-frame",
+        f"read, calibrate, features, an SVM with {model.program.size}, vote, watch for the wake gesture",
+        timing,
+        ram_bytes,
     )
 
 

@@ -1,6 +1,7 @@
 """The files that go on a board: the firmware that its app imports, its settings and its model."""
 
 import ast
+import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,17 +18,20 @@ from kinekit.learning.model import Model, load_model
 from kinekit.project import Project
 
 FOLDER = "kinekit"  # on the board; main.py names it too
+STATE_FILE = f"{FOLDER}/state.json"
 
 _FIRMWARE_ROOT = Path(kinekit_fw.__file__).parents[1]
 
 
 @dataclass(frozen=True)
 class Bundle:
-    """`files` go in FOLDER, and `main` beside it."""
+    """`files` go in FOLDER/`version`, which is a hash of them, and `main` at the top."""
 
     architecture: str
+    version: str
     files: dict[str, bytes]
     main: bytes
+    uses_usb: bool
 
     @property
     def size_bytes(self) -> int:
@@ -36,8 +40,14 @@ class Bundle:
     def save(self, folder: Path) -> None:
         """Write it as it will lie on the board."""
         for name, content in self.files.items():
-            write_atomically(folder / FOLDER / name, content)
+            write_atomically(folder / FOLDER / self.version / name, content)
+        write_atomically(folder / STATE_FILE, launch_state(self.version, None))
         write_atomically(folder / "main.py", self.main)
+
+
+def launch_state(current: str, good: str | None) -> bytes:
+    """The content of STATE_FILE, from which main.py learns what to start."""
+    return json.dumps({"current": current, "good": good, "tries": 0, "failure": ""}).encode()
 
 
 def build(project: Project, architecture: str | None = None) -> Bundle:
@@ -50,7 +60,11 @@ def build(project: Project, architecture: str | None = None) -> Bundle:
 
 
 def make_bundle(
-    project: Project, model: Model | None, architecture: str | None = None, changes: Mapping[str, Any] | None = None
+    project: Project,
+    model: Model | None,
+    architecture: str | None = None,
+    changes: Mapping[str, Any] | None = None,
+    commands: bool = True,
 ) -> Bundle:
     """Without a model, the board only streams samples. `changes` overrides parts of its settings.json."""
     architecture = architecture or project.profile.architecture
@@ -61,9 +75,13 @@ def make_bundle(
         require_fit(model.program, project.profile, project.settings.board)
         sources["kinekit_model.py"] = model.program.source()
     files = dict(compile_module(name, source, architecture) for name, source in sources.items())
-    settings = {**board_settings(project, model), **(changes or {})}
+    settings = {**board_settings(project, model, commands), **(changes or {})}
+    digest = hashlib.sha256(repr((sorted(files.items()), settings)).encode()).hexdigest()
+    settings["version"] = version = digest[:12]
     files["settings.json"] = json.dumps(settings, separators=(",", ":"), ensure_ascii=False).encode()
-    return Bundle(architecture, files, shipped("firmware/main.py").read_bytes())
+    main = shipped("firmware/main.py").read_text(encoding="utf-8")
+    main = main.replace("SAFE_MODE_PIN = None", f"SAFE_MODE_PIN = {project.profile.safe_mode_pin}")
+    return Bundle(architecture, version, files, main.encode(), bool((settings.get("controller") or {}).get("usb")))
 
 
 def firmware_sources(*modules: str) -> dict[str, str]:

@@ -1,19 +1,21 @@
-"""Putting a bundle on a board. The old version stays until the new one is there whole."""
+"""Putting a bundle on a board, so that it always has a version that starts. docs/deployment.md has the design."""
 
 import hashlib
+import json
 import logging
 from collections.abc import Callable
 from pathlib import PurePosixPath
+from typing import Any
 
-from kinekit.board.bundle import FOLDER, Bundle, build
-from kinekit.board.link import Link
+from kinekit.board.bundle import FOLDER, STATE_FILE, Bundle, build, launch_state
+from kinekit.board.link import Link, NoFirmwareError
 from kinekit.board.port import Port
 from kinekit.board.repl import Repl, interrupted
 from kinekit.board.runtime import read_runtime
-from kinekit.errors import BoardError
+from kinekit.errors import BoardError, DisconnectedError
 from kinekit.project import Project
 
-_STAGING = f"{FOLDER}.new"
+_START_S = 25  # three hung starts, and then the old version's
 _HELPERS = """\
 import os
 def exists(path):
@@ -22,48 +24,102 @@ def exists(path):
     except OSError:
         return False
 def remove(path):
-    if exists(path):
-        if os.stat(path)[0] & 0x4000:
-            for name in os.listdir(path):
-                remove(path + '/' + name)
-            os.rmdir(path)
-        else:
-            os.remove(path)
+    if os.stat(path)[0] & 0x4000:
+        for name in os.listdir(path):
+            remove(path + '/' + name)
+        os.rmdir(path)
+    else:
+        os.remove(path)
+def read(path, length=-1):
+    if not exists(path):
+        return b''
+    with open(path, 'rb') as file:
+        return file.read(length)
 """
 
 _log = logging.getLogger(__name__)
 
 
 def deploy(project: Project, port: Port, on_file: Callable[[int, int], None] = lambda done, total: None) -> Bundle:
-    """Install the project's app and model, and see it start."""
+    """Install the project's app and model, and see it start. If it does not, the last good version runs again."""
     bundle = build(project, port.architecture)
     install(bundle, port, on_file)
-    with Link(port):
-        return bundle
+    if problem := _watch_start(bundle, port):
+        with interrupted(port) as repl:
+            state = _read_state(repl)
+        if state.get("current") == state.get("good") == bundle.version:
+            return bundle  # it did start, and only its word of that was lost
+        outcome = "The last good version is running again." if state.get("good") else "Correct that, and deploy again."
+        raise BoardError(f"The new version did not start: {state.get('failure') or problem}. {outcome}")
+    return bundle
 
 
 def install(bundle: Bundle, port: Port, on_file: Callable[[int, int], None] = lambda done, total: None) -> None:
     with interrupted(port) as repl:
-        read_runtime(repl).require_support(bundle.architecture)
-        repl.run(_HELPERS)
-        repl.run(f"remove({_STAGING!r})")
-        files = {f"{_STAGING}/{name}": content for name, content in {**bundle.files, "main.py": bundle.main}.items()}
+        read_runtime(repl).require_support(bundle.architecture, bundle.uses_usb)
+        state = _read_state(repl)
+        good = state.get("good")
+        if good and state.get("current") != good:
+            _write_state(repl, good, good)  # the version on trial is about to be removed
+        repl.run(f"exists({FOLDER!r}) or os.mkdir({FOLDER!r})")
+        # A version of the same name may be running, so its files are only ever replaced whole.
+        keep = [good, bundle.version, PurePosixPath(STATE_FILE).name]
+        repl.run(f"for name in os.listdir({FOLDER!r}):\n if name not in {keep!r}: remove('{FOLDER}/' + name)")
+        files = {f"{FOLDER}/{bundle.version}/{name}": content for name, content in bundle.files.items()}
         folders = sorted({str(folder) for path in files for folder in PurePosixPath(path).parents[:-1]})
-        repl.run(f"for folder in {folders!r}: os.mkdir(folder)")
+        repl.run(f"for folder in {folders!r}: exists(folder) or os.mkdir(folder)")
         for done, (path, content) in enumerate(files.items()):
             on_file(done, len(files))
-            repl.write_file(path, content)
-            if repl.sha256(path) != hashlib.sha256(content).digest():
-                raise BoardError(f"{path} was damaged on its way to the board. Check the cable, and deploy again.")
+            _put(repl, path, content, f"{FOLDER}/{good}/{path.split('/', 2)[2]}" if good else None)
+        _write_state(repl, bundle.version, good)
         _keep_foreign_main(repl, bundle)
-        repl.run(f"remove({FOLDER!r})\nos.rename({_STAGING!r}, {FOLDER!r})\nos.rename('{FOLDER}/main.py', 'main.py')")
+        _put(repl, "main.py", bundle.main, None)
+
+
+def _put(repl: Repl, path: str, content: bytes, twin: str | None) -> None:
+    """`twin` may already hold the same bytes, and copying on the board is far quicker than sending."""
+    digest = hashlib.sha256(content).digest()
+    for source in filter(None, (path, twin)):
+        if repl.evaluate(f"exists({source!r})") and repl.sha256(source) == digest:
+            if source != path:
+                repl.replace_file(path, content, copy_of=source)
+            return
+    repl.replace_file(path, content)
+
+
+def _read_state(repl: Repl) -> dict[str, Any]:
+    repl.run(_HELPERS)
+    try:
+        return dict(json.loads(repl.evaluate(f"read({STATE_FILE!r})")))
+    except (ValueError, TypeError):
+        return {}
+
+
+def _write_state(repl: Repl, current: str, good: str | None) -> None:
+    repl.replace_file(STATE_FILE, launch_state(current, good))
 
 
 def _keep_foreign_main(repl: Repl, bundle: Bundle) -> None:
     mark = bundle.main.splitlines()[0]
-    if not repl.evaluate(f"exists('main.py') and open('main.py', 'rb').read({len(mark)}) != {mark!r}"):
+    if repl.evaluate(f"read('main.py', {len(mark)})") in (b"", mark):
         return
     taken = repl.evaluate("os.listdir()")
     backup = next(name for number in range(1, len(taken) + 2) if (name := f"main.{number}.bak") not in taken)
-    repl.run(f"os.rename('main.py', {backup!r})")
+    repl.replace_file(backup, repl.evaluate("read('main.py')"), copy_of="main.py")
     _log.warning("The board had a main.py of its own. It is kept there as %s.", backup)
+
+
+def _watch_start(bundle: Bundle, port: Port) -> str | None:
+    """What went wrong, if the new version does not get through its trial."""
+    until_s = port.now_s() + _START_S
+    problem = "it does not answer"
+    while port.now_s() < until_s:
+        try:
+            with Link(port) as link:
+                if link.settings["version"] != bundle.version:
+                    return problem
+                if any(link.health.has_started for _ in link.frames(_START_S, log_troubles=False)):
+                    return None
+        except (NoFirmwareError, DisconnectedError):
+            problem = port.last_error or problem
+    return problem

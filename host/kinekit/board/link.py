@@ -18,7 +18,9 @@ from kinekit_fw import protocol
 _RENEW_S = protocol.HEARTBEAT_MS / 3000
 _ASK_AGAIN_S = 1.0
 _SILENCE_S = 4.0
+_LONGEST_JOIN_S = 20
 _STARTING_S = 0.5  # sensors are brought up one at a time
+_SAFE_MODE_LINE = "kinekit: safe mode"
 
 _log = logging.getLogger(__name__)
 
@@ -35,6 +37,7 @@ class Health:
     lost_samples: int = 0
     dropped_frames: int = 0
     sensors: dict[str, tuple[int, int]] = field(default_factory=dict)  # state and identity, by name
+    has_started: bool = False  # it has got through its trial
     knows_offsets: bool = True
     knows_mounting: bool = True
 
@@ -63,7 +66,8 @@ class Link:
         self._topics = topics
         self._decoder = frames.Decoder()
         self._backlog: deque[Frame] = deque()
-        self._last_error = ""
+        self._is_safe_mode = False
+        port.last_error = ""
         self._renewed_s = -_RENEW_S
         self._logged_trouble: str | None = None
         self._joined_s = self._heard_s = port.now_s()
@@ -79,6 +83,10 @@ class Link:
         return list(self.settings["glove"]["sensors"]) if "glove" in self.settings else [""]
 
     @property
+    def command_names(self) -> list[str]:
+        return [command[0] for command in self.settings["controller"]["commands"]]
+
+    @property
     def missed_frames(self) -> int:
         """Frames that the board numbered but that never arrived whole."""
         return self._decoder.missed_frames
@@ -90,19 +98,19 @@ class Link:
                 frame = self._backlog.popleft()
                 self._note(frame)
                 yield frame
-            if self.port.now_s() - self._heard_s > _SILENCE_S:
-                cause = f"stopped with {self._last_error}" if self._last_error else "fallen silent"
-                raise DisconnectedError(f"The board on {self.port.name} has {cause}. Reset it.")
+            if self.port.last_error or self.port.now_s() - self._heard_s > _SILENCE_S:
+                cause = f"stopped with {self.port.last_error}" if self.port.last_error else "fallen silent"
+                raise DisconnectedError(f"The board on {self.port.name} has {cause}. Run `kinekit doctor`.")
             self._backlog += self._exchange()
 
-    def frames(self, seconds: float | None) -> Iterator[Frame]:
+    def frames(self, seconds: float | None, log_troubles: bool = True) -> Iterator[Frame]:
         """Frames for so long, with every change in the board's troubles logged."""
         until_s = self.port.now_s() + (math.inf if seconds is None else seconds)
         for frame in self:
             is_settled = frame.kind == protocol.STATUS and (
                 self.health.next_index > _STARTING_S * self.rate_hz or self.port.now_s() - self._joined_s > _SILENCE_S
             )
-            if is_settled and self.health.trouble != self._logged_trouble:
+            if log_troubles and is_settled and self.health.trouble != self._logged_trouble:
                 self._logged_trouble = self.health.trouble
                 _log.info(self._logged_trouble or "Ready.")
             yield frame
@@ -135,22 +143,31 @@ class Link:
 
     def _ask_for_settings(self) -> dict[str, Any]:
         received: dict[int, int] = {}
-        started_s = asked_s = self.port.now_s()
-        self._subscribe(describe=True)
-        while self.port.now_s() - max(started_s, asked_s if received else 0) < _SILENCE_S:
-            if self.port.now_s() - asked_s > _ASK_AGAIN_S and self.port.now_s() - started_s < 5 * _SILENCE_S:
-                asked_s = self.port.now_s()
-                self._subscribe(describe=True)
-            arrived = self._exchange()
+        limit_s = self.port.now_s() + _LONGEST_JOIN_S
+        progress_s = self.port.now_s()
+        asked_s = -math.inf
+        while self.port.now_s() < min(progress_s + _SILENCE_S, limit_s) and not self._is_safe_mode:
+            try:
+                if self.port.now_s() - asked_s > _ASK_AGAIN_S:
+                    asked_s = self.port.now_s()
+                    self._subscribe(describe=True)
+                arrived = self._exchange()
+            except DisconnectedError:  # a board that is starting its keyboard
+                self.port.reopen()
+                asked_s, progress_s = -math.inf, self.port.now_s()
+                continue
             self._backlog += [frame for frame in arrived if frame.kind != protocol.DESCRIPTION]
             for frame in arrived:
                 if frame.kind == protocol.DESCRIPTION and len(frame.values) > 2:
                     offset, total, *content = frame.values
                     received.update(enumerate(content, offset))
-                    asked_s = self.port.now_s()
+                    asked_s = progress_s = self.port.now_s()
                     if len(received) == total:
+                        self.port.last_error = ""
                         return self._checked(bytes(received[position] for position in range(total)))
-        cause = f" It stopped with {self._last_error}." if self._last_error else ""
+        if self._is_safe_mode:
+            raise BoardError("The board is in safe mode. Take its safe-mode pin off ground, and reset it.")
+        cause = f" It stopped with {self.port.last_error}." if self.port.last_error else ""
         raise NoFirmwareError(f"No kinekit firmware answers on {self.port.name}.{cause} Run `kinekit deploy`.")
 
     def _checked(self, description: bytes) -> dict[str, Any]:
@@ -177,14 +194,16 @@ class Link:
                 arrived.append(item)
             elif item.isprintable():
                 _log.debug("board: %s", item)
+                self._is_safe_mode = self._is_safe_mode or item == _SAFE_MODE_LINE
                 if item.partition(":")[0].endswith("Error"):
-                    self._last_error = item
+                    self.port.last_error = item
         return arrived
 
     def _note(self, frame: Frame) -> None:
         health = self.health
         if frame.kind == protocol.STATUS:
             next_index, lost_samples, health.dropped_frames = frame.values[:3]
+            health.has_started = bool(frame.values[3])
             if lost_samples > health.lost_samples:
                 _log.warning("The board has lost %d samples since it started.", lost_samples)
             health.next_index, health.lost_samples = next_index, lost_samples

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 from kinekit.board.link import Link
 from kinekit.board.port import Port
@@ -11,19 +12,27 @@ from kinekit_fw import protocol
 
 @dataclass(frozen=True)
 class Gesture:
-    """The board holds `label` from `time_s` on, counted from its first sample."""
+    """The board holds `label` from `time_s` on, counted from its first sample; or it gave that command then."""
 
     time_s: float
     label: str
+    kind: Literal["gesture", "command", "menu"] = "gesture"
 
 
-def gestures(port: Port, seconds: float | None = None) -> Iterator[Gesture]:
-    """Each change of label, for so long or until the board goes."""
+def gestures(port: Port, seconds: float | None = None, commands: bool = False) -> Iterator[Gesture]:
+    """Each change of label, for so long or until the board goes. With `commands`, what the controller does too."""
     with Link(port) as link:
         if not (labels := link.settings["labels"]):
             raise BoardError("The board has firmware but no model. Run `kinekit train`, then `kinekit deploy`.")
         latest = None
+        command_s = 0.0
         for frame in link.frames(seconds):
             if frame.kind == protocol.DECISION and frame.values != latest:
                 latest = frame.values
                 yield Gesture(latest[0] / link.rate_hz, labels[latest[1]])
+            elif commands and frame.kind == protocol.COMMAND:
+                command_s = frame.values[0] / link.rate_hz
+                yield Gesture(command_s, link.command_names[frame.values[1]], "command")
+            elif commands and frame.kind == protocol.SETTING:
+                item, values = link.settings["controller"]["menu"][frame.values[0]]
+                yield Gesture(command_s, f"{item}={values[frame.values[1]]}", "menu")

@@ -3,6 +3,7 @@
 import errno
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Self
 
@@ -11,7 +12,8 @@ from serial.tools import list_ports
 
 from kinekit.errors import BoardError, DisconnectedError
 
-_BAUD = 115_200
+_BUSY_WAIT_S = 2  # a new port is often probed by the system first
+_RETURN_WAIT_S = 10
 _READ_SLICE_S = 0.005
 _WRITE_TIMEOUT_S = 2
 # Raspberry Pi, MicroPython, Espressif, and the USB-to-serial chips of Silicon Labs, WCH and FTDI.
@@ -21,6 +23,7 @@ _BOARD_VENDORS = (0x2E8A, 0xF055, 0x303A, 0x10C4, 0x1A86, 0x0403)
 class Port(ABC):
     name: str
     architecture: str | None = None  # set if the board takes its own kind of code, whatever the profile says
+    last_error = ""  # the last line of the latest traceback that the board has printed
     _put_back = b""
 
     @abstractmethod
@@ -42,6 +45,10 @@ class Port(ABC):
         """The clock for timeouts. A simulated board has its own."""
 
     @abstractmethod
+    def reopen(self) -> None:
+        """Wait for a board that has left the USB bus to come back, as it does when its keyboard starts or stops."""
+
+    @abstractmethod
     def close(self) -> None: ...
 
     def __enter__(self) -> Self:
@@ -52,14 +59,36 @@ class Port(ABC):
 
 
 class SerialPort(Port):
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, baud: int = 115_200) -> None:
         self.name = name
+        self._baud = baud
+        found = (port for port in list_ports.comports() if port.device == name)
+        self._serial_number = next((port.serial_number for port in found), None)
+        self._open(_BUSY_WAIT_S, _is_busy)
+
+    def reopen(self) -> None:
+        self.close()
         try:
-            self._serial = serial.serial_for_url(
-                name, _BAUD, timeout=_READ_SLICE_S, write_timeout=_WRITE_TIMEOUT_S, exclusive=True
-            )
-        except (OSError, ValueError) as error:
-            raise BoardError(_why_not_open(name, error)) from None
+            self._open(_RETURN_WAIT_S, lambda error: True)
+        except BoardError:
+            raise self._lost() from None
+
+    def _open(self, patience_s: float, may_pass: Callable[[Exception], bool]) -> None:
+        until_s = self.now_s() + patience_s
+        while True:
+            try:
+                self._serial = serial.serial_for_url(
+                    self.name, self._baud, timeout=_READ_SLICE_S, write_timeout=_WRITE_TIMEOUT_S, exclusive=True
+                )
+                return
+            except (OSError, ValueError) as error:
+                if self.now_s() > until_s or not may_pass(error):
+                    raise BoardError(_why_not_open(self.name, error)) from None
+            time.sleep(0.1)
+            # A board may come back under another name.
+            twins = [port.device for port in list_ports.comports() if port.serial_number == self._serial_number]
+            if self._serial_number and len(twins) == 1:
+                self.name = twins[0]
 
     def write(self, data: bytes) -> None:
         try:
@@ -82,30 +111,40 @@ class SerialPort(Port):
     def close(self) -> None:
         with suppress(OSError):
             self._serial.rts = False  # before DTR falls, or an ESP32 is reset
-        self._serial.close()
+        with suppress(OSError):
+            self._serial.close()
 
     def _lost(self) -> DisconnectedError:
         return DisconnectedError(f"Lost the connection to {self.name}. Check the cable.")
 
 
-def find_port() -> str:
-    """The one attached board."""
+def find_ports() -> list[str]:
+    """Every attached board, of which there is at least one."""
     names = sorted(port.device for port in list_ports.comports() if port.vid in _BOARD_VENDORS)
     if not names:
         raise BoardError(
             "No board was found on any serial port. Plug one in with a cable that carries data, or name it with "
-            "--port. A Pico that shows up as a drive has no MicroPython yet: install it from micropython.org. "
+            "--port. A Pico that shows up as a drive has no MicroPython yet: run `kinekit flash`. "
             "Without hardware, use --port sim."
         )
-    if len(names) > 1:
+    return names
+
+
+def find_port() -> str:
+    """The one attached board."""
+    if len(names := find_ports()) > 1:
         raise BoardError(f"Several boards are attached: {', '.join(names)}. Choose one with --port.")
     return names[0]
 
 
+def _is_busy(error: Exception) -> bool:
+    # Windows gives no errno here, and calls a port that is in use "access denied".
+    return getattr(error, "errno", None) in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error)
+
+
 def _why_not_open(name: str, error: Exception) -> str:
     code = getattr(error, "errno", None)
-    # Windows gives no errno here, and calls a port that is in use "access denied".
-    if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
+    if _is_busy(error):
         return f"The port {name} is busy. Close the program that has it open, such as Thonny or mpremote."
     if code in (errno.EACCES, errno.EPERM):
         return (

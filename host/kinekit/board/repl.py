@@ -2,6 +2,7 @@
 
 import ast
 import base64
+import hashlib
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
@@ -11,9 +12,10 @@ from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
 from kinekit.board.port import Port
-from kinekit.errors import BoardError
+from kinekit.errors import BoardError, DisconnectedError
 
-_ATTEMPTS = 3  # mpremote sends one Ctrl-C, which a board that is still booting misses
+# mpremote sends one Ctrl-C, which a board that is booting misses, and a hung one until its watchdog bites.
+_ATTEMPTS = 4
 _ENTRY_TIMEOUT_S = 3
 _REPLY_TIMEOUT_S = 20
 _CHUNK_BYTES = 1536
@@ -32,21 +34,27 @@ class Repl:
         """Stop the running program, and clear the board's memory."""
         for _ in range(_ATTEMPTS):
             self._stream.allow(_ENTRY_TIMEOUT_S)
-            with suppress(TransportError), redirect_stdout(io.StringIO()):
-                self._transport.enter_raw_repl(timeout_overall=None)
-                return
+            try:
+                with suppress(TransportError), redirect_stdout(io.StringIO()):
+                    self._transport.enter_raw_repl(timeout_overall=None)
+                    return
+            except DisconnectedError:
+                self.port.reopen()
         raise BoardError(
             f"MicroPython does not answer on {self.port.name}. Reset the board and try again. If it runs "
-            "other firmware, install MicroPython 1.24 or later from micropython.org."
+            "other firmware, run `kinekit flash`."
         )
 
     def restart(self) -> None:
         """Leave the REPL and start main.py."""
         self._transport.exit_raw_repl()
         self.port.write(b"\x04")
-        with self._answering():
-            self._transport.read_until(1, b"soft reboot\r\n", timeout=None)
-        self.port.put_back(self._stream.read(self._stream.inWaiting()))
+        try:
+            with self._answering():
+                self._transport.read_until(1, b"soft reboot\r\n", timeout=None)
+                self.port.put_back(self._stream.read(self._stream.inWaiting()))
+        except DisconnectedError:
+            self.port.reopen()
 
     def run(self, code: str, timeout_s: float = _REPLY_TIMEOUT_S) -> str:
         """Run code on the board, and return what it prints."""
@@ -55,6 +63,11 @@ class Repl:
             if error:
                 raise TransportExecError(output, error.decode(errors="replace"))
         return str(output.decode(errors="replace"))
+
+    def launch(self, code: str) -> None:
+        """Start code that may never end."""
+        with self._answering():
+            self._transport.exec_raw_no_follow(code)
 
     def evaluate(self, expression: str) -> Any:
         return ast.literal_eval(self.run(f"print(repr({expression}))").strip())
@@ -65,6 +78,20 @@ class Repl:
         for start in range(0, len(content), _CHUNK_BYTES):
             self.run(f"file.write(a2b_base64({base64.b64encode(content[start : start + _CHUNK_BYTES])!r}))")
         self.run("file.close()")
+
+    def replace_file(self, path: str, content: bytes, copy_of: str | None = None) -> None:
+        """The file changes in one step, and only once its hash is right. `copy_of` is a file with the same content."""
+        partial = f"{path}.new"
+        if copy_of:
+            self.run(
+                f"with open({copy_of!r}, 'rb') as source, open({partial!r}, 'wb') as file:\n"
+                " while block := source.read(2048): file.write(block)"
+            )
+        else:
+            self.write_file(partial, content)
+        if self.sha256(partial) != hashlib.sha256(content).digest():
+            raise BoardError(f"{path} was damaged on its way to the board. Check the cable, and try again.")
+        self.run(f"import os\nos.rename({partial!r}, {path!r})")
 
     def sha256(self, path: str) -> bytes:
         self.run(

@@ -29,20 +29,22 @@ class Runtime:
     def __str__(self) -> str:
         return f"{self.name} {'.'.join(map(str, self.version))} on {self.machine}"
 
-    def require_support(self, architecture: str) -> None:
+    def require_support(self, architecture: str, uses_usb: bool = False) -> None:
         if architecture.startswith("sim-"):
             return  # the virtual board takes source
         mpy_version = (self.mpy & 0xFF, self.mpy >> 8 & 3)
         if self.name != "micropython" or mpy_version < MPY_VERSION or self.architecture is None:
             raise BoardError(
                 f"The board runs {self}, which cannot load native .mpy files of version 6.3. "
-                "Install MicroPython 1.24 or later from micropython.org."
+                "Install MicroPython 1.24 or later with `kinekit flash`."
             )
         if mpy_version > MPY_VERSION:
             raise BoardError(
                 f"The board runs {self}, whose .mpy version {mpy_version[0]}.{mpy_version[1]} is newer than "
                 "kinekit's 6.3. Upgrade kinekit, or install MicroPython 1.28."
             )
+        if uses_usb and self.version < (1, 25) and architecture == "xtensawin":
+            raise BoardError(f"The board runs {self}, but an ESP32 needs 1.25 to be a keyboard. Run `kinekit flash`.")
         accepted = _THUMB[: _THUMB.index(self.architecture) + 1] if self.architecture in _THUMB else ()
         if architecture not in (self.architecture, *accepted):
             raise BoardError(

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from kinekit.control.compiler import controller_settings
 from kinekit.learning.model import Model
 from kinekit.project import Project
 from kinekit_fw import protocol
@@ -12,7 +13,7 @@ _FIFO_TIMEOUT_US = 120_000
 _GLOVE_TIMEOUT_US = 5_000
 
 
-def board_settings(project: Project, model: Model | None) -> dict[str, Any]:
+def board_settings(project: Project, model: Model | None, commands: bool) -> dict[str, Any]:
     settings = project.settings
     common = {
         "link_version": protocol.VERSION,
@@ -34,7 +35,7 @@ def board_settings(project: Project, model: Model | None) -> dict[str, Any]:
             for name, motor in settings.motors.items()
         ],
     }
-    return common | (_glove(project) if settings.app == "glove" else _head(project, model))
+    return common | (_glove(project) if settings.app == "glove" else _head(project, model, commands))
 
 
 def _buses(project: Project) -> list[dict[str, Any]]:
@@ -47,12 +48,16 @@ def _buses(project: Project) -> list[dict[str, Any]]:
     return [bus.model_dump() | extra for bus in project.profile.i2c[: project.settings.bus_count]]
 
 
-def _head(project: Project, model: Model | None) -> dict[str, Any]:
+def _head(project: Project, model: Model | None, commands: bool) -> dict[str, Any]:
     if model is None:
-        return {"labels": [], "model": None}
+        return {"labels": [], "model": None, "controller": None}
     samples = project.settings.sensor.samples
     windows = {"window_samples": samples(model.window_s), "vote_samples": samples(model.vote_s)}
-    return {"labels": model.labels, "model": {"input": model.input, **windows}}
+    return {
+        "labels": model.labels,
+        "model": {"input": model.input, **windows},
+        "controller": controller_settings(project, model) if commands else None,
+    }
 
 
 def _glove(project: Project) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The geometry of a glove, from three movements: flat and still, turning as one piece, and making fists."""
+"""How sensors sit, from a few guided movements."""
 
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -14,7 +14,9 @@ from kinekit.sensor import Floats
 
 Rows: TypeAlias = NDArray[np.bool_]
 
-_X, _Z = np.eye(3)[0], np.eye(3)[2]
+_X, _Y, _Z = np.eye(3)
+_STILL_DEG = 6
+_LEAST_NOD_DPS = 4
 _STILL_DPS = 5
 _SLOW_DPS = 80
 _LEAST_TURNING_DPS = 10
@@ -30,8 +32,28 @@ class Alignment:
     planes: dict[str, Rotation]
 
 
-def align(names: list[str], times_s: Floats, motion: Floats, flat: Rows, turning: Rows, fists: Rows) -> Alignment:
-    """`motion` is [sample, sensor, axis], with the hand's sensor first."""
+def align_head(times_s: Floats, motion: Floats, still: Rows, nods: Rows) -> Alignment:
+    """Gravity at rest gives up, and nodding downwards gives left."""
+    if min(still.sum(), nods.sum()) < _LEAST_SAMPLES:
+        raise _failure("too few samples came through. Check the wires")
+    rest = motion[still].mean(axis=0)
+    rates = motion[:, 3:] - rest[3:]
+    # A tremor comes back to where it was, and does no harm.
+    if np.ptp(np.cumsum(rates[still] * np.gradient(times_s[still])[:, None], axis=0), axis=0).max() > _STILL_DEG:
+        raise _failure("the head moved while it should have been still")
+    _, sizes, axes = np.linalg.svd(rates[nods], full_matrices=False)
+    up = rest[:3] / np.linalg.norm(rest[:3])
+    if sizes[0] / np.sqrt(nods.sum()) < _LEAST_NOD_DPS or abs(axes[0] @ up) > 0.6 or sizes[1] > 0.6 * sizes[0]:
+        raise _failure("that was no clear nod. Move the head down and up only")
+    pitch_deg = np.cumsum(rates[nods] @ axes[0] * np.gradient(times_s[nods]))
+    # A nod from up to down shows no direction on the whole, but it still begins downwards.
+    first_deg = pitch_deg[np.argmax(np.abs(pitch_deg) > np.abs(pitch_deg).max() / 2)]
+    mounting = Rotation.align_vectors([_Z, _Y], [up, axes[0] * np.sign(first_deg)], weights=[np.inf, 1])[0]
+    return Alignment({"head": np.append([0, 0, 0], rest[3:])}, {"head": mounting}, {})
+
+
+def align_glove(names: list[str], times_s: Floats, motion: Floats, flat: Rows, turning: Rows, fists: Rows) -> Alignment:
+    """From lying flat, turning as one piece, and making a fist. `motion` is [sample, sensor, axis]."""
     for number, name in enumerate(names):
         if np.isnan(motion[:, number, 0]).mean() > 0.2:
             raise _failure(f"the sensor {name} does not answer. Check its wires, or take it out of kinekit.toml")

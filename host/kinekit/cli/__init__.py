@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from kinekit.cli import boards, models, monitor, motion, projects
+from kinekit.cli import boards, control, models, monitor, motion, projects
 from kinekit.cli.terminal import StderrHandler, say
 from kinekit.errors import KinekitError
 
@@ -21,6 +21,7 @@ app = typer.Typer(
 for command in (
     projects.demo,
     projects.init,
+    boards.flash,
     boards.doctor,
     motion.calibrate,
     boards.record,
@@ -29,6 +30,8 @@ for command in (
     projects.build,
     boards.deploy,
     monitor.monitor,
+    control.commands,
+    control.bridge,
     motion.buzz,
     models.replay,
     motion.track,

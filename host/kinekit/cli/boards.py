@@ -1,5 +1,6 @@
 """Commands that talk to a board."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,7 @@ from typer import Exit, Option
 from kinekit.cli.options import Folder, PortName, split_list
 from kinekit.cli.prompter import prompter
 from kinekit.cli.terminal import progress, say
+from kinekit.errors import BoardError
 
 
 def doctor(folder: Folder = Path(), port: PortName = None) -> None:
@@ -49,13 +51,48 @@ def record(
         raise result.stopped_by
 
 
-def deploy(folder: Folder = Path(), port: PortName = None) -> None:
-    """Put the firmware and the model on the board, and start them."""
+def deploy(
+    folder: Folder = Path(),
+    port: PortName = None,
+    every: Annotated[bool, Option("--all", help="Update every attached board.")] = False,
+) -> None:
+    """Put the firmware and the model on the board."""
     from kinekit.board import deployment
     from kinekit.board.connection import connect
+    from kinekit.board.port import find_ports
     from kinekit.project import load_project
 
+    if every and port:
+        raise BoardError("--all finds the boards by itself. Leave out --port.")
     project = load_project(folder)
-    with connect(port, project) as board, progress("Deploying") as on_file:
-        bundle = deployment.deploy(project, board, on_file)
-    print(f"{board.name}: {len(bundle.files) + 1} files, {bundle.size_bytes:,} bytes, running")
+    names: Sequence[str | None] = find_ports() if every else [port]
+    failures = 0
+    for name in names:
+        try:
+            with connect(name, project) as board, progress(f"Deploying to {board.name}") as on_file:
+                bundle = deployment.deploy(project, board, on_file)
+            print(f"{board.name}: version {bundle.version}, {bundle.size_bytes:,} bytes, running", flush=True)
+        except BoardError as error:
+            if not every:
+                raise
+            failures += 1
+            print(f"{name}: failed. {error}", flush=True)
+    if failures:
+        raise BoardError(f"{failures} of {len(names)} boards were not updated. See why above.")
+
+
+def flash(
+    folder: Folder = Path(),
+    board: Annotated[str | None, Option(help="The kind of board. [default: the project's, or pico]")] = None,
+    image: Annotated[str | None, Option(metavar="FILE", help="A .uf2 or .bin file, or its address.")] = None,
+    sha256: Annotated[str | None, Option(help="The hash that the image must have.")] = None,
+    port: Annotated[str | None, Option(help="The board's serial port. Found if omitted.")] = None,
+    drive: Annotated[Path | None, Option(help="A Pico's BOOTSEL drive. Found if omitted.")] = None,
+    erase: Annotated[bool, Option("--erase", help="ESP32: first clear the flash, files and calibration too.")] = False,
+) -> None:
+    """Install MicroPython itself."""
+    from kinekit.board import flashing
+    from kinekit.project import nearest_project
+
+    where = flashing.flash(nearest_project(folder, board=board).profile, image, sha256, port, drive, erase)
+    print(f"{where}: MicroPython is installed")

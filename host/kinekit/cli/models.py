@@ -94,6 +94,7 @@ def replay(
     model_path: Annotated[Path, Argument(metavar="MODEL")],
     files: Annotated[list[str], Argument(metavar="FILE...")],
     whole: Annotated[bool, Option("--whole", help="Each file is one gesture.")] = False,
+    commands: Annotated[bool, Option("--commands", help="Print the controller's commands instead.")] = False,
     port: Annotated[str, Option(help="sim (the virtual board) or emu (the emulated Pico).")] = "sim",
     as_json: AsJson = False,
 ) -> None:
@@ -103,7 +104,7 @@ def replay(
     from kinekit.project import nearest_project
 
     model = load_model(model_path)
-    for stretch in replaying.replay(model, files, nearest_project(model_path.parent, Path()), port, whole):
+    for stretch in replaying.replay(model, files, nearest_project(model_path.parent, Path()), port, whole, commands):
         if as_json:
             print_json(dataclasses.asdict(stretch))
         else:

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 from typer import Option
 
@@ -18,6 +18,8 @@ from kinekit.errors import BoardError
 if TYPE_CHECKING:
     from kinekit.board.monitor import Gesture
     from kinekit.board.port import Port
+
+_T = TypeVar("_T")
 
 
 def monitor(
@@ -31,6 +33,9 @@ def monitor(
     view_port: Annotated[int, Option(help="The view's port. [default: any free one]", show_default=False)] = 0,
     vmc: Annotated[str | None, Option(metavar="HOST:PORT", help="Glove: send VMC, usually to port 39539.")] = None,
     csv: Annotated[Path | None, Option(metavar="FILE", help="Glove: write every pose; - is standard output.")] = None,
+    opentrack: Annotated[
+        str | None, Option(metavar="HOST:PORT", help="Head: send its pose to opentrack, usually on port 4242.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Print what the board recognises, as it happens."""
@@ -43,20 +48,42 @@ def monitor(
     project = load_project(folder) if port in ("sim", "emu") else nearest_project(folder)
     with connect(port, project) as board, suppress(KeyboardInterrupt), ExitStack() as outputs:
         if isinstance(board, SimulatedBoard):
-            seconds = min(start_feed(board, project, feed, repeat=bool(view or vmc)), seconds or math.inf)
+            seconds = min(start_feed(board, project, feed, repeat=bool(view or vmc or opentrack)), seconds or math.inf)
         elif feed:
             raise BoardError("A recording can be fed only to a simulated board. Use --port sim or --port emu.")
         if view or vmc or csv:
             events = _send_poses(board, seconds, view_port if view else None, vmc, csv, outputs)
+        elif opentrack:
+            _send_head_pose(board, seconds, opentrack)
+            return
         else:
-            events = gestures(board, seconds)
+            events = gestures(board, seconds, commands=True)
         for gesture in events:
             if csv == Path("-"):
                 continue
             if as_json:
                 print_json(dataclasses.asdict(gesture))
             else:
-                print(f"{gesture.time_s:8.2f} s  {gesture.label}", flush=True)
+                mark = "" if gesture.kind == "gesture" else "-> "
+                print(f"{gesture.time_s:8.2f} s  {mark}{gesture.label}", flush=True)
+
+
+def _paced(board: "Port", items: Iterator[_T]) -> Iterator[_T]:
+    """A simulated board would otherwise run faster than life."""
+    lead_s = time.monotonic() - board.now_s()
+    for item in items:
+        time.sleep(max(board.now_s() + lead_s - time.monotonic(), 0))
+        yield item
+
+
+def _send_head_pose(board: "Port", seconds: float | None, address: str) -> None:
+    from kinekit.control import opentrack
+    from kinekit.udp import UdpSender
+
+    with UdpSender(address, opentrack.DEFAULT_PORT) as sender:
+        say(f"Sending the head's pose to {address}.")
+        for angles_deg in _paced(board, opentrack.head_angles(board, seconds)):
+            sender.send_bytes(opentrack.datagram(*angles_deg))
 
 
 def _send_poses(
@@ -76,15 +103,12 @@ def _send_poses(
         say(f"The hand is at {page.url}")
     if vmc:
         receivers.append(outputs.enter_context(VmcSender(vmc)))
-    is_watched = bool(receivers)
+    poses = _paced(board, glove.poses(seconds)) if receivers else glove.poses(seconds)
     if csv:
         file = sys.stdout if csv == Path("-") else outputs.enter_context(growing_file(csv))
         receivers.append(PoseWriter(file, glove.fingers))
-    lead_s = time.monotonic() - board.now_s()
     shape = None
-    for pose in glove.poses(seconds):
-        if is_watched:  # a simulated board would otherwise run faster than life
-            time.sleep(max(board.now_s() + lead_s - time.monotonic(), 0))
+    for pose in poses:
         for receiver in receivers:
             receiver.send(pose)
         if pose.shape != shape:

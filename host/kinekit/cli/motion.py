@@ -14,14 +14,12 @@ from kinekit.errors import DataError
 def calibrate(folder: Folder = Path(), port: PortName = None) -> None:
     """Find how the sensors sit, and store it on the board."""
     from kinekit.board.connection import connect
-    from kinekit.glove import calibration
+    from kinekit.calibration import session
     from kinekit.project import load_project
 
     project = load_project(folder)
-    if project.settings.app != "glove":
-        raise DataError("Only a glove needs `kinekit calibrate`. A headset calibrates itself at power-up.")
     with connect(port, project) as board, prompter() as on_prompt:
-        result = calibration.calibrate(project, board, on_prompt)
+        result = session.calibrate(project, board, on_prompt)
     print_table(["sensor", "off straight"], [[name, f"{result.turn_deg(name):.0f}°"] for name in result.sensors])
     say("Stored on the board, and in calibration.json.")
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from kinekit.board.bundle import firmware_sources
 from kinekit.board.connection import connect_simulated
+from kinekit.calibration.stored import stored_planes
 from kinekit.errors import DataError, suggestion
-from kinekit.glove.calibration import stored_planes
 from kinekit.glove.pose import pose_columns, pose_values
 from kinekit.glove.settings import FILTERS, SENSORS
 from kinekit.project import Project, nearest_project
@@ -50,9 +50,9 @@ def track_on(
     bench.run(f"from kinekit_fw.batch import Hand, track\nhand = Hand({settings!r}, {calibration!r})")
     poses = []
     for start in range(0, len(rows), _ROWS_PER_BATCH):
-        bench.write_file("frames", rows[start : start + _ROWS_PER_BATCH].tobytes())
-        bench.run(f"track(hand, {len(prefixes)}, 'frames', 'poses')", timeout_s=3600)
-        poses.append(bench.read_file("poses"))
+        bench.write_file("scratch/frames", rows[start : start + _ROWS_PER_BATCH].tobytes())
+        bench.run(f"track(hand, {len(prefixes)}, 'scratch/frames', 'scratch/poses')", timeout_s=3600)
+        poses.append(bench.read_file("scratch/poses"))
     values = pose_values(np.frombuffer(b"".join(poses), "<i4").reshape(len(rows), -1))
     columns = dict(zip(pose_columns(settings["fingers"], prefixes[0]), values.T, strict=True))
     return Recording(recording.name, recording.times_s, columns)

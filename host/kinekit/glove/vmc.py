@@ -1,14 +1,12 @@
 """Finger bones for avatar programs, in the Virtual Motion Capture protocol over OSC."""
 
 import math
-from typing import Self
 
 from pythonosc.osc_bundle_builder import IMMEDIATELY, OscBundleBuilder
 from pythonosc.osc_message_builder import build_msg
-from pythonosc.udp_client import UDPClient
 
-from kinekit.errors import KinekitError
 from kinekit.glove.pose import Pose
+from kinekit.udp import UdpSender
 
 DEFAULT_PORT = 39539
 
@@ -24,22 +22,9 @@ _POSITIONS_M = {
 }
 
 
-class VmcSender:
+class VmcSender(UdpSender):
     def __init__(self, address: str = "127.0.0.1") -> None:
-        """`address` is HOST, HOST:PORT or PORT."""
-        host, _, port = f"127.0.0.1:{address}".partition(":") if address.isdecimal() else address.partition(":")
-        try:
-            if not 0 < (number := int(port or DEFAULT_PORT)) < 65536:
-                raise ValueError("no such port")
-            self._client = UDPClient(host, number)
-        except (OSError, ValueError) as error:
-            raise KinekitError(f"Cannot send VMC to {address!r}: {error}. Give HOST:PORT.") from None
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._client.close()
+        super().__init__(address, DEFAULT_PORT)
 
     def send(self, pose: Pose) -> None:
         bundle = OscBundleBuilder(IMMEDIATELY)
@@ -54,7 +39,4 @@ class VmcSender:
                 bundle.add_content(build_msg("/VMC/Ext/Bone/Pos", [name, *map(float, (mirror * x, y, z, *rotation))]))
         bundle.add_content(build_msg("/VMC/Ext/OK", [1]))
         bundle.add_content(build_msg("/VMC/Ext/T", [pose.time_s]))
-        try:
-            self._client.send(bundle.build())
-        except OSError as error:
-            raise KinekitError(f"Cannot send VMC: {error.strerror}. Check the address.") from None
+        self.send_bytes(bundle.build().dgram)

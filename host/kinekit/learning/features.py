@@ -9,6 +9,7 @@ from kinekit.sensor import Integers
 _UNIT = 4096
 _FREE_FALL = 128
 _KNEE = 98
+_UPRIGHT = 8 << 10
 
 
 @dataclass(frozen=True)
@@ -21,17 +22,17 @@ class Input:
 
 # Fixed widths, because standardising would blow up a feature that happens not to vary in the training set.
 INPUTS = {
-    "motion": Input(4, (512, 512, 512, 768)),
-    "posture": Input(7, (512, 512, 512, 768, 768, 768, 768)),
+    "motion": Input(5, (512, 512, 512, 768, 768)),
+    "posture": Input(8, (512, 512, 512, 768, 768, 768, 768, 768)),
     "raw": Input(6, None),
 }
 LEVEL = 3  # the feature that says how fast the head turns
 
 
-def extract(input_name: str, counts: Integers, window_samples: int) -> Integers:
+def extract(input_name: str, counts: Integers, window_samples: int, rate_hz: int) -> Integers:
     if input_name == "raw":
         return counts
-    return motion_features(counts, window_samples)[:, : INPUTS[input_name].feature_count]
+    return motion_features(counts, window_samples, rate_hz)[:, : INPUTS[input_name].feature_count]
 
 
 def running_sum(values: Integers, window_samples: int) -> Integers:
@@ -40,7 +41,7 @@ def running_sum(values: Integers, window_samples: int) -> Integers:
     return sums
 
 
-def motion_features(counts: Integers, window_samples: int) -> Integers:
+def motion_features(counts: Integers, window_samples: int, rate_hz: int) -> Integers:
     up = running_sum(counts[:, :3], window_samples) // window_samples >> 4
     length = np.sqrt((up * up).sum(axis=1, keepdims=True)).astype(np.int64)
     up = np.where(length < _FREE_FALL, [0, 0, _UNIT], up * _UNIT // np.maximum(length, 1))
@@ -55,4 +56,19 @@ def motion_features(counts: Integers, window_samples: int) -> Integers:
     total = _KNEE + speeds.sum(axis=1, keepdims=True)
     ratio = (total << 8) // _KNEE
     octaves = np.frexp(ratio)[1] - 9
-    return np.hstack([(speeds << 10) // total, (octaves << 8) + (ratio >> octaves) - 256, up >> 2])
+    shares = (speeds << 10) // total
+    rolls = _rolls(level_rates[:, 0] * 125 // (2 * rate_hz), up[:, 1] * 14, window_samples)
+    sides = shares[:, 0] * np.clip(rolls + running_sum(rolls, window_samples) // window_samples >> 2, -1024, 1024) >> 10
+    return np.column_stack([shares, (octaves << 8) + (ratio >> octaves) - 256, sides, up >> 2])
+
+
+def _rolls(turns: Integers, leanings: Integers, window: int) -> Integers:
+    rolls = []
+    roll = neutral = 0
+    for age, (turn, leaning) in enumerate(zip(turns.tolist(), leanings.tolist(), strict=True)):
+        if age < window:
+            neutral = leaning << 10
+        else:
+            neutral += ((leaning << 10) - neutral) // (window << 3 if -_UPRIGHT < roll < _UPRIGHT else window << 7)
+        rolls.append(roll := roll + turn + (leaning - (neutral >> 10) - roll) // window)
+    return np.array(rolls)

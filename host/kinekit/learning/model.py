@@ -35,6 +35,8 @@ class Model(Table):
     version: Literal[1]
     kind: str = Field(max_length=32)
     labels: list[Annotated[str, AfterValidator(_checked_label)]] = Field(max_length=MAX_LABELS)
+    held: list[str] = Field(default=[])  # the labels that are poses, not movements
+    axes: dict[str, Literal[0, 1, 2]] = Field(default={})  # roll, pitch or yaw, for those that mostly turn about one
     input: Literal["motion", "posture", "raw"]
     window_s: float = Field(gt=0, le=1)
     vote_s: float = Field(ge=0, le=5)
@@ -44,6 +46,8 @@ class Model(Table):
     def _parts_agree(self) -> Self:
         if not len(set(self.labels)) == len(self.labels) == self.classifier.class_count:
             raise ValueError("its labels do not match its classes")
+        if not {*self.held, *self.axes} <= set(self.labels):
+            raise ValueError("it describes a label that it does not have")
         if self.classifier.feature_count != INPUTS[self.input].feature_count:
             raise ValueError("its classifier does not match its input")
         _ = self.program  # one that 32 bits cannot hold fails here
@@ -55,7 +59,7 @@ class Model(Table):
 
     def decide(self, counts: Integers, sensor: SensorSettings) -> Integers:
         """The number of the label that the board holds after each sample, or -1 before it has one."""
-        features = extract(self.input, counts, sensor.samples(self.window_s))
+        features = extract(self.input, counts, sensor.samples(self.window_s), sensor.rate_hz)
         return vote(self.program.predict(features), sensor.samples(self.vote_s))
 
     def save(self, path: PathLike) -> None:

@@ -1,5 +1,6 @@
 """From labelled recordings to a model that fits the board."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -19,6 +20,7 @@ from kinekit.sensor import Integers
 WINDOW_S = 0.8  # bridges the pause where a slow gesture turns round; chosen on simulated wearers
 MIN_SAMPLES_PER_LABEL = 20
 _HELD_LEVEL = 256  # turning at under 6 °/s
+_ONE_AXIS_SHARE = 560  # of 1,024
 _FAST_SPEED = 3
 _ROWS_PER_FAST_COPY = 8
 
@@ -64,13 +66,15 @@ def train(data: Iterable[PathLike], recipe: Recipe | None = None, project: Proje
 
 
 def fit(examples: Examples, recipe: Recipe, project: Project) -> Training:
-    window_samples = project.settings.sensor.samples(WINDOW_S)
+    sensor = project.settings.sensor
 
     def labelled_features(input_name: str, speed: int = 1) -> Integers:
         gains = [1, 1, 1, speed, speed, speed]
         return np.vstack(
             [
-                extract(input_name, take.counts * gains, window_samples)[take.classes != UNLABELLED]
+                extract(input_name, take.counts * gains, sensor.samples(WINDOW_S), sensor.rate_hz)[
+                    take.classes != UNLABELLED
+                ]
                 for take in examples.takes
             ]
         )
@@ -89,11 +93,13 @@ def fit(examples: Examples, recipe: Recipe, project: Project) -> Training:
             f"{MIN_SAMPLES_PER_LABEL}. Record more of it, correct it, or leave it out with --labels."
         )
     sample_count = len(classes)
+    features = labelled_features("posture")
+    held = np.array([np.median(features[classes == c, LEVEL]) < _HELD_LEVEL for c in range(len(labels))])
+    shares = np.array([np.median(features[classes == c, :LEVEL], axis=0) for c in range(len(labels))])
+    axes = {label: int(row.argmax()) for label, row in zip(labels, shares, strict=True) if row.max() > _ONE_AXIS_SHARE}
     if recipe.input == "raw":
         input_name, features = "raw", labelled_features("raw")
     else:
-        features = labelled_features("posture")
-        held = np.array([np.median(features[classes == c, LEVEL]) < _HELD_LEVEL for c in range(len(labels))])
         input_name = recipe.input if recipe.input != "auto" else "posture" if held.sum() > 1 else "motion"
         # A few sped-up copies of the moving gestures keep a tree from telling them apart by speed alone.
         copies = np.flatnonzero(~held[classes])[::_ROWS_PER_FAST_COPY]
@@ -111,6 +117,8 @@ def fit(examples: Examples, recipe: Recipe, project: Project) -> Training:
             "version": 1,
             "kind": recipe.kind,
             "labels": labels,
+            "held": list(itertools.compress(labels, held)),
+            "axes": axes,
             "input": input_name,
             "window_s": WINDOW_S,
             "vote_s": recipe.vote_s,

@@ -12,6 +12,7 @@ from kinekit.sensor import Floats
 from kinekit.simulation.drv2605 import Drv2605
 from kinekit.simulation.i2c import Bus, Chip, Multiplexer
 from kinekit.simulation.mpu import Mpu
+from kinekit.simulation.usb_host import UsbHost
 from kinekit.wiring import Place
 
 
@@ -24,6 +25,8 @@ class SimulatedBoard(Port):
         self.buses = [Bus({0x68: self.sensor}), Bus()]
         self.duties: dict[int, float] = {}  # of the PWM pins
         self.unplugged = False
+        self.usb = UsbHost()
+        self._has_left_bus = False
         self._motors: dict[str, int | Drv2605] = {}
         self._mux_reset_pin: int | None = None
         self._input = bytearray()
@@ -79,6 +82,10 @@ class SimulatedBoard(Port):
         self._require_cable()
         self._input += data
 
+    def reopen(self) -> None:
+        self._has_left_bus = False
+        self._require_cable()
+
     def run_unread(self, seconds: float) -> None:
         """Let time pass while the host keeps the port open but does not read it."""
         self._run(self.now_s() + seconds, host_reads=False)
@@ -87,6 +94,7 @@ class SimulatedBoard(Port):
         self._require_cable()
         if not self._output:
             self._run(self.now_s() + timeout_s, host_reads=True)
+            self._require_cable()
         data = bytes(self._output)
         self._output.clear()
         return data
@@ -95,6 +103,13 @@ class SimulatedBoard(Port):
     def _run(self, until_s: float, host_reads: bool) -> None:
         """Run until then, or until there is output for a host that reads."""
 
+    def _leave_bus(self) -> None:
+        """The serial port vanishes with whatever was on its way, and has to be opened again."""
+        self._has_left_bus = True
+        self._input.clear()
+        self._output.clear()
+        self.usb.detach()
+
     def _require_cable(self) -> None:
-        if self.unplugged:
+        if self.unplugged or self._has_left_bus:
             raise DisconnectedError(f"Lost the connection to {self.name}. Check the cable.")

@@ -22,6 +22,9 @@ from kinekit.simulation.i2c import Bus, Chip
 DEFAULT_IMAGE = "1.25.0"
 _BOOT_TIMEOUT_S = 10
 _DRAIN_S = 0.001
+_HID_ENDPOINT = 3
+_SIE_CTRL = 0x4C
+_PULLUP_EN = 1 << 16
 
 
 def find_image() -> BoardSpec:
@@ -57,6 +60,7 @@ class EmulatedPico(SimulatedBoard):
         self._mcu: Any = self._device.mcu
         self._simulator: Any = self._device.simulator
         self._flash = flash
+        self._control_reply: bytearray | None = None
         start = spec.layout.fs_start
         self._file_system = slice(start, start + spec.layout.fs_blockcount * spec.layout.fs_blocksize)
         if flash and flash.exists():
@@ -71,10 +75,23 @@ class EmulatedPico(SimulatedBoard):
         self._alarm = self._simulator.clock.create_alarm(self._simulator.stop)
         self._attach_usb()
         self._mcu.core.pc = FLASH_START_ADDRESS
+        self.reopen()
+
+    def reopen(self) -> None:
+        until_s = self.now_s() + _BOOT_TIMEOUT_S
         while not self._connected:
             self._execute(0.01)
-            if self.now_s() > _BOOT_TIMEOUT_S:
-                raise BoardError(f"{spec.image} did not start. Give a MicroPython image for the Pico.")
+            if self.now_s() > until_s:
+                raise BoardError("The emulated Pico did not start. Give KINEKIT_PICO_IMAGE a MicroPython image for it.")
+        super().reopen()
+
+    def control_request(self, setup_packet: bytes) -> bytes:
+        """Ask for something on the USB control endpoint, as a computer does for a descriptor."""
+        self._control_reply = reply = bytearray()
+        self._mcu.usb_ctrl.send_setup_packet(setup_packet)
+        self.run_unread(0.03)
+        self._control_reply = None
+        return bytes(reply)
 
     def now_s(self) -> float:
         return float(self._simulator.clock.nanos) / 1e9
@@ -89,7 +106,7 @@ class EmulatedPico(SimulatedBoard):
             write_atomically(self._flash, zlib.compress(bytes(self._mcu.flash[self._file_system]), 1))
 
     def _attach_usb(self) -> None:
-        self._connected = False
+        self._connected = self._has_enumerated = self._is_pulled_up = False
         self._host_reads = True
         self._unanswered_read: tuple[int, int] | None = None
         cdc: Any = self._device.cdc
@@ -97,31 +114,70 @@ class EmulatedPico(SimulatedBoard):
         self._answer_read = usb.on_endpoint_read
 
         def on_read(endpoint: int, size: int) -> None:
-            if endpoint and not (cdc.tx_fifo.item_count or self.busy_usb):
+            if not endpoint and self._control_reply is not None:
+                usb.endpoint_read_done(0, b"")
+            elif endpoint and not (cdc.tx_fifo.item_count or self.busy_usb):
                 self._unanswered_read = (endpoint, size)
             else:
                 self._answer_read(endpoint, size)
 
         def on_connected() -> None:
-            self._connected = True
+            self._connected = self._has_enumerated = True
+            self.usb.configuration = bytes(cdc._descriptors)
 
         def on_data(data: bytes) -> None:
             self._output += data
             if self._host_reads:
                 self._simulator.stop()
 
-        usb.on_endpoint_read = on_read
+        def on_write(endpoint: int, data: bytes) -> None:
+            if endpoint == _HID_ENDPOINT:
+                self.usb.receive(self.now_s(), bytes(data))
+            elif not endpoint and self._control_reply is not None:
+                self._control_reply += data
+            else:
+                pass_on_write(endpoint, data)
+
+        def on_register(offset: int, value: int) -> None:
+            # rp2040py enumerates only once, but a board that adds a keyboard leaves the bus and comes back.
+            write_register(offset, value)
+            if offset == _SIE_CTRL and self._is_pulled_up != bool(value & _PULLUP_EN):
+                self._is_pulled_up = not self._is_pulled_up
+                if self._is_pulled_up and self._has_enumerated:
+                    cdc._on_controller_reset()
+                    usb.reset_device()
+                elif not self._is_pulled_up:
+                    on_gone()
+
+        def on_gone() -> None:
+            self._connected = False
+            self._unanswered_read = None
+            self._leave_bus()
+            self._simulator.stop()
+
+        def on_chip_reset() -> None:
+            cdc._on_controller_reset()
+            self._is_pulled_up = self._has_enumerated = False
+            on_gone()
+
+        pass_on_write, write_register = usb.on_endpoint_write, usb.write_uint32
+        usb.on_endpoint_read, usb.on_endpoint_write = on_read, on_write
+        usb.write_uint32, usb.on_reset = on_register, on_chip_reset
         cdc.on_device_connected = on_connected
         cdc.on_serial_data = on_data
 
     def _run(self, until_s: float, host_reads: bool) -> None:
         self._host_reads = host_reads
-        while not (host_reads and self._output) and (remaining_s := until_s - self.now_s()) > 1e-7:
+        while (
+            not (host_reads and (self._output or self._has_left_bus)) and (remaining_s := until_s - self.now_s()) > 1e-7
+        ):
             self._deliver_input()
             self._execute(min(remaining_s, _DRAIN_S) if self._input else remaining_s)
 
     def _deliver_input(self) -> None:
         cdc = self._device.cdc
+        if not self._connected:
+            return
         count = TX_FIFO_SIZE - cdc.tx_fifo.item_count
         for byte in self._input[:count]:
             cdc.send_serial_byte(byte)

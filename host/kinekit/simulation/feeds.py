@@ -13,23 +13,27 @@ from kinekit.sensor import Floats
 from kinekit.simulation.board import SimulatedBoard
 from kinekit.simulation.hand import Movement, SensorErrors, SimulatedHand
 from kinekit.simulation.hand_movements import SHAPES, shapes
-from kinekit.simulation.wearer import GESTURE_AXES, Script, Wearer
+from kinekit.simulation.wearer import Script, Wearer
 
 # A glove's sensors are read at different instants, so its feed has to be finer than its frames.
 FEED_RATE_HZ = {"head": 100, "glove": 400}
-GESTURES = {"head": list(GESTURE_AXES), "glove": list(SHAPES)}
+GESTURES = {"head": ["still", "nod", "shake", "tilt_left", "tilt_right"], "glove": list(SHAPES)}
 
+_OWNER = 1002  # whoever wears it, it is the same headset, so that its calibration stays true
 _REST_S = 2
 _SHOWS: dict[str, Script] = {
-    "head": [("still", 2), ("nod", 5), ("shake", 5), ("still", 3), ("tilt", 5), ("still", 3)],
+    "head": [
+        *(("still", 2), ("shake", 2), ("nod", 2), ("still", 3)),
+        *(("nod", 3), ("still", 3), ("tilt_right", 1.5), ("still", 3), ("tilt_left", 1.5), ("still", 3)),
+    ],
     "glove": [("open", 2), ("fist", 2), ("open", 2), ("point", 2), ("open", 2), ("pinch", 2), ("open", 3)],
 }
 
 
-def act_out(project: Project, script: Script, seed: int, gyro_offset_dps: float = 20) -> Floats:
+def act_out(project: Project, script: Script, seed: int = _OWNER) -> Floats:
     """A simulated wearer of the project's wearable follows the script."""
     if project.settings.app == "head":
-        return Wearer(seed, gyro_offset_dps).perform(script).motion()
+        return Wearer(seed, largest_gyro_offset_dps=20, headset=_OWNER).perform(script).motion()
     for name, _ in script:
         if name and name not in SHAPES:
             raise DataError(f"A simulated hand cannot do {name!r}. {suggestion(name, SHAPES)}")
@@ -53,7 +57,7 @@ def start_feed(board: SimulatedBoard, project: Project, path: Path | None, repea
         rest = motion[0] * np.tile([1, 1, 1, 0, 0, 0], motion.shape[1] // 6)
         motion = np.vstack([np.tile(rest, (_REST_S * rate_hz, 1)), motion])
     else:
-        motion = act_out(project, [("", _REST_S), *_SHOWS[project.settings.app]], seed=1002)
+        motion = act_out(project, [("", _REST_S), *_SHOWS[project.settings.app]])
     board.perform(motion, rate_hz, repeat)
     return np.inf if repeat else len(motion) / rate_hz
 

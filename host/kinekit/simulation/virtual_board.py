@@ -1,11 +1,13 @@
 """The virtual board: MicroPython in a process of its own, with this class as the world around it."""
 
 import importlib.util
+import math
 import os
 import struct
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -46,10 +48,38 @@ class VirtualBoard(SimulatedBoard):
         self.flash.mkdir(parents=True, exist_ok=True)
         self.architecture = "sim-micropython" if has_micropython() else "sim-cpython"
         self.blocked_writes = 0
+        self.resets = 0
+        self.grounded_pins: set[int] = set()
+        self.uart = bytearray()
+        self.on_flash_change: Callable[[], None] = lambda: None
         self._now_us = start_s * 1e6
+        self._power_on()
+
+    def now_s(self) -> float:
+        return self._now_us / 1e6
+
+    def stall(self, seconds: float) -> None:
+        """Let the world go on while the firmware does not, as during a write to flash."""
+        self._now_us += seconds * 1e6
+
+    def power_cycle(self) -> None:
+        self.resets += 1
+        self._power_off()
+        if self.usb.configuration:
+            self._leave_bus()
+        self.duties.clear()
+        self._power_on()
+
+    def close(self) -> None:
+        self._power_off()
+        if self._scratch:
+            self._scratch.cleanup()
+
+    def _power_on(self) -> None:
         self._bus_setups: dict[int, _BusSetup] = {}
         self._interruptible = False
         self._waiting: tuple[int, float] | None = None  # a sleep and its end, or a read and its size
+        self._watchdog_us = self._starved_us = math.inf
         interpreter = ["-P", "-m", "micropython_unix", "-X", "heapsize=4M"] if has_micropython() else ["-B"]
         self._process = subprocess.Popen(
             [sys.executable, *interpreter, str(_POWER_ON)],
@@ -61,26 +91,19 @@ class VirtualBoard(SimulatedBoard):
         assert self._process.stdin and self._process.stdout
         self._to_board, self._from_board = self._process.stdin, self._process.stdout
 
-    def now_s(self) -> float:
-        return self._now_us / 1e6
-
-    def stall(self, seconds: float) -> None:
-        """Let the world go on while the firmware does not, as during a write to flash."""
-        self._now_us += seconds * 1e6
-
-    def close(self) -> None:
+    def _power_off(self) -> None:
         self._process.kill()
         self._process.wait()
         for pipe in (self._to_board, self._from_board):
             with suppress(OSError):
                 pipe.close()
-        if self._scratch:
-            self._scratch.cleanup()
 
     def _run(self, until_s: float, host_reads: bool) -> None:
         self._host_reads = host_reads
         until_us = until_s * 1e6
         while True:
+            if self._now_us >= self._starved_us:
+                self.power_cycle()
             if self._waiting is None:
                 self._serve()
                 continue
@@ -91,8 +114,10 @@ class VirtualBoard(SimulatedBoard):
                 self._reply(data)
             elif self._interruptible and _CTRL_C in self._input:
                 self._reply()
-            elif host_reads and self._output:
+            elif host_reads and (self._output or self._has_left_bus):
                 return
+            elif self._starved_us <= min(until_us, argument if operation == wire.SLEEP else math.inf):
+                self._now_us = self._starved_us
             elif operation == wire.SLEEP and argument <= max(until_us, self._now_us):
                 self._now_us = max(argument, self._now_us)
                 self._reply()
@@ -107,27 +132,51 @@ class VirtualBoard(SimulatedBoard):
         operation, unit, address, argument, length = _REQUEST.unpack(header)
         payload = self._from_board.read(length)
         if operation == wire.SLEEP:
+            if unit:
+                self._starved_us = self._now_us + self._watchdog_us
             self._waiting = (operation, self._now_us + max(argument, _PASS_US))
         elif operation == wire.READ:
             self._waiting = (operation, argument)
         elif operation == wire.I2C_TRANSFER:
             self._reply(self._transfer(unit, address, payload, argument))
-        elif operation == wire.PIN_READ:
-            held_low = any(setup.sda == unit and self.buses[n].is_stuck for n, setup in self._bus_setups.items())
-            self._reply(bytes([not held_low]))
+        elif operation == wire.RESET:
+            self.power_cycle()
         else:
-            if operation == wire.WRITE:
+            self._reply(self._act(operation, unit, argument, payload))
+
+    def _act(self, operation: int, unit: int, argument: int, payload: bytes) -> bytes | None:
+        match operation:
+            case wire.WRITE:
                 self._emit(payload)
-            elif operation == wire.I2C_OPEN:
-                self._bus_setups[unit % len(self.buses)] = _BusSetup(argument, *struct.unpack(wire.BUS_SETUP, payload))
-            elif operation == wire.PIN_WRITE:
-                self._drive_pin(unit, argument)
-            elif operation == wire.PWM_DUTY:
-                self.duties[unit] = argument / 0xFFFF
-            elif operation == wire.ALLOW_INTERRUPT:
+            case wire.ALLOW_INTERRUPT:
                 self._interruptible = bool(argument)
                 self._input[:0] = payload
-            self._reply()
+            case wire.I2C_OPEN:
+                self._bus_setups[unit % len(self.buses)] = _BusSetup(argument, *struct.unpack(wire.BUS_SETUP, payload))
+            case wire.PIN_READ:
+                held_low = any(setup.sda == unit and self.buses[n].is_stuck for n, setup in self._bus_setups.items())
+                return bytes([not held_low and unit not in self.grounded_pins])
+            case wire.PIN_WRITE:
+                self._drive_pin(unit, argument)
+            case wire.PWM_DUTY:
+                self.duties[unit] = argument / 0xFFFF
+            case wire.WATCHDOG:
+                self._watchdog_us = argument * 1000
+                self._starved_us = self._now_us + self._watchdog_us
+            case wire.FLASH_CHANGED:
+                self.on_flash_change()
+            case wire.UART_WRITE:
+                self.uart += payload
+            case wire.USB_ATTACH | wire.USB_DETACH:
+                self._leave_bus()
+                self.usb.configuration, self.usb.report_descriptor = payload[:argument], payload[argument:]
+            case wire.USB_REPORT if self.usb.is_polling:
+                if self.usb.failures_due:
+                    self.usb.failures_due -= 1
+                    return None
+                self.usb.receive(self.now_s(), payload)
+                return b"\1"
+        return b""
 
     def _transfer(self, unit: int, address: int, outgoing: bytes, read_count: int) -> bytes | None:
         bus, setup = self.buses[unit % len(self.buses)], self._bus_setups[unit % len(self.buses)]

@@ -16,7 +16,10 @@ from kinekit.sensor import Floats
 # Pairs of gesture and seconds. A blank gesture is an unlabelled rest.
 Script: TypeAlias = Sequence[tuple[str, float]]
 
+# The paper's gestures, and the axis that each turns about.
 GESTURE_AXES = {"still": None, "nod": 1, "shake": 2, "tilt": 0}
+# Movements to one side and back: the gesture whose habits they share, and their sign.
+ONE_SIDED = {"tilt_left": ("tilt", -1), "tilt_right": ("tilt", 1), "look_down": ("nod", 1)}
 STANDARD_GRAVITY = 9.80665
 
 # The paper's first test scenario.
@@ -51,14 +54,18 @@ class Wearer:
 
     seed: int
     largest_gyro_offset_dps: float = 0.3  # what calibration leaves; a bare chip has up to 20
+    headset: int | None = None  # the seed of the sensor's errors and angle, if it is not the wearer's own
 
     def perform(self, script: Script, rate_hz: int = 100) -> Recording:
         for gesture, _ in script:
-            if gesture and gesture not in GESTURE_AXES:
-                raise DataError(f"A simulated wearer cannot do {gesture!r}. {suggestion(gesture, GESTURE_AXES)}")
+            if gesture not in ("", *GESTURE_AXES, *ONE_SIDED):
+                raise DataError(
+                    f"A simulated wearer cannot do {gesture!r}. {suggestion(gesture, [*GESTURE_AXES, *ONE_SIDED])}"
+                )
         gestures = np.array([gesture for gesture, _ in script], dtype=object)
         labels = np.repeat(gestures, [round(seconds * rate_hz) for _, seconds in script])
         times_s = np.arange(len(labels)) / rate_hz
+        starts_s = np.cumsum([0, *(seconds for _, seconds in script)])
         habits = np.random.default_rng([self.seed, 0])
         chance = np.random.default_rng([self.seed, 1, len(labels)])
 
@@ -80,8 +87,16 @@ class Wearer:
             dwell = habits.uniform(0.05, 0.5) * period_s  # slow movers linger where they turn round
             swing = np.tanh(dwell * np.sin(2 * np.pi * cycles)) / np.tanh(dwell)
             turns_deg += np.outer(amplitude_deg * size * envelope * swing, direction)
+            for (name, seconds), start_s in zip(script, starts_s, strict=False):
+                if name in ONE_SIDED and ONE_SIDED[name][0] == gesture:
+                    trips = max(round(seconds / period_s), 1) * np.clip((times_s - start_s) / seconds, 0, 1)
+                    turns_deg += np.outer(
+                        ONE_SIDED[name][1] * (8 + amplitude_deg) * np.sin(np.pi * trips) ** 2, direction
+                    )
 
         head = Rotation.from_rotvec(turns_deg, degrees=True)
+        if self.headset is not None:
+            habits = np.random.default_rng([self.headset, 2])
         mounting = Rotation.from_rotvec(habits.uniform(-1, 1, 3) * [25, 25, 12], degrees=True)
         motion = ideal_motion(head * mounting, head.apply(_NECK_TO_SENSOR_M), rate_hz)
         motion *= 1 + habits.uniform(-0.03, 0.03, 6)

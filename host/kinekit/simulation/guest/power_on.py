@@ -47,6 +47,9 @@ class Board:
 
     def _soft_reset(self) -> None:
         host.write(b"MPY: soft reboot\r\n")
+        if stand_ins.USBDevice.current:
+            stand_ins.USBDevice.current.active(False)
+            stand_ins.USBDevice.current = None
         for name in list(sys.modules):
             if name not in self._own_modules:
                 del sys.modules[name]

@@ -1,10 +1,13 @@
-"""The modules through which firmware touches the world: `machine`, `time`, `select` and `sys`."""
+"""The modules through which firmware touches the world: `machine`, `time`, `select`, `sys` and `os`."""
 
 import builtins
+import io
 import struct
 import sys as real_sys
 
+import flash
 import wire
+from usb_device import USBDevice
 
 import host
 
@@ -65,10 +68,36 @@ class I2C:
             raise _NO_ACKNOWLEDGEMENT
 
 
+class UART:
+    def __init__(self, unit: int, baud: int, *, tx: Pin, rx: Pin, txbuf: int) -> None:
+        self._unit = unit
+
+    def write(self, data: bytes) -> None:
+        host.ask(wire.UART_WRITE, self._unit, 0, 0, host.put_all(0, data))
+
+
+class WDT:
+    """Feeding costs nothing: the next sleep carries it to the host."""
+
+    is_fed = False
+
+    def __init__(self, *, timeout: int) -> None:
+        host.ask(wire.WATCHDOG, 0, 0, timeout)
+
+    def feed(self) -> None:
+        WDT.is_fed = True
+
+
 class Machine:
+    UART = UART
+    USBDevice = USBDevice
+    WDT = WDT
     I2C = I2C
     Pin = Pin
     PWM = PWM
+
+    def reset(self) -> None:
+        host.ask(wire.RESET, 0, 0, 0)
 
 
 class Time:
@@ -85,7 +114,10 @@ class Time:
         return ((end - start + _TICKS_HALF) & _TICKS_MASK) - _TICKS_HALF
 
     def sleep_us(self, duration_us: int) -> None:
-        host.ask(wire.SLEEP, 0, 0, duration_us)
+        if USBDevice.current:
+            USBDevice.current.poll()
+        is_fed, WDT.is_fed = WDT.is_fed, False
+        host.ask(wire.SLEEP, int(is_fed), 0, duration_us)
 
     def sleep_ms(self, duration_ms: int) -> None:
         self.sleep_us(duration_ms * 1000)
@@ -122,6 +154,13 @@ class Select:
 
 class Sys:
     stdin = stdout = Console()
+    platform = "sim"
+
+    def print_exception(self, error: BaseException, file: object = None) -> None:
+        text = file or io.StringIO()
+        real_sys.print_exception(error, text)
+        if not file:
+            _print(text.getvalue(), end="")
 
     def __getattr__(self, name: str) -> object:
         return getattr(real_sys, name)
@@ -132,5 +171,6 @@ def _print(*values: object, end: str = "\n") -> None:
 
 
 def install() -> None:
-    real_sys.modules.update({"machine": Machine(), "time": Time(), "select": Select(), "sys": Sys()})
+    real_sys.modules.update({"machine": Machine(), "time": Time(), "select": Select(), "sys": Sys(), "os": flash.Os()})
+    builtins.open = flash.open_file
     builtins.print = _print

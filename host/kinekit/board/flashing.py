@@ -1,0 +1,113 @@
+"""Installing MicroPython itself."""
+
+import importlib.util
+import logging
+import os
+import string
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from kinekit.board.images import ESP_CHIPS, UF2_FAMILIES, read_image
+from kinekit.board.port import SerialPort, find_port
+from kinekit.board.repl import Repl
+from kinekit.errors import BoardError, DataError
+from kinekit.profiles import Profile
+
+_INFO_FILE = "INFO_UF2.TXT"
+_BOARD_IDS = {"rp2040": "RPI-RP2", "rp2350": "RP2350"}
+_DRIVE_PATTERNS = ("media/*", "media/*/*", "run/media/*/*", "Volumes/*")
+_DRIVE_WAIT_S = 10
+
+_log = logging.getLogger(__name__)
+
+
+def flash(
+    profile: Profile,
+    image: str | None = None,
+    sha256: str | None = None,
+    port: str | None = None,
+    drive: Path | None = None,
+    erase: bool = False,
+) -> str:
+    """Install an image from a file or an address, by default the profile's. Returns where it went.
+
+    The board's files stay, unless `erase` clears an ESP32's flash first.
+    """
+    if not (source := profile.micropython):
+        raise DataError("The board's profile does not say which chip it has. Add a [micropython] table to it.")
+    if port in ("sim", "emu"):
+        raise BoardError("A simulated board has MicroPython already. Go on with `kinekit deploy`.")
+    if erase and source.chip in UF2_FAMILIES:
+        raise BoardError("--erase is for an ESP32. A Pico needs none.")
+    content = read_image(image or source.url, source.chip, sha256 or (None if image else source.sha256))
+    if source.chip in UF2_FAMILIES:
+        return _copy_uf2(content, source.chip, drive or _wait_for_drive(port))
+    return _run_esptool(content, source.chip, port or find_port(), erase)
+
+
+def find_drives() -> list[Path]:
+    if os.name == "nt":
+        candidates = [Path(f"{letter}:/") for letter in string.ascii_uppercase]
+    else:
+        candidates = [folder for pattern in _DRIVE_PATTERNS for folder in Path("/").glob(pattern)]
+    return [folder for folder in candidates if os.access(folder / _INFO_FILE, os.R_OK)]
+
+
+def _wait_for_drive(port: str | None) -> Path:
+    if not find_drives():
+        with suppress(BoardError), SerialPort(port or find_port()) as board:
+            Repl(board).enter()
+            _log.info("Asking the board to show up as a drive.")
+            board.write(b"import machine; machine.bootloader()\x04")
+            until_s = time.monotonic() + _DRIVE_WAIT_S
+            while not find_drives() and time.monotonic() < until_s:
+                time.sleep(0.2)
+    drives = find_drives()
+    if len(drives) > 1:
+        raise BoardError(f"Several boards are waiting: {', '.join(map(str, drives))}. Choose one with --drive.")
+    if not drives:
+        raise BoardError(
+            "No Pico shows up as a drive. Plug it in with BOOTSEL held down, or name the drive with --drive."
+        )
+    return drives[0]
+
+
+def _copy_uf2(content: bytes, chip: str, drive: Path) -> str:
+    try:
+        info = (drive / _INFO_FILE).read_text(errors="replace")
+    except OSError:
+        raise BoardError(f"{drive} is not a Pico's drive: it has no {_INFO_FILE}. Check --drive.") from None
+    if _BOARD_IDS[chip] not in info:
+        raise BoardError(f"The board at {drive} is not an {chip}. Choose the right --board.")
+    written = 0
+    try:
+        with (drive / "micropython.uf2").open("wb", buffering=0) as file:
+            while written < len(content):
+                written += file.write(content[written:])
+            os.fsync(file.fileno())
+    except OSError as error:
+        # The board restarts at the last block, and takes its drive with it.
+        if written < len(content) or (drive / _INFO_FILE).exists():
+            raise BoardError(f"Cannot write to {drive}: {error.strerror}. Plug the board in again.") from None
+    return str(drive)
+
+
+def _run_esptool(content: bytes, chip: str, port: str, erase: bool) -> str:
+    if not importlib.util.find_spec("esptool"):
+        raise BoardError("Flashing an ESP32 needs esptool. Install kinekit with its `esp32` extra.")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "micropython.bin")
+        path.write_bytes(content)
+        options = ["--chip", chip, "--port", port, "write-flash", *(["--erase-all"] if erase else [])]
+        command = [sys.executable, "-m", "esptool", *options, hex(ESP_CHIPS[chip][0]), str(path)]
+        _log.info("Writing %s with esptool. This takes a minute or two.", port)
+        result = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    if result.returncode:
+        lines = (result.stdout + result.stderr).strip().splitlines() or ["no reason given"]
+        cause = next((line for line in reversed(lines) if "error" in line.lower()), lines[-1]).strip().rstrip(".")
+        raise BoardError(f"esptool failed: {cause}. Hold the BOOT button while plugging the board in, and try again.")
+    return port

@@ -1,0 +1,93 @@
+"""MicroPython images: fetching one, and checking that it is whole and for the right chip."""
+
+import hashlib
+import http.client
+import struct
+import urllib.parse
+import urllib.request
+from pathlib import Path
+
+from kinekit.errors import DataError
+
+MAX_IMAGE_BYTES = 16 << 20
+
+_UF2_BLOCK = struct.Struct("<8I476xI")
+_UF2_MAGIC = (0x0A324655, 0x9E5D5157, 0x0AB16F30)
+UF2_FAMILIES = {"rp2040": 0xE48BFF56, "rp2350": 0xE48BFF59}
+# Where the bootloader goes, and the chip's number in an image's header.
+ESP_CHIPS = {"esp32": (0x1000, 0), "esp32s3": (0, 9), "esp32c3": (0, 5)}
+_ESP_APP_ADDRESS = 0x10000
+_ESP_HEADER = struct.Struct("<BB10xH9xB")
+_ESP_MAGIC = 0xE9
+
+
+def read_image(source: str, chip: str, sha256: str | None) -> bytes:
+    """`source` is a file or an address."""
+    image = _download(source) if "://" in source else _read(Path(source))
+    if len(image) > MAX_IMAGE_BYTES:
+        raise DataError(f"{source} is larger than the limit of {MAX_IMAGE_BYTES >> 20} MB. Check that it is an image.")
+    if sha256 and hashlib.sha256(image).hexdigest() != sha256.lower():
+        raise DataError(f"{source} does not have the expected SHA-256. Download it again, and give it with --image.")
+    try:
+        problem = _uf2_problem(image, chip) if chip in UF2_FAMILIES else _esp_problem(image, chip)
+    except struct.error:
+        problem = "is cut short"
+    if problem:
+        raise DataError(f"{source} {problem}. Get the image for this board from micropython.org.")
+    return image
+
+
+def _read(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(MAX_IMAGE_BYTES + 1)
+    except OSError as error:
+        raise DataError(f"Cannot read {path}: {error.strerror}. Check --image.") from None
+
+
+def _require_privacy(url: str) -> None:
+    parts = urllib.parse.urlsplit(url)
+    if parts.scheme != "https" and (parts.scheme, parts.hostname) != ("http", "127.0.0.1"):
+        raise DataError(f"{url} is not an https address, so anyone could alter the image. Use https.")
+
+
+def _download(url: str) -> bytes:
+    try:
+        _require_privacy(url)
+        with urllib.request.urlopen(url, timeout=30) as response:
+            _require_privacy(response.url)
+            return response.read(MAX_IMAGE_BYTES + 1)
+    except (OSError, ValueError, http.client.HTTPException) as error:
+        raise DataError(f"Cannot download {url}: {error}. Fetch it yourself, and give it with --image.") from None
+
+
+def _uf2_problem(image: bytes, chip: str) -> str | None:
+    if not image.startswith(b"UF2\n"):
+        return "is not a UF2 file"
+    numbers, totals = [], set()
+    for first, second, _, _, _, number, total, family, last in _UF2_BLOCK.iter_unpack(image):
+        if (first, second, last) != _UF2_MAGIC:
+            return "is damaged"
+        if family == UF2_FAMILIES[chip]:
+            numbers.append(number)
+            totals.add(total)
+    if not numbers:
+        return f"is not for the {chip}"
+    return None if totals == {len(set(numbers))} else "is cut short"
+
+
+def _esp_problem(image: bytes, chip: str) -> str | None:
+    address, number = ESP_CHIPS[chip]
+    for start in (0, _ESP_APP_ADDRESS - address):  # the bootloader, then MicroPython
+        magic, segments, chip_number, has_hash = _ESP_HEADER.unpack_from(image, start)
+        if magic != _ESP_MAGIC:
+            return "is not a whole ESP32 image, with its bootloader"
+        if chip_number != number:
+            return f"is not for the {chip}"
+        end = start + _ESP_HEADER.size
+        for _ in range(segments):
+            end += 8 + struct.unpack_from("<4xI", image, end)[0]
+        end = (end + 16) // 16 * 16  # padding, which ends in a checksum
+        if len(image) < end or (has_hash and hashlib.sha256(image[start:end]).digest() != image[end : end + 32]):
+            return "is damaged or cut short"
+    return None

@@ -1,0 +1,1 @@
+"""Guided calibration: how sensors sit, and their offsets."""

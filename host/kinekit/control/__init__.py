@@ -1,0 +1,1 @@
+"""The head controller, as the host sets it up and serves it."""
