@@ -3,7 +3,7 @@
 import re
 import sys
 
-from benchmarks import glove, grasp, head, speed
+from benchmarks import controller, glove, grasp, head, soak, speed
 from benchmarks.common import ROOT
 from kinekit.errors import KinekitError
 from kinekit.files import write_atomically
@@ -12,6 +12,9 @@ SECTIONS = {
     "head-accuracy": head.accuracy,
     "head-agreement": head.agreement,
     "head-scale": head.paper_scale,
+    "starter": controller.starter,
+    "wake": controller.wake,
+    "soak": soak.eight_hours,
     "orientation": glove.orientation,
     "hinge": glove.hinge,
     "simulated-glove": glove.simulated_glove,

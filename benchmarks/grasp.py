@@ -58,7 +58,7 @@ def experiment() -> str:
     panels[0].set_ylabel("RMS error of the joints, degrees")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False)
     figure.savefig(ROOT / "docs" / "images" / "grasp.png", dpi=100)
-    rows = [[f"{DURATIONS_S[n]:.3g} s", *(f"{error:.1f}°" for error in results[n])] for n in (0, 4, 8, 16, 23, 31)]
+    rows = [[f"{DURATIONS_S[n]:.1f} s", *(f"{error:.1f}°" for error in results[n])] for n in (0, 4, 8, 16, 23, 31)]
     return "![Error against the duration of a grasp](images/grasp.png)\n\n" + table(
         ["Noise and offset", *METHODS], rows
     )

@@ -47,7 +47,7 @@ def agreement() -> str:
                 training = fit(examples, Recipe(kind, input_name), project)
                 model = training.model
                 window = project.settings.sensor.samples(model.window_s)
-                features = np.vstack([extract(model.input, take.counts, window) for take in examples.takes])
+                features = np.vstack([extract(model.input, take.counts, window, 100) for take in examples.takes])
                 shares.append(np.mean(model.program.predict(features) == training.fitted.predict(features)))
             rows.append([title, model.input, f"{len(features):,}", *(f"{share:.3%}" for share in shares)])
     return table(["`head_iisc`", "Input", "Samples", *KINDS], rows)

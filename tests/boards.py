@@ -1,7 +1,5 @@
 """Helpers for tests that drive the firmware on the virtual board."""
 
-import dataclasses
-
 import numpy as np
 
 import kinekit
@@ -14,7 +12,7 @@ from kinekit_fw import protocol
 
 def with_sensor(project, **changes):
     sensor = project.settings.sensor.model_copy(update=changes)
-    return dataclasses.replace(project, settings=project.settings.model_copy(update={"sensor": sensor}))
+    return project.with_settings(sensor=sensor)
 
 
 def edited(project, *changes):
@@ -26,6 +24,12 @@ def edited(project, *changes):
         text = text.replace(old, new)
     path.write_text(text)
     return kinekit.load_project(project.folder)
+
+
+def deployed_file(board, name):
+    """The file of that name in the one version on a virtual board."""
+    (path,) = board.flash.glob(f"kinekit/*/{name}")
+    return path
 
 
 def deployed(board, project):

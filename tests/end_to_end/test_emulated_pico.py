@@ -5,11 +5,17 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+from hidtools.hid import ReportDescriptor
 
 import kinekit
+from boards import edited
+from kinekit.board.bundle import launch_state, make_bundle
+from kinekit.board.link import Link
+from kinekit.board.repl import Repl
 from kinekit.board.replay import install_for_replay, run_motion
 from kinekit.recordings.resampling import resample
 from kinekit.simulation.emulated_pico import EmulatedPico
+from kinekit.simulation.workbench import Workbench
 
 pytestmark = pytest.mark.usefixtures("pico_image")
 
@@ -46,14 +52,14 @@ def test_the_pico_decides_as_the_virtual_board_does_on_a_real_recording(real_dat
     with EmulatedPico() as pico:
         for each in (board, pico):
             install_for_replay(each, project, model)
-            decisions.append(run_motion(each, motion, 100).tolist())
+            decisions.append(run_motion(each, motion, 100)[0].tolist())
         assert decisions[0] == decisions[1]
         assert [model.labels[label] for label in dict.fromkeys(decisions[1][30:])] == [
             "still",
             "nod",
             "shake",
         ]
-        assert "kinekit_model.mpy" in mpremote(pico, "ls", "kinekit")
+        assert "state.json" in mpremote(pico, "ls", "kinekit")
 
 
 def test_doctor_and_deploy_know_a_pico_from_an_esp32(run, project):
@@ -61,3 +67,33 @@ def test_doctor_and_deploy_know_a_pico_from_an_esp32(run, project):
     path = project.folder / "kinekit.toml"
     path.write_text(path.read_text().replace('"pico"', '"esp32"'))
     assert "takes armv6m" in run("deploy", project.folder, "--port", "emu", fails=True)
+
+
+def test_a_pico_is_a_keyboard_and_a_serial_port_and_can_still_be_updated(project):
+    """The real USB stack, watchdog and launcher."""
+    project = edited(project, '["shake", "nod"]', "[]", "calibrate_gyro = true", "calibrate_gyro = false")
+    bundle = make_bundle(project, kinekit.load_model(project.model_path), changes={"period_ms": 50})
+    pico = EmulatedPico()
+    bench = Workbench(pico)
+    for name, content in bundle.files.items():
+        bench.write_file(f"kinekit/{bundle.version}/{name}", content)
+    bench.write_file("kinekit/state.json", launch_state(bundle.version, bundle.version))
+    bench.write_file("main.py", bundle.main)
+    nod = np.tile([0.0, 0, 1, 0, 0, 0], (160, 1))
+    nod[40:100, 4] = 100 * np.sin(np.linspace(0, 2 * np.pi, 60))
+    pico.feel(nod, 100)
+    bench.restart()
+
+    link = Link(pico)
+    assert link.settings["version"] == bundle.version
+    assert any(len(pico.usb.reports) == 2 for _ in link.frames(1.5))
+    descriptor = ReportDescriptor.from_bytes(pico.control_request(b"\x81\x06\x00\x22\x02\x00\x00\x01"))
+    press, release = (list(report) for _, report in pico.usb.reports)
+    assert "Play/Pause" in descriptor.format_report(press)
+    assert release == [2, 0, 0]
+
+    repl = Repl(pico)
+    repl.enter()
+    repl.run("kept = 1")
+    pico.run_unread(12)
+    assert repl.evaluate("kept") == 1

@@ -59,7 +59,7 @@ def test_a_sensor_that_drops_out_is_reported_and_picked_up_again(board, glove):
     for chip in saved.values():
         chip.power_on()
     channel.update(saved)
-    pose = last_pose(glove, 2)
+    pose = last_pose(glove, 4)
     assert pose.missing == ()
     assert pose.fingers["index"].mcp == pytest.approx(85, abs=2)
 

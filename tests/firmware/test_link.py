@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import kinekit
-from boards import collect, numbered_motion, row_numbers, stream
+from boards import collect, deployed_file, edited, numbered_motion, row_numbers, stream
 from kinekit.board.bundle import make_bundle
+from kinekit.board.frames import Decoder
 from kinekit.board.link import Link
 from kinekit.board.repl import Repl
 from kinekit.profiles import load_profile
@@ -68,7 +69,7 @@ def test_the_ticks_may_wrap(project):
 
 def test_a_crash_is_reported_with_its_cause(board, project):
     kinekit.deploy(project, board)
-    (board.flash / "kinekit" / "kinekit_model.py").write_text("1 // 0")
+    deployed_file(board, "kinekit_model.py").write_text("1 // 0")
     board.perform(MOTION, 100)
     with pytest.raises(kinekit.BoardError, match="stopped with ZeroDivisionError"):
         Link(board)
@@ -81,12 +82,15 @@ loop = start.build('kinekit/settings.json')[0]
 def run_locked():
     micropython.heap_lock()
     try:
-        while True:
+        for passes in range(28):
+            if passes in (2, 26):
+                loop.link.subscribe(15 if passes == 2 else 9)
+            if passes == 4:
+                loop.link.subscribe(0)
             loop.run_once()
             time.sleep_ms(100)
     finally:
         micropython.heap_unlock()
-print('ready')
 run_locked()
 """
 
@@ -94,13 +98,11 @@ run_locked()
 def test_the_loop_runs_with_the_heap_locked(bench, project, model):
     if bench.architecture == "sim-cpython":
         pytest.skip("CPython cannot lock its heap")
+    project = edited(project, "usb = true", "usb = false", '["shake", "nod"]', "[]")
     bench.board.wire(project)
     bench.load_bundle(make_bundle(project, model, bench.architecture))
     nod = kinekit.Wearer(0).perform([("nod", 5)]).motion()
     bench.board.sensor.play(np.vstack([[nod[0] * [1, 1, 1, 0, 0, 0]] * 160, nod]), 100)
-    bench._transport.exec_raw_no_follow(LOCKED_LOOP)
-    bench._transport.read_until(1, b"ready", timeout=None)
-    link = Link(bench.board, protocol.EVENTS | protocol.SAMPLES)
-    decisions = collect(link, 1.2, protocol.DECISION)
-    assert decisions[-1][1] == model.labels.index("nod")
-    assert link.health.next_index > 100
+    sent = Decoder().feed(bench.run(LOCKED_LOOP).encode())
+    assert {protocol.SAMPLE, protocol.POSE, protocol.STATUS} <= {frame.kind for frame in sent}
+    assert bench.evaluate("loop.stages[-2].label") == model.labels.index("nod")

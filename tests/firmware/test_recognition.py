@@ -20,8 +20,8 @@ rows = st.tuples(
 )
 
 
-def on_board(counts, window):
-    state, result = features.new_state(window), array("i", [0] * 7)
+def on_board(counts, window, rate_hz=100):
+    state, result = features.new_state(window, rate_hz), array("i", [0] * 8)
     for row in counts:
         features.motion(state, array("i", [0, *row]), result)
         yield list(result)
@@ -29,18 +29,18 @@ def on_board(counts, window):
 
 @given(st.lists(rows, min_size=1, max_size=20), st.integers(1, 8))
 def test_features_equal_their_twin_and_overflow_nothing(counts, window):
-    assert list(on_board(counts, window)) == motion_features(np.array(counts), window).tolist()
+    assert list(on_board(counts, window)) == motion_features(np.array(counts), window, 100).tolist()
 
 
 def test_the_longest_window_at_full_scale_overflows_nothing():
     counts = [[-ACCEL] * 3 + [GYRO] * 3] * 260 + [[ACCEL, 0, 0, -GYRO, GYRO, -GYRO]] * 260
-    assert list(on_board(counts, 256)) == motion_features(np.array(counts), 256).tolist()
+    assert list(on_board(counts, 200, 200)) == motion_features(np.array(counts), 200, 200).tolist()
 
 
 def test_features_hardly_see_the_angle_at_which_the_sensor_sits():
     motion = Wearer(1).perform([("nod", 8), ("shake", 8), ("tilt", 8)]).motion()
     turned = Rotation.from_euler("x", 55, degrees=True).apply(motion.reshape(-1, 3)).reshape(-1, 6)
-    level, crooked = (motion_features(SensorSettings().counts(m), 80)[100:] for m in (motion, turned))
+    level, crooked = (motion_features(SensorSettings().counts(m), 80, 100)[100:] for m in (motion, turned))
     assert np.abs(level - crooked)[:, 2:4].mean() < 15  # of 1024
     assert (level[:, :3].argmax(axis=1) == crooked[:, :3].argmax(axis=1)).mean() > 0.97
 

@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 import kinekit
-from boards import deployed, edited
+from boards import deployed, deployed_file, edited
 from kinekit import Glove
 
 
@@ -66,7 +66,7 @@ def test_every_motor_stops(board, glove, mishap):
 
 
 def test_every_motor_stops_on_an_exception(board, glove):
-    path = board.flash / "kinekit" / "kinekit_fw" / "recognition" / "hand_shape.py"
+    path = deployed_file(board, "kinekit_fw/recognition/hand_shape.py")
     path.write_text(path.read_text() + "\nHandShape.step = lambda self, sample: 1 // (sample[0] < 80)\n")
     board.perform(kinekit.Wearer(0).perform([("still", 1)]).motion().repeat(11, axis=0).reshape(100, 66), 100)
     glove = Glove(board)

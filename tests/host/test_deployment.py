@@ -1,4 +1,5 @@
 import os
+import threading
 from pathlib import Path
 
 import pytest
@@ -68,7 +69,7 @@ def test_a_damaged_transfer_leaves_the_old_version_running(project, board, data,
     monkeypatch.setattr(Repl, "write_file", lambda repl, path, content: write_file(repl, path, content[1:]))
     with pytest.raises(kinekit.BoardError, match="damaged on its way"):
         kinekit.deploy(project, board)
-    assert len(Link(board).settings["labels"]) == 4
+    assert len(Link(board).settings["labels"]) == 5
 
 
 @pytest.mark.parametrize(
@@ -102,6 +103,12 @@ def test_no_port(run, monkeypatch):
 
 def test_a_missing_port(run, project, tmp_path):
     assert "does not exist" in run("deploy", project.folder, "--port", tmp_path / "ttyACM9", fails=True)
+
+
+def test_a_port_that_is_busy_for_a_moment_is_waited_for(terminal):
+    threading.Timer(0.3, SerialPort(terminal).close).start()
+    with SerialPort(terminal) as port:
+        assert port.read(0) == b""
 
 
 def test_a_busy_port(run, project, terminal):

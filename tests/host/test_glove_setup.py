@@ -4,7 +4,7 @@ from scipy.spatial.transform import Rotation
 
 import kinekit
 from boards import edited
-from kinekit.glove.alignment import align
+from kinekit.calibration.alignment import align_glove
 from kinekit.simulation.hand import SensorErrors, SimulatedHand
 from kinekit.simulation.hand_movements import calibration_dance
 
@@ -17,7 +17,7 @@ def aligned(errors, spoil=lambda motion: None):
     motion = np.stack([recording.motion(f"{name}.") for name in NAMES], axis=1)
     spoil(motion)
     t = recording.times_s
-    return motion, align(NAMES, t, motion, t < 2, (t > 5) & (t < 8), t > 8)
+    return motion, align_glove(NAMES, t, motion, t < 2, (t > 5) & (t < 8), t > 8)
 
 
 def test_sensors_may_sit_any_way_round():

@@ -23,7 +23,9 @@ def with_budget(project, **budget):
     return dataclasses.replace(project, profile=project.profile.model_copy(update={"budget": Budget(**budget)}))
 
 
-def test_the_papers_scenarios_on_unseen_wearers(model, project):
+def test_the_papers_scenarios_on_unseen_wearers(project):
+    recordings = [(str(seed), Wearer(seed).perform([(gesture, 15) for gesture in GESTURE_AXES])) for seed in range(12)]
+    model = fit(make_examples(recordings, project.settings.sensor), Recipe(), project).model
     for script in (T1, t2(0)):
         scores = [score(model, Wearer(seed).perform(script), project.settings.sensor) for seed in (100, 101, 102)]
         assert np.mean(scores) > 0.92

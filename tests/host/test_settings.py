@@ -30,7 +30,7 @@ def test_a_mistake_in_kinekit_toml_is_named(project, old, new, cause):
         kinekit.load_project(project.folder)
 
 
-@given(st.integers(0, 450), st.integers(0, 12), st.text(st.characters(codec="utf-8"), max_size=8))
+@given(st.integers(0, 900), st.integers(0, 12), st.text(st.characters(codec="utf-8"), max_size=8))
 def test_any_damage_to_kinekit_toml_is_read_or_refused(project, tmp_path, position, length, insert):
     text = (project.folder / "kinekit.toml").read_text()
     (tmp_path / "kinekit.toml").write_text(text[:position] + insert + text[position + length :])

@@ -1,0 +1,105 @@
+import functools
+import hashlib
+import http.server
+import struct
+import subprocess
+import threading
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import kinekit
+from kinekit.board.images import read_image
+from kinekit.profiles import load_profile
+from kinekit.simulation.emulated_pico import find_image
+
+
+def uf2(family=0xE48BFF56, blocks=3):
+    head = b"UF2\n\x57\x51\x5d\x9e"
+    return b"".join(
+        head + struct.pack("<6I476xI", 0x2000, 0x10000000 + 256 * n, 256, n, blocks, family, 0x0AB16F30)
+        for n in range(blocks)
+    )
+
+
+def esp_image(chip_number=0, address=0x1000):
+    part = struct.pack("<BB10xH9xB", 0xE9, 1, chip_number, 1) + struct.pack("<II", 0x3FFB0000, 20) + bytes(20)
+    part = part.ljust(64, b"\0")
+    part += hashlib.sha256(part).digest()
+    return part.ljust(0x10000 - address, b"\xff") + part
+
+
+@pytest.fixture
+def drive(tmp_path):
+    (tmp_path / "RPI-RP2").mkdir()
+    (tmp_path / "RPI-RP2" / "INFO_UF2.TXT").write_text("UF2 Bootloader v3.0\nBoard-ID: RPI-RP2\n")
+    return tmp_path / "RPI-RP2"
+
+
+def test_a_download_is_checked_and_copied_to_the_drive(run, drive, tmp_path, monkeypatch):
+    (tmp_path / "a.uf2").write_bytes(uf2())
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr("kinekit.board.flashing.find_drives", lambda: [drive])
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path)
+    with http.server.HTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        url = f"http://127.0.0.1:{server.server_port}/a.uf2"
+        assert "expected SHA-256" in run("flash", "--image", url, "--sha256", "00", fails=True)
+        assert "Cannot download" in run("flash", "--image", url + "x", fails=True)
+        assert not (drive / "micropython.uf2").exists()
+        run("flash", "--image", url, "--sha256", hashlib.sha256(uf2()).hexdigest())
+        server.shutdown()
+    assert (drive / "micropython.uf2").read_bytes() == uf2()
+
+
+@pytest.mark.parametrize(
+    ("board", "content", "cause"),
+    [
+        ("pico", uf2()[:-512], "cut short"),
+        ("pico", uf2()[:-5], "cut short"),
+        ("pico", b"<html>", "not a UF2"),
+        ("pico2", uf2(), "not for the rp2350"),
+        ("pico2", uf2(0xE48BFF59), "is not an rp2350"),
+        ("esp32", esp_image()[:-1], "damaged or cut short"),
+        ("esp32-c3", esp_image(9, 0), "not for the esp32c3"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_wrong_image_never_reaches_the_board(run, drive, tmp_path, board, content, cause):
+    (tmp_path / "image").write_bytes(content)
+    assert cause in run("flash", "--board", board, "--image", "image", "--drive", drive, fails=True)
+    assert not (drive / "micropython.uf2").exists()
+
+
+@given(st.sampled_from(["rp2040", "esp32"]), st.integers(0, 100), st.binary(max_size=8))
+def test_any_damage_to_an_image_is_harmless_or_refused(tmp_path, chip, position, insert):
+    content = uf2() if chip == "rp2040" else esp_image()
+    (tmp_path / "image").write_bytes(damaged := content[:position] + insert + content[position + len(insert) :])
+    with suppress(kinekit.DataError):
+        assert read_image(str(tmp_path / "image"), chip, None) == damaged
+
+
+def test_the_picos_real_image_passes(pico_image):
+    image = find_image().image
+    assert read_image(str(image), "rp2040", load_profile("pico").micropython.sha256 if "1.25.0" in str(image) else None)
+
+
+@pytest.mark.parametrize(
+    ("board", "chip", "number", "address"), [("esp32", "esp32", 0, 0x1000), ("esp32-s3", "esp32s3", 9, 0)]
+)
+def test_esptool_is_told_the_chip_and_its_address(run, tmp_path, monkeypatch, board, chip, number, address):
+    (tmp_path / "a.bin").write_bytes(esp_image(number, address))
+    commands = []
+    monkeypatch.setattr(
+        "subprocess.run", lambda command, **_: commands.append(command) or subprocess.CompletedProcess([], 0)
+    )
+    run("flash", "--board", board, "--image", "a.bin", "--port", "port")
+    assert commands[0][2:-1] == ["esptool", "--chip", chip, "--port", "port", "write-flash", hex(address)]
+
+
+def test_the_real_esptool_takes_those_arguments_and_its_failure_is_explained(run, tmp_path):
+    (tmp_path / "a.bin").write_bytes(esp_image())
+    message = run("flash", "--board", "esp32", "--image", "a.bin", "--port", tmp_path / "gone", "--erase", fails=True)
+    assert "Could not open" in message
