@@ -3,7 +3,7 @@
 import re
 import sys
 
-from benchmarks import controller, glove, grasp, head, soak, speed
+from benchmarks import controller, glove, grasp, head, models, soak, speed
 from benchmarks.common import ROOT
 from kinekit.errors import KinekitError
 from kinekit.files import write_atomically
@@ -12,6 +12,10 @@ SECTIONS = {
     "head-accuracy": head.accuracy,
     "head-agreement": head.agreement,
     "head-scale": head.paper_scale,
+    "seven-classes": models.seven_classes,
+    "paper-statistics": models.paper_statistics,
+    "growth": models.growth,
+    "predictions": models.predictions,
     "starter": controller.starter,
     "wake": controller.wake,
     "soak": soak.eight_hours,

@@ -11,8 +11,9 @@ import numpy as np
 import kinekit
 from benchmarks.common import data_set, table
 from kinekit import Recipe
-from kinekit.learning.features import extract
-from kinekit.learning.training import fit
+from kinekit.learning.inputs import parse_input
+from kinekit.learning.learners import LEARNERS
+from kinekit.learning.training import train_on
 from kinekit.project import nearest_project
 from kinekit.simulation.wearer import GESTURE_AXES, T1, t2
 
@@ -32,25 +33,22 @@ def accuracy() -> str:
     rows = []
     for title, input_name, labels, test in tasks:
         results = [kinekit.evaluate(iisc, Recipe(kind, input_name, labels=labels), None, test) for kind in KINDS]
-        rows.append([title, ", ".join(results[0].inputs), *(f"{result.accuracy:.1%}" for result in results)])
+        rows.append([title, results[0].models[0].split()[-1], *(f"{result.accuracy:.1%}" for result in results)])
     return table(["Real recordings", "Input", *KINDS], rows)
 
 
 def agreement() -> str:
     project = nearest_project()
+    examples = Recipe().load([data_set("head_iisc")], project)
     rows = []
-    for title, labels in (("3 classes", MOVES), ("7 classes", None)):
-        examples = Recipe(labels=labels).load([data_set("head_iisc")], project)
-        for input_name in ("auto", "raw"):
-            shares = []
-            for kind in KINDS:
-                training = fit(examples, Recipe(kind, input_name), project)
-                model = training.model
-                window = project.settings.sensor.samples(model.window_s)
-                features = np.vstack([extract(model.input, take.counts, window, 100) for take in examples.takes])
-                shares.append(np.mean(model.program.predict(features) == training.fitted.predict(features)))
-            rows.append([title, model.input, f"{len(features):,}", *(f"{share:.3%}" for share in shares)])
-    return table(["`head_iisc`", "Input", "Samples", *KINDS], rows)
+    for source in map(parse_input, ("posture", "raw", "window:0.5")):
+        features = np.vstack([source.extract(take.counts, project.settings.sensor) for take in examples.takes])[::5]
+        shares = []
+        for kind in LEARNERS:
+            training = train_on(examples, Recipe(kind, source.name), project)
+            shares.append(np.mean(training.model.program.predict(features) == training.fitted.predict(features)))
+        rows.append([source.name, *(f"{share:.2%}" for share in shares)])
+    return table(["Input", *LEARNERS], rows)
 
 
 def paper_scale() -> str:

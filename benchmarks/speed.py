@@ -1,10 +1,14 @@
 """Time and memory on the emulated Pico."""
 
+import os
+from pathlib import Path
+
 from benchmarks.common import table
 from kinekit.bench.cases import measure
 
 
 def pico() -> str:
+    peers = [Path(os.environ[name]) if name in os.environ else None for name in ("KINEKIT_EMLEARN", "KINEKIT_FUSION")]
     rows = [
         [
             f"`{r.case}`",
@@ -14,6 +18,6 @@ def pico() -> str:
             f"{r.ram_bytes:,}",
             f"{r.garbage_bytes:,.0f}",
         ]
-        for r in measure()
+        for r in measure(None, *peers)
     ]
     return table(["Case", "Work", "Processor, µs", "I2C wires, µs", "RAM, bytes", "Garbage, bytes"], rows)

@@ -3,15 +3,21 @@
 estimator -> m2cgen's expression tree -> `lower` -> model -> `generate` -> program
 """
 
-from kinekit_codegen.forest import IntegerForest
+from kinekit_codegen.generation import generate
 from kinekit_codegen.lowering import lower, reference_source
-from kinekit_codegen.models import Forest, Model, RbfSvm
+from kinekit_codegen.models import Forest, Linear, Model, Neighbours, PolynomialSvm, RbfSvm
 from kinekit_codegen.program import Cost, Program
-from kinekit_codegen.svm import IntegerSvm
 
-__all__ = ["Cost", "Forest", "Model", "Program", "RbfSvm", "generate", "lower", "reference_source"]
-
-
-def generate(model: Model) -> Program:
-    """The integer form of a model. Raises ValueError if 32 bits cannot hold it."""
-    return IntegerForest(model) if isinstance(model, Forest) else IntegerSvm(model)
+__all__ = [
+    "Cost",
+    "Forest",
+    "Linear",
+    "Model",
+    "Neighbours",
+    "PolynomialSvm",
+    "Program",
+    "RbfSvm",
+    "generate",
+    "lower",
+    "reference_source",
+]

@@ -3,7 +3,8 @@
 import itertools
 import math
 import sys
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,19 +12,31 @@ import m2cgen
 import numpy as np
 from m2cgen import ast
 from m2cgen.assemblers import get_assembler_cls
+from numpy.typing import ArrayLike
 
-from kinekit_codegen.models import Forest, Leaf, Model, RbfSvm, Split, SupportVector
+from kinekit_codegen.models import Forest, Leaf, Linear, Model, Neighbours, PolynomialSvm, RbfSvm, Split, SupportVector
 
-_RECURSION_LIMIT = 20_000
+_RECURSION_LIMIT = 100_000
 
 
-def lower(estimator: Any, scaler: Any = None) -> Model:
-    """Read a decision tree, a random forest or an RBF SVC, and fold in the StandardScaler before it."""
-    with _room_to_recurse():
-        expression = get_assembler_cls(estimator)(estimator).assemble()
-    offsets, spreads = _scaling(scaler, estimator.n_features_in_)
+def lower(estimator: Any, scaler: Any = None, input_scales: ArrayLike = 1) -> Model:
+    """Read a fitted classifier, and fold in the scaler before it, which may be any that is linear in each feature.
+
+    The model's inputs are the scaler's times `input_scales`. Raises ValueError for what is not supported.
+    """
+    offsets, spreads = (np.multiply(part, input_scales).tolist() for part in _scaling(scaler, estimator.n_features_in_))
     class_count = len(estimator.classes_)
-    if hasattr(estimator, "support_vectors_"):
+    if hasattr(estimator, "n_neighbors"):
+        return _lower_neighbours(estimator, offsets, spreads)  # m2cgen has no assembler for these
+    try:
+        with _room_to_recurse():
+            expression = get_assembler_cls(estimator)(estimator).assemble()
+    except NotImplementedError:
+        raise ValueError(f"{type(estimator).__name__} is not supported") from None
+    is_svm = hasattr(estimator, "support_vectors_")
+    if hasattr(estimator, "coef_"):
+        return _lower_linear(expression, class_count, is_svm or class_count == 2, offsets, spreads)
+    if is_svm:
         return _lower_svm(expression, class_count, offsets, spreads)
     # A forest is the sum of its trees times a constant, which does not change the winner.
     roots = _terms(expression.left) if isinstance(expression, ast.BinVectorNumExpr) else [expression]
@@ -32,11 +45,14 @@ def lower(estimator: Any, scaler: Any = None) -> Model:
 
 def reference_source(estimator: Any, scaler: Any = None) -> str:
     """Stock m2cgen's float `score`, and a `predict(features)` that scales for it and picks the class."""
+    if hasattr(estimator, "n_neighbors"):
+        raise ValueError("m2cgen cannot export k-NN")
     with _room_to_recurse():
         stock: str = m2cgen.export_to_python(estimator)
     offsets, spreads = _scaling(scaler, estimator.n_features_in_)
     class_count = len(estimator.classes_)
-    if not hasattr(estimator, "support_vectors_"):
+    is_svm = hasattr(estimator, "support_vectors_")
+    if not (is_svm or (hasattr(estimator, "coef_") and class_count == 2)):
         choice = "    return scores.index(max(scores))\n"
     elif class_count == 2:
         choice = "    return int(scores > 0)\n"
@@ -71,9 +87,11 @@ def _room_to_recurse() -> Iterator[None]:
 
 
 def _scaling(scaler: Any, feature_count: int) -> tuple[list[float], list[float]]:
-    offsets = scaler.mean_ if scaler is not None and scaler.with_mean else np.zeros(feature_count)
-    spreads = scaler.scale_ if scaler is not None and scaler.with_std else np.ones(feature_count)
-    return offsets.tolist(), spreads.tolist()
+    corners = np.outer([0, 1], np.ones(feature_count))
+    if scaler is not None:
+        with warnings.catch_warnings(action="ignore"):  # of missing column names
+            corners = np.asarray(scaler.inverse_transform(corners))
+    return corners[0].tolist(), (corners[1] - corners[0]).tolist()
 
 
 def _terms(expression: Any) -> list[Any]:
@@ -104,32 +122,71 @@ def _lower_tree(root: Any, offsets: list[float], spreads: list[float]) -> list[S
     return [lowered(node) for node in order]
 
 
-def _lower_svm(expression: Any, class_count: int, offsets: list[float], spreads: list[float]) -> RbfSvm:
-    # With two classes scikit-learn turns the decision round, so that positive means the second.
-    decisions, sign = (expression.exprs, 1) if class_count > 2 else ([expression], -1)
-    pairs = list(itertools.combinations(range(class_count), 2))
+def _decisions(expression: Any, class_count: int) -> tuple[list[Any], int]:
+    """With two classes scikit-learn turns the decision round, so that positive means the second."""
+    return (expression.exprs, 1) if class_count > 2 else ([expression], -1)
+
+
+def _affine(expression: Any, feature_count: int) -> np.ndarray:
+    """The weight of each feature in a sum of products, and then the constant."""
+    total = np.zeros(feature_count + 1)
+    for term in _terms(expression):
+        if isinstance(term, ast.NumVal):
+            total[-1] += term.value
+            continue
+        factor, other = (term.left, term.right) if isinstance(term.left, ast.NumVal) else (term.right, term.left)
+        if isinstance(other, ast.FeatureRef):
+            total[other.index] += factor.value
+        else:
+            total += factor.value * _affine(other, feature_count)
+    return total
+
+
+def _lower_linear(
+    expression: Any, class_count: int, pairwise: bool, offsets: list[float], spreads: list[float]
+) -> Linear:
+    decisions, sign = _decisions(expression, class_count)
+    rows = sign * np.array([_affine(decision, len(offsets)) for decision in decisions])
+    weights = rows[:, :-1] / spreads
+    return Linear(class_count, pairwise, weights.tolist(), (rows[:, -1] - weights @ offsets).tolist())
+
+
+def _lower_svm(expression: Any, class_count: int, offsets: list[float], spreads: list[float]) -> RbfSvm | PolynomialSvm:
+    decisions, sign = _decisions(expression, class_count)
     intercepts = []
     kernels = {}  # m2cgen shares one kernel object among the decisions that a vector takes part in
-    vectors: list[dict[int, list[float]]] = [{} for _ in range(class_count)]
-    for (first, second), decision in zip(pairs, decisions, strict=True):
+    weights: list[dict[int, list[float]]] = [{} for _ in range(class_count)]
+    for (first, second), decision in zip(itertools.combinations(range(class_count), 2), decisions, strict=True):
         intercept, *terms = _terms(decision)
         intercepts.append(sign * float(intercept.value))
         for term in terms:
-            if not isinstance(term.left, ast.ExpExpr):
-                raise ValueError("only the RBF kernel is supported")
             kernels[id(term.left)] = term.left
-            weight = sign * float(term.right.value)
-            if weight:
+            if weight := sign * float(term.right.value):
                 own, rival_slot = (first, second - 1) if weight > 0 else (second, first)
-                vectors[own].setdefault(id(term.left), [0.0] * (class_count - 1))[rival_slot] = abs(weight)
+                weights[own].setdefault(id(term.left), [0.0] * (class_count - 1))[rival_slot] = abs(weight)
 
-    def point(kernel: Any) -> list[float]:
-        scaled = [float(square.base_expr.left.value) for square in _terms(kernel.expr.right)]
-        return (np.array(scaled) * spreads + offsets).tolist()
+    def vectors(point: Callable[[Any], ArrayLike]) -> list[list[SupportVector]]:
+        return [
+            [SupportVector((np.multiply(point(kernels[key]), spreads) + offsets).tolist(), w) for key, w in own.items()]
+            for own in weights
+        ]
 
-    gamma = -float(next(iter(kernels.values())).expr.left.value)
-    return RbfSvm(
-        gains=[math.sqrt(gamma) / spread for spread in spreads],
-        vectors=[[SupportVector(point(kernels[key]), w) for key, w in own.items()] for own in vectors],
-        intercepts=intercepts,
-    )
+    kernel = next(iter(kernels.values()))
+    if isinstance(kernel, ast.ExpExpr):
+        gains = (math.sqrt(-kernel.expr.left.value) / np.array(spreads)).tolist()
+        points = vectors(lambda each: [square.base_expr.left.value for square in _terms(each.expr.right)])
+        return RbfSvm(gains, points, intercepts)
+    if isinstance(kernel, ast.PowExpr):
+        gains = (math.sqrt(kernel.base_expr.left.left.value) / np.array(spreads)).tolist()
+        points = vectors(lambda each: _affine(each.base_expr.left.right, len(offsets))[:-1])
+        constant, degree = float(kernel.base_expr.right.value), int(kernel.exp_expr.value)
+        return PolynomialSvm(gains, offsets, constant, degree, points, intercepts)
+    raise ValueError("only the linear, polynomial and RBF kernels are supported")
+
+
+def _lower_neighbours(estimator: Any, offsets: list[float], spreads: list[float]) -> Neighbours:
+    if estimator.weights != "uniform" or estimator.effective_metric_ != "euclidean":
+        raise ValueError("only k-NN with uniform weights and Euclidean distance is supported")
+    points = np.asarray(estimator._fit_X) * spreads + offsets
+    by_class = [points[estimator._y == label].tolist() for label in range(len(estimator.classes_))]
+    return Neighbours(estimator.n_neighbors, [1 / spread for spread in spreads], by_class)

@@ -16,9 +16,15 @@ from kinekit.errors import BoardError, DataError, DisconnectedError, KinekitErro
 from kinekit.glove.live import Glove
 from kinekit.glove.pose import FingerPose, Pose
 from kinekit.glove.tracking import track
-from kinekit.learning.evaluation import Evaluation, evaluate
+from kinekit.learning.comparison import Comparison, compare
+from kinekit.learning.evaluation import evaluate
+from kinekit.learning.export import export
+from kinekit.learning.fitting import Training
 from kinekit.learning.model import Model, load_model
-from kinekit.learning.training import Recipe, Training, train
+from kinekit.learning.recipe import Recipe
+from kinekit.learning.scores import Evaluation
+from kinekit.learning.training import train
+from kinekit.learning.trials import Workers
 from kinekit.project import Project, load_project
 from kinekit.recordings.csv_format import read_recording, write_recording
 from kinekit.recordings.recording import Recording
@@ -29,6 +35,7 @@ __all__ = [
     "BoardError",
     "Bundle",
     "Calibration",
+    "Comparison",
     "DataError",
     "DisconnectedError",
     "Evaluation",
@@ -48,12 +55,15 @@ __all__ = [
     "Stretch",
     "Training",
     "Wearer",
+    "Workers",
     "build",
     "calibrate",
+    "compare",
     "connect",
     "deploy",
     "evaluate",
     "examine",
+    "export",
     "flash",
     "gestures",
     "init",

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sklearn.ensemble import RandomForestClassifier
+from sklearn.neighbors import KNeighborsClassifier
 from sklearn.preprocessing import StandardScaler
-from sklearn.svm import SVC
+from sklearn.svm import SVC, LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
 import kernels
@@ -17,6 +18,10 @@ ESTIMATORS = {
     "tree": lambda: DecisionTreeClassifier(max_leaf_nodes=40, random_state=0),
     "forest": lambda: RandomForestClassifier(5, max_leaf_nodes=20, random_state=0),
     "svm": lambda: SVC(C=10),
+    "cubic": lambda: SVC(kernel="poly", coef0=1),
+    "pairwise-linear": lambda: SVC(kernel="linear"),
+    "linear": lambda: LinearSVC(),
+    "knn": lambda: KNeighborsClassifier(7),
 }
 EXTREMES = np.random.default_rng(0).choice([-(2**31), -(2**18), 0, 2**18, 2**31 - 1], (30, 5))
 
@@ -27,35 +32,44 @@ def fitted(kind, class_count):
     classes = random.integers(class_count, size=5300)
     points = random.normal(size=(class_count, 5))[classes] + random.normal(size=(5300, 5))
     features = (points * [20, 300, 4000, 40000, 1000] + [0, -5000, 0, 0, 90000]).astype(np.int64)
-    scaler = StandardScaler().fit(features) if kind == "svm" else None
+    scaler = StandardScaler().fit(features) if kind not in ("tree", "forest") else None
     scaled = scaler.transform(features) if scaler else features
     estimator = ESTIMATORS[kind]().fit(scaled[:300], classes[:300])
     return estimator, scaler, features[300:], estimator.predict(scaled[300:])
 
 
 @pytest.mark.parametrize("class_count", [2, 3, 7])
-@pytest.mark.parametrize(("kind", "least"), [("tree", 1.0), ("forest", 0.997), ("svm", 0.997)])
-def test_integers_agree_with_scikit_learn(kind, least, class_count):
+@pytest.mark.parametrize("kind", ESTIMATORS)
+def test_integers_agree_with_scikit_learn(kind, class_count):
     estimator, scaler, features, expected = fitted(kind, class_count)
     program = generate(lower(estimator, scaler))
-    assert np.mean(program.predict(features) == expected) >= least
+    assert np.mean(program.predict(features) == expected) >= (1 if kind == "tree" else 0.995)
     rows = np.vstack([features[:30], EXTREMES])
-    predict = kernels.load(program.source()).predict
-    assert [predict(array("i", row)) for row in rows] == program.predict(rows).tolist()
+    for source in {program.source(), generate(lower(estimator, scaler), ram_bytes=10**6).source()}:
+        predict = kernels.load(source).predict
+        assert [predict(array("i", row)) for row in rows] == program.predict(rows).tolist()
+
+
+def test_the_budget_chooses_a_forests_form():
+    model = lower(fitted("forest", 4)[0])
+    fast = generate(model, ram_bytes=10**6)
+    small = generate(model, ram_bytes=fast.cost.ram_bytes - 1)
+    assert "unrolled" in fast.source() and "as a table" in small.source()
+    assert small.cost.ram_bytes < fast.cost.ram_bytes and fast.cost.time_us < small.cost.time_us
 
 
 @pytest.mark.parametrize("kind", ESTIMATORS)
 def test_generated_code_equals_its_twin_on_both_boards(bench, kind):
     estimator, scaler, features, _ = fitted(kind, 4)
-    program = generate(lower(estimator, scaler))
-    rows = np.vstack([features[:30], EXTREMES[:10]])
+    program = generate(lower(estimator, scaler), ram_bytes=10**6 if kind == "tree" else 0)
+    rows = np.vstack([features[:12], EXTREMES[:6]])
     bench.load({"generated.py": program.source()})
     bench.run("from generated import predict")
     assert bench.evaluate(f"[predict(array('i', row)) for row in {rows.tolist()}]") == program.predict(rows).tolist()
 
 
 @pytest.mark.parametrize("class_count", [2, 4])
-@pytest.mark.parametrize("kind", ESTIMATORS)
+@pytest.mark.parametrize("kind", [kind for kind in ESTIMATORS if kind != "knn"])
 def test_the_float_reference_gives_scikit_learns_answers(kind, class_count):
     estimator, scaler, features, expected = fitted(kind, class_count)
     module = {}

@@ -36,7 +36,10 @@ def test_a_new_users_path(run, monkeypatch, interpreter):
     assert (labels[0], labels[-1]) == ("still", "nod")
 
 
-@pytest.mark.parametrize(("kind", "input_name"), [("tree", "raw"), ("forest", "posture"), ("svm", "motion")])
+@pytest.mark.parametrize(
+    ("kind", "input_name"),
+    [("tree", "raw"), ("forest", "posture"), ("svm", "motion"), ("svm-poly", "window:0.3"), ("svm-linear", "window:2")],
+)
 def test_replay_gives_the_decisions_that_evaluate_scores(run, data, tmp_path, kind, input_name):
     run("train", data, "--model", kind, "--input", input_name, "-o", "m.json", "--reference", "reference.py")
     assert "def score(input)" in (tmp_path / "reference.py").read_text()

@@ -5,7 +5,7 @@ from array import array
 from kinekit_fw import protocol
 from kinekit_fw.link import Link
 from kinekit_fw.loop import Stage
-from kinekit_fw.recognition import features, vote
+from kinekit_fw.recognition import features, vote, window_features
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,7 +19,9 @@ class Classifier(Stage):
         self.label = -1
         self.motion = features.new_state(model["window_samples"], settings["sensor"]["rate_hz"])
         self._is_raw = model["input"] == "raw"
-        self._features = array("i", [0] * features.COUNT)
+        self._window = window_features.new_state(*model["window"]) if model["window"] else None
+        self._features = array("i", [0] * window_features.COUNT)
+        self._ballot = 0
         self._predict = predict
         self._vote = vote.new_state(len(settings["labels"]), model["vote_samples"])
         self._since_index = 0
@@ -30,7 +32,12 @@ class Classifier(Stage):
         features.motion(self.motion, sample, self._features)
         if self._is_raw:
             features.raw(sample, self._features)
-        if vote.cast(self._vote, self._predict(self._features)):
+        if not self._window:
+            self._ballot = self._predict(self._features)
+        elif window_features.push(self._window, sample):
+            window_features.compute(self._window, self._features)
+            self._ballot = self._predict(self._features)
+        if vote.cast(self._vote, self._ballot):
             self.label = self._vote[vote.WINNER]
             self._since_index = sample[0]
             self.report()

@@ -11,7 +11,6 @@ from kinekit_fw.motion.fixed import root
 _LEVEL = const(3)
 _SIDE = const(4)
 _UP = const(5)
-COUNT = const(8)
 
 _UNIT = const(4096)  # length of the up vector
 _FREE_FALL = const(128)  # 1/8 g: below this, the accelerometer does not say where up is

@@ -1,14 +1,16 @@
 """Single steps of the orientation and finger filters."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
 from kinekit.bench.meter import Meter
 from kinekit.bench.result import Result
 from kinekit.board.bundle import firmware_sources
+from kinekit.files import read_text
 from kinekit.glove.settings import GloveSettings
-from kinekit.sensor import SensorSettings
+from kinekit.sensor import COUNTS_PER_UNIT, SensorSettings
 from kinekit.simulation.hand import SimulatedHand
 from kinekit.simulation.hand_movements import exercise
 
@@ -29,6 +31,15 @@ def orientation(meter: Meter) -> Result:
     meter.run(f"frames = [array('i', row) for row in {moving_frames()}]")
     meter.run("filter.step(frames[0], 1, 0)")
     return Result.of("orientation", "one 6-axis step", meter.time("time_steps(filter.step, frames, 1)"), ram_bytes)
+
+
+def fusion(folder: Path, meter: Meter) -> Result:
+    meter.load({name: read_text(folder / name, 100_000) for name in ("fusion.py", "deltat.py")})
+    motion = (np.array(moving_frames())[:, 1:7] / COUNTS_PER_UNIT).tolist()
+    meter.run(f"accels = {[row[:3] for row in motion]}\nrates = {motion[0][3:]}")
+    ram_bytes = meter.ram_bytes("from fusion import Fusion\nfilter = Fusion()")
+    timing = meter.time("time_pairs(filter.update_nomag, accels, rates)")
+    return Result.of("orientation-fusion", "the same, micropython-fusion in floats", timing, ram_bytes)
 
 
 def finger(case: str, method: str) -> Callable[[Meter], Result]:

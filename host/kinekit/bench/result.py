@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from kinekit.bench.meter import Timing
+from kinekit_codegen import Cost
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,10 @@ class Result:
     ram_bytes: int
     garbage_bytes: float
     bus_us: float
+    predicted_us: int | None
+    predicted_ram_bytes: int | None
 
     @classmethod
-    def of(cls, case: str, what: str, timing: Timing, ram_bytes: int) -> "Result":
-        return cls(case, what, round(timing.us, 1), ram_bytes, timing.garbage_bytes, round(timing.bus_us, 1))
+    def of(cls, case: str, what: str, timing: Timing, ram_bytes: int, predicted: Cost | None = None) -> "Result":
+        expected = (predicted.time_us, predicted.ram_bytes) if predicted else (None, None)
+        return cls(case, what, round(timing.us, 1), ram_bytes, timing.garbage_bytes, round(timing.bus_us, 1), *expected)

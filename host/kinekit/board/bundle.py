@@ -72,8 +72,9 @@ def make_bundle(
     if project.settings.app == "glove":
         sources |= firmware_sources(f"kinekit_fw.motion.filters.{project.settings.glove.filter}")
     if model:
-        require_fit(model.program, project.profile, project.settings.board)
-        sources["kinekit_model.py"] = model.program.source()
+        program = model.program_for(project.profile)
+        require_fit(program, project.profile, project.settings.board)
+        sources["kinekit_model.py"] = program.source()
     files = dict(compile_module(name, source, architecture) for name, source in sources.items())
     settings = {**board_settings(project, model, commands), **(changes or {})}
     digest = hashlib.sha256(repr((sorted(files.items()), settings)).encode()).hexdigest()

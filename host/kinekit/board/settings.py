@@ -3,6 +3,7 @@
 from typing import Any
 
 from kinekit.control.compiler import controller_settings
+from kinekit.learning.inputs import parse_input
 from kinekit.learning.model import Model
 from kinekit.project import Project
 from kinekit_fw import protocol
@@ -52,7 +53,9 @@ def _head(project: Project, model: Model | None, commands: bool) -> dict[str, An
     if model is None:
         return {"labels": [], "model": None, "controller": None}
     samples = project.settings.sensor.samples
-    windows = {"window_samples": samples(model.window_s), "vote_samples": samples(model.vote_s)}
+    source = parse_input(model.input)
+    window = source.window_s and [samples(source.window_s), source.hop(project.settings.sensor)]
+    windows = {"window_samples": samples(model.window_s), "vote_samples": samples(model.vote_s), "window": window}
     return {
         "labels": model.labels,
         "model": {"input": model.input, **windows},

@@ -27,6 +27,7 @@ for command in (
     boards.record,
     models.train,
     models.evaluate,
+    models.compare,
     projects.build,
     boards.deploy,
     monitor.monitor,

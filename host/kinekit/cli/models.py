@@ -10,15 +10,20 @@ from kinekit.cli.options import AsJson, split_list
 from kinekit.cli.terminal import print_json, print_table, progress, say
 
 Data = Annotated[list[Path], Argument(metavar="DATA...", help="Recordings, or folders laid out as PERSON/FILE.")]
-Kind = Annotated[str, Option("--model", metavar="KIND", help="tree, forest or svm.")]
+Kind = Annotated[
+    str,
+    Option("--model", metavar="KIND", help="tree, tree-5, forest, forest-5, knn, svm, svm-poly, svm-linear or auto."),
+]
 Labels = Annotated[str | None, Option(metavar="A,B", help="Use only these labels.")]
 LabelColumn = Annotated[str, Option(help="The column that holds the labels.")]
 InputName = Annotated[
     str,
-    Option("--input", help="motion, posture (also held poses), raw, or auto: motion unless poses need more."),
+    Option("--input", help="motion, posture (also held poses), raw, window:SECONDS, or auto."),
 ]
 Vote = Annotated[float, Option("--vote", metavar="SECONDS", help="The length of the vote over time. 0 is none.")]
 Board = Annotated[str | None, Option(help="The board to fit. [default: the project's, or pico]")]
+Neutral = Annotated[str | None, Option(metavar="LABEL", help="Level each person's sensor from this upright pose.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the folds on this Dask cluster.")]
 
 
 def train(
@@ -29,30 +34,38 @@ def train(
     label_column: LabelColumn = "label",
     input_name: InputName = "auto",
     vote_s: Vote = 0.4,
+    neutral: Neutral = None,
     board: Board = None,
+    scheduler: Scheduler = None,
     reference: Annotated[Path | None, Option(metavar="FILE", help="Also write stock m2cgen's float code.")] = None,
 ) -> None:
     """Train a model that fits the board."""
     from kinekit.files import write_atomically
     from kinekit.learning import training
     from kinekit.learning.budget import cost_on
+    from kinekit.learning.recipe import Recipe
+    from kinekit.learning.trials import Workers
     from kinekit.project import nearest_project
 
     project = nearest_project(output.parent, Path(), board=board)
-    recipe = training.Recipe(kind, input_name, vote_s, split_list(labels) if labels else None, label_column)
-    with progress("Training"):
-        result = training.train(data, recipe, project)
+    recipe = Recipe(kind, input_name, vote_s, split_list(labels) if labels else None, label_column, neutral)
+    with progress("Training") as on_progress:
+        result = training.train(data, recipe, project, Workers(scheduler, on_progress))
     model = result.model
     model.save(output)
     if reference:
         write_atomically(reference, result.reference_source())
     if input_name == "auto" and model.input == "posture":
         say("Some labels differ only by a held pose, so this model reads gravity. Wear the sensor as recorded.")
-    cost = cost_on(project.profile, model.program.cost)
-    print(f"{output}: {kind} with {model.program.size}, on {model.input} input")
+    cost = cost_on(project.profile, model.program_for(project.profile).cost)
+    print(f"{output}: {model.kind} with {model.program.size}, on {model.input} input")
     print(f"labels: {', '.join(model.labels)}")
     print(f"people: {result.people_count}, samples: {result.sample_count:,}")
     print(f"predicted on {project.settings.board}: {cost.time_us:,} µs a sample, {cost.ram_bytes:,} bytes")
+    if result.accuracy is not None:
+        print(f"accuracy: {result.accuracy:.1%}, on people who had no part in training or choosing")
+    if neutral:
+        say("This model expects a level sensor. Run `kinekit calibrate` on each wearer.")
 
 
 def evaluate(
@@ -65,21 +78,27 @@ def evaluate(
     label_column: LabelColumn = "label",
     input_name: InputName = "auto",
     vote_s: Vote = 0.4,
+    neutral: Neutral = None,
     board: Board = None,
+    scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """Score a kind of model on people it has not seen."""
-    from kinekit.learning import evaluation, training
+    from kinekit.learning import evaluation
+    from kinekit.learning.recipe import Recipe
+    from kinekit.learning.trials import Workers
     from kinekit.project import nearest_project
 
-    recipe = training.Recipe(kind, input_name, vote_s, split_list(labels) if labels else None, label_column)
+    recipe = Recipe(kind, input_name, vote_s, split_list(labels) if labels else None, label_column, neutral)
     with progress("Evaluating") as on_fold:
-        result = evaluation.evaluate(data, recipe, nearest_project(Path(), board=board), test or None, on_fold)
+        result = evaluation.evaluate(
+            data, recipe, nearest_project(Path(), board=board), test or None, Workers(scheduler, on_fold)
+        )
     report = result.as_json()
     if as_json:
         print_json(report)
         return
-    print(f"accuracy: {result.accuracy:.1%} of {report['samples']:,} samples, on {' or '.join(result.inputs)} input\n")
+    print(f"accuracy: {result.accuracy:.1%} of {report['samples']:,} samples; {', '.join(result.models)}\n")
     print_table(["person", "accuracy"], [[person, f"{share:.1%}"] for person, share in report["people"].items()])
     print()
     shares = [
@@ -88,6 +107,45 @@ def evaluate(
         if row.sum()
     ]
     print_table(["true \\ answer", *result.labels, "(undecided)"], shares)
+
+
+def compare(
+    data: Data,
+    output: Annotated[Path, Option("--output", "-o", metavar="REPORT")] = Path("comparison.html"),
+    kinds: Annotated[str | None, Option("--models", metavar="A,B", help="[default: all]")] = None,
+    inputs: Annotated[str, Option(metavar="A,B")] = "motion,posture,raw,window:0.1,window:1",
+    shuffled: Annotated[bool, Option(help="Also the paper's optimistic 10-fold figure.")] = True,
+    labels: Labels = None,
+    label_column: LabelColumn = "label",
+    vote_s: Vote = 0.4,
+    neutral: Neutral = None,
+    board: Board = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+) -> None:
+    """Score every classifier and input, and write a report."""
+    from kinekit.files import write_atomically
+    from kinekit.learning import comparison
+    from kinekit.learning.learners import LEARNERS
+    from kinekit.learning.recipe import Recipe
+    from kinekit.learning.trials import Workers
+    from kinekit.project import nearest_project
+    from kinekit.views.comparison import report, summary, verdicts
+
+    recipe = Recipe("svm", "auto", vote_s, split_list(labels) if labels else None, label_column, neutral)
+    project = nearest_project(Path(), board=board)
+    with progress("Comparing") as on_progress:
+        chosen = split_list(kinds) if kinds else list(LEARNERS)
+        result = comparison.compare(
+            data, recipe, project, chosen, split_list(inputs), shuffled, Workers(scheduler, on_progress)
+        )
+    if as_json:
+        print_json(result.as_json())
+    else:
+        print_table(*summary(result))
+        print("", *verdicts(result), sep="\n")
+    write_atomically(output, report(result))
+    say(f"The report is {output}.")
 
 
 def replay(

@@ -59,12 +59,18 @@ def build(
 
 def bench(
     cases: Annotated[list[str] | None, Argument(metavar="[CASE]...", help="[default: all]")] = None,
+    emlearn: Annotated[
+        Path | None, Option(metavar="FILE", help="Also time this emlearn_trees.mpy, for armv6m.")
+    ] = None,
+    fusion: Annotated[
+        Path | None, Option(metavar="DIR", help="Also time micropython-fusion, from this folder.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Measure time, RAM and garbage on the emulated Pico."""
     from kinekit.bench.cases import measure
 
-    results = list(measure(cases))
+    results = list(measure(cases, emlearn, fusion))
     if as_json:
         print_json([dataclasses.asdict(result) for result in results])
         return

@@ -1,48 +1,23 @@
 """Accuracy on people whom the model has not seen, through the board's features, model and vote."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
 from kinekit.errors import DataError
 from kinekit.files import PathLike
+from kinekit.learning.corpus import Corpus
 from kinekit.learning.examples import UNLABELLED, Examples
-from kinekit.learning.training import Recipe, fit
+from kinekit.learning.model import Model
+from kinekit.learning.recipe import Recipe
+from kinekit.learning.scores import Evaluation
+from kinekit.learning.selection import candidates, select
+from kinekit.learning.training import train_on
+from kinekit.learning.trials import Workers, gather, groups_of, leave_out
 from kinekit.project import Project, nearest_project
 from kinekit.sensor import Integers
 
 MAX_FOLDS = 10
-
-
-@dataclass(frozen=True)
-class Evaluation:
-    """A confusion matrix for each person: a row a true label, a column an answer, the last "undecided"."""
-
-    labels: list[str]
-    inputs: list[str]
-    people: dict[str, Integers]
-
-    @property
-    def confusion(self) -> Integers:
-        total: Integers = np.sum(list(self.people.values()), axis=0)
-        return total
-
-    @property
-    def accuracy(self) -> float:
-        return _accuracy(self.confusion)
-
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "accuracy": self.accuracy,
-            "samples": int(self.confusion.sum()),
-            "labels": self.labels,
-            "inputs": self.inputs,
-            "confusion": self.confusion[:, :-1].tolist(),
-            "undecided": self.confusion[:, -1].tolist(),
-            "people": {person: _accuracy(confusion) for person, confusion in self.people.items()},
-        }
 
 
 def evaluate(
@@ -50,45 +25,32 @@ def evaluate(
     recipe: Recipe | None = None,
     project: Project | None = None,
     test_data: Iterable[PathLike] | None = None,
-    on_fold: Callable[[int, int], None] = lambda done, total: None,
+    workers: Workers | None = None,
 ) -> Evaluation:
     """Leave each person out in turn (in ten groups, beyond ten people), or else score on `test_data`."""
-    recipe, project = recipe or Recipe(), project or nearest_project()
+    recipe, project, workers = recipe or Recipe(), project or nearest_project(), workers or Workers()
     examples = recipe.load(data, project)
-    if test_data is None:
-        folds = list(_leave_people_out(examples))
-    else:
-        folds = [(examples, recipe.load(test_data, project))]
-    labels = sorted({*examples.labels, *folds[0][1].labels})
-    people: dict[str, Integers] = {}
-    inputs = set()
-    for done, (known, unseen) in enumerate(folds):
-        on_fold(done, len(folds))
-        model = fit(known, recipe, project).model
-        inputs.add(model.input)
-        columns = np.array([*map(labels.index, model.labels), len(labels)])
-        rows = np.array([labels.index(label) for label in unseen.labels])
-        for take in unseen.takes:
-            scored = take.classes != UNLABELLED
-            answers = model.decide(take.counts, project.settings.sensor)[scored]
-            confusion = people.setdefault(take.person, np.zeros((len(labels), len(labels) + 1), np.int64))
-            np.add.at(confusion, (rows[take.classes[scored]], columns[answers]), 1)
-    return Evaluation(labels, sorted(inputs), dict(sorted(people.items())))
-
-
-def _leave_people_out(examples: Examples) -> Iterator[tuple[Examples, Examples]]:
-    people = examples.people
-    if len(people) < 2:
-        raise DataError(
-            "Leaving people out needs at least two people, and these recordings are all in one folder. "
-            "Lay them out as DIR/PERSON/FILE, or score on other recordings with --test."
+    if test_data is not None:
+        unseen = recipe.load(test_data, project)
+        return _score(train_on(examples, recipe, project, workers).model, unseen, project)
+    corpus = Corpus(examples, {each.input for each in candidates(recipe)}, project.settings.sensor)
+    if recipe.kind != "auto":
+        return gather(
+            corpus, workers.map(leave_out, corpus, [(recipe, g, project) for g in groups_of(corpus, MAX_FOLDS)])
         )
-    for fold in range(min(len(people), MAX_FOLDS)):
-        left_out = people[fold::MAX_FOLDS]
-        known = [take for take in examples.takes if take.person not in left_out]
-        unseen = [take for take in examples.takes if take.person in left_out]
-        yield Examples(examples.labels, known), Examples(examples.labels, unseen)
+    if len(corpus.people) < 3 or not (nested := select(corpus, recipe, project, workers)[1]):
+        raise DataError("Scoring `auto` needs three people: some to train, to choose and to score on. Record more.")
+    return nested
 
 
-def _accuracy(confusion: Integers) -> float:
-    return float(np.trace(confusion) / confusion.sum())
+def _score(model: Model, examples: Examples, project: Project) -> Evaluation:
+    labels = sorted({*model.labels, *examples.labels})
+    columns = np.array([*map(labels.index, model.labels), len(labels)])
+    rows = np.array([*map(labels.index, examples.labels)])
+    people: dict[str, Integers] = {}
+    for take in examples.takes:
+        scored = take.classes != UNLABELLED
+        answers = model.decide(take.counts, project.settings.sensor)[scored]
+        confusion = people.setdefault(take.person, np.zeros((len(labels), len(labels) + 1), np.int64))
+        np.add.at(confusion, (rows[take.classes[scored]], columns[answers]), 1)
+    return Evaluation(labels, [f"{model.kind} on {model.input}"], people)

@@ -1,9 +1,11 @@
 """Labelled recordings, as the integers that the board's stages would see."""
 
+import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from kinekit.errors import DataError, suggestion
 from kinekit.files import PathLike
@@ -15,6 +17,8 @@ from kinekit.recordings.resampling import resample
 from kinekit.sensor import Integers, SensorSettings
 
 UNLABELLED = -1
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,27 @@ def make_examples(
     renumbered = np.array([*(chosen.index(label) if label in chosen else UNLABELLED for label in found), UNLABELLED])
     takes = [Take(take.person, take.counts, renumbered[take.classes]) for take in takes]
     return Examples(chosen, [take for take in takes if (take.classes != UNLABELLED).any()])
+
+
+def level_to_neutral(examples: Examples, label: str, sensor: SensorSettings) -> Examples:
+    """Turn each person's samples so that gravity is vertical in the first two seconds of their `label`, if any."""
+    if label not in examples.labels:
+        raise DataError(f"No sample has the neutral label {label!r}. {suggestion(label, examples.labels)}")
+    turns: dict[str, Rotation] = {}
+    for take in examples.takes:
+        rest = take.counts[take.classes == examples.labels.index(label), :3][: sensor.samples(2)]
+        if len(rest) and take.person not in turns:
+            turns[take.person] = Rotation.align_vectors([[0, 0, 1]], [rest.mean(axis=0)])[0]
+    if others := [person for person in examples.people if person not in turns]:
+        _log.warning("These people have no %r, and are left as they are: %s.", label, ", ".join(others))
+
+    def levelled(take: Take) -> Take:
+        turned = turns.get(take.person, Rotation.identity()).apply(take.counts.reshape(-1, 3).astype(float))
+        return Take(
+            take.person, np.clip(np.rint(turned), -(1 << 18), 1 << 18).astype(np.int64).reshape(-1, 6), take.classes
+        )
+
+    return Examples(examples.labels, list(map(levelled, examples.takes)))
 
 
 def _choose_labels(found: list[str], wanted: Sequence[str] | None, label_column: str) -> list[str]:

@@ -1,6 +1,4 @@
-"""Classifier inputs. `motion_features` is the NumPy twin of the firmware's, equal bit for bit."""
-
-from dataclasses import dataclass
+"""The NumPy twin of the firmware's motion features, equal bit for bit."""
 
 import numpy as np
 
@@ -12,27 +10,7 @@ _KNEE = 98
 _UPRIGHT = 8 << 10
 
 
-@dataclass(frozen=True)
-class Input:
-    """`widths` is how far apart values must be for an SVM to see them as unlike. None: learn it."""
-
-    feature_count: int
-    widths: tuple[int, ...] | None
-
-
-# Fixed widths, because standardising would blow up a feature that happens not to vary in the training set.
-INPUTS = {
-    "motion": Input(5, (512, 512, 512, 768, 768)),
-    "posture": Input(8, (512, 512, 512, 768, 768, 768, 768, 768)),
-    "raw": Input(6, None),
-}
 LEVEL = 3  # the feature that says how fast the head turns
-
-
-def extract(input_name: str, counts: Integers, window_samples: int, rate_hz: int) -> Integers:
-    if input_name == "raw":
-        return counts
-    return motion_features(counts, window_samples, rate_hz)[:, : INPUTS[input_name].feature_count]
 
 
 def running_sum(values: Integers, window_samples: int) -> Integers:

@@ -1,27 +1,33 @@
 """One function for each kind of classifier: features and classes in, a fitted estimator out."""
 
 import bisect
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from sklearn.cluster import KMeans
 from sklearn.ensemble import RandomForestClassifier
+from sklearn.neighbors import KNeighborsClassifier
 from sklearn.preprocessing import StandardScaler
-from sklearn.svm import SVC
+from sklearn.svm import SVC, LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
 from kinekit.learning.budget import fits
-from kinekit.learning.features import Input
+from kinekit.learning.inputs import Input
 from kinekit.profiles import Profile
-from kinekit.sensor import Integers
-from kinekit_codegen.svm import svm_cost
+from kinekit.sensor import Floats, Integers
+from kinekit_codegen import Cost
+from kinekit_codegen.neighbours import neighbours_cost
+from kinekit_codegen.polynomial import polynomial_cost
+from kinekit_codegen.rbf import rbf_cost
 
 # Neighbouring samples are near copies, so beyond these counts more rows cost time and teach nothing.
-_TREE_ROWS = 200_000
-_SVM_ROWS = 6000
-_SVM_PENALTY = 10.0  # the paper's C for raw samples
-_MIN_LEAF_SAMPLES = 5
+_TREE_CELLS = 300_000
+_SAMPLE_ROWS = 6000
+_NEIGHBOURS = 5
+_EDITING_NEIGHBOURS = 19  # the paper's k for raw samples
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,9 @@ class Fitted:
         return classes
 
 
+Learner: TypeAlias = Callable[[Integers, Integers, Input, Profile], Fitted]
+
+
 def _balanced_order(classes: Integers) -> Integers:
     """The rows, shuffled so that the classes take turns: any beginning of it is a balanced subsample."""
     order = np.random.default_rng(0).permutation(len(classes))
@@ -45,47 +54,81 @@ def _balanced_order(classes: Integers) -> Integers:
     return order[np.argsort(turns, kind="stable")]
 
 
-def _fit_trees(estimator: Any, features: Integers, classes: Integers) -> Fitted:
-    rows = _balanced_order(classes)[:_TREE_ROWS]
-    estimator.set_params(min_samples_leaf=_MIN_LEAF_SAMPLES, class_weight="balanced", random_state=0)
-    return Fitted(estimator.fit(features[rows], classes[rows]))
+def _fit_trees(make: Callable[..., Any], min_leaf_samples: int) -> Learner:
+    def fit(features: Integers, classes: Integers, source: Input, _profile: Profile) -> Fitted:
+        rows = _balanced_order(classes)[: _TREE_CELLS // source.feature_count]
+        estimator = make(max_leaf_nodes=64, min_samples_leaf=min_leaf_samples, class_weight="balanced", random_state=0)
+        return Fitted(estimator.fit(features[rows], classes[rows]))
+
+    return fit
 
 
-def fit_tree(features: Integers, classes: Integers, _input: Input, _profile: Profile) -> Fitted:
-    return _fit_trees(DecisionTreeClassifier(max_leaf_nodes=64), features, classes)
-
-
-def fit_forest(features: Integers, classes: Integers, _input: Input, _profile: Profile) -> Fitted:
-    return _fit_trees(RandomForestClassifier(n_estimators=10, max_leaf_nodes=64), features, classes)
-
-
-def fit_svm(features: Integers, classes: Integers, source: Input, profile: Profile) -> Fitted:
-    """The SVM of a subsample, pruned and thinned until the board can afford its support vectors."""
-    rows = _balanced_order(classes)[:_SVM_ROWS]
+def _scaled_sample(features: Integers, classes: Integers, source: Input) -> tuple[Any, Floats, Integers]:
+    rows = _balanced_order(classes)[:_SAMPLE_ROWS]
     scaler = StandardScaler().fit(features[rows])
-    if source.widths:
-        scaler.scale_ = np.array(source.widths, dtype=float)
-    points, classes = scaler.transform(features[rows]), classes[rows]
-    class_count = len(np.unique(classes))
-    affordable = bisect.bisect(
-        range(1, _SVM_ROWS + 1),
-        False,
-        key=lambda count: not fits(profile, svm_cost(count, source.feature_count, class_count)),
-    )
-    svm = SVC(C=_SVM_PENALTY, gamma=1.0 if source.widths else 1 / source.feature_count).fit(points, classes)
-    if len(svm.support_) > affordable:
-        # Every point on the wrong side is a support vector. Without them the boundary stays, on far fewer.
-        # The first point of each class is kept, so that no class can vanish.
-        keep = (svm.predict(points) == classes) | (np.arange(len(points)) < class_count)
-        points, classes = points[keep], classes[keep]
-        count = len(points)
-        while len(svm.fit(points[:count], classes[:count]).support_) > affordable and count > class_count:
-            count = max(int(count * min(max(affordable / len(svm.support_), 0.5), 0.9)), class_count)
-    return Fitted(svm, scaler)
+    scaler.scale_ = np.array(source.widths, dtype=float) if source.widths else np.maximum(scaler.scale_, 1)
+    return scaler, scaler.transform(features[rows]), classes[rows]
 
 
-LEARNERS: dict[str, Callable[[Integers, Integers, Input, Profile], Fitted]] = {
-    "tree": fit_tree,
-    "forest": fit_forest,
-    "svm": fit_svm,
+def _affordable(cost: Callable[[int, int, int], Cost], points: Floats, classes: Integers, profile: Profile) -> int:
+    """The most vectors or points that the board's budget allows."""
+    shape = points.shape[1], len(np.unique(classes))
+    return bisect.bisect(range(1, _SAMPLE_ROWS + 1), False, key=lambda count: not fits(profile, cost(count, *shape)))
+
+
+def _fit_kernel_svm(cost: Callable[[int, int, int], Cost], **options: Any) -> Learner:
+    def fit(features: Integers, classes: Integers, source: Input, profile: Profile) -> Fitted:
+        """The SVM of a subsample, pruned and thinned until the board can afford its support vectors."""
+        scaler, points, classes = _scaled_sample(features, classes, source)
+        class_count = len(np.unique(classes))
+        affordable = _affordable(cost, points, classes, profile)
+        svm = SVC(gamma=1.0 if source.widths else 1 / source.feature_count, **options).fit(points, classes)
+        if len(svm.support_) > affordable:
+            # Every point on the wrong side is a support vector. Without them the boundary stays, on far fewer.
+            # The first point of each class is kept, so that no class can vanish.
+            keep = (svm.predict(points) == classes) | (np.arange(len(points)) < class_count)
+            points, classes = points[keep], classes[keep]
+            count = len(points)
+            while len(svm.fit(points[:count], classes[:count]).support_) > affordable and count > class_count:
+                count = max(int(count * min(max(affordable / len(svm.support_), 0.5), 0.9)), class_count)
+        return Fitted(svm, scaler)
+
+    return fit
+
+
+def _fit_linear_svm(features: Integers, classes: Integers, source: Input, _profile: Profile) -> Fitted:
+    scaler, points, classes = _scaled_sample(features, classes, source)
+    return Fitted(LinearSVC(dual=False, class_weight="balanced").fit(points, classes), scaler)
+
+
+def _fit_neighbours(features: Integers, classes: Integers, source: Input, profile: Profile) -> Fitted:
+    """Condensed: points that their neighbours outvote are dropped, and each class's rest become its k-means centres."""
+    scaler, points, classes = _scaled_sample(features, classes, source)
+    labels = np.unique(classes)
+    agreed = KNeighborsClassifier(min(_EDITING_NEIGHBOURS, len(points))).fit(points, classes).predict(points) == classes
+    keep = agreed | (np.arange(len(points)) < len(labels))
+    share = max(_affordable(neighbours_cost, points, classes, profile) // len(labels), 1)
+    centres = []
+    for label in labels:
+        own = np.unique(points[keep & (classes == label)], axis=0)
+        centres.append(
+            own if len(own) <= share else KMeans(share, n_init=1, max_iter=20, random_state=0).fit(own).cluster_centers_
+        )
+    sizes = list(map(len, centres))
+    neighbours = KNeighborsClassifier(min(_NEIGHBOURS, (min(sizes) + 3) // 4))
+    return Fitted(neighbours.fit(np.vstack(centres), np.repeat(labels, sizes)), scaler)
+
+
+_forest = functools.partial(RandomForestClassifier, n_estimators=10)
+
+# The paper's classifiers with its C, and a linear SVM.
+LEARNERS: dict[str, Learner] = {
+    "tree": _fit_trees(DecisionTreeClassifier, 1),
+    "tree-5": _fit_trees(DecisionTreeClassifier, 5),
+    "forest": _fit_trees(_forest, 1),
+    "forest-5": _fit_trees(_forest, 5),
+    "knn": _fit_neighbours,
+    "svm": _fit_kernel_svm(rbf_cost, C=10.0),
+    "svm-poly": _fit_kernel_svm(polynomial_cost, C=1.0, kernel="poly", degree=3, coef0=1.0),
+    "svm-linear": _fit_linear_svm,
 }

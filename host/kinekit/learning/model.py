@@ -4,12 +4,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 import kinekit_codegen as codegen
 from kinekit.files import PathLike, write_atomically
-from kinekit.learning.features import INPUTS, extract
+from kinekit.learning.inputs import parse_input
 from kinekit.learning.vote import vote
+from kinekit.profiles import Profile
 from kinekit.schema import Table, read_json
 from kinekit.sensor import Integers, SensorSettings
 
@@ -37,10 +39,10 @@ class Model(Table):
     labels: list[Annotated[str, AfterValidator(_checked_label)]] = Field(max_length=MAX_LABELS)
     held: list[str] = Field(default=[])  # the labels that are poses, not movements
     axes: dict[str, Literal[0, 1, 2]] = Field(default={})  # roll, pitch or yaw, for those that mostly turn about one
-    input: Literal["motion", "posture", "raw"]
+    input: str = Field(max_length=32)
     window_s: float = Field(gt=0, le=1)
     vote_s: float = Field(ge=0, le=5)
-    classifier: codegen.Forest | codegen.RbfSvm = Field(discriminator="form")
+    classifier: codegen.Model = Field(discriminator="form")
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -48,7 +50,7 @@ class Model(Table):
             raise ValueError("its labels do not match its classes")
         if not {*self.held, *self.axes} <= set(self.labels):
             raise ValueError("it describes a label that it does not have")
-        if self.classifier.feature_count != INPUTS[self.input].feature_count:
+        if self.classifier.feature_count != parse_input(self.input).feature_count:
             raise ValueError("its classifier does not match its input")
         _ = self.program  # one that 32 bits cannot hold fails here
         return self
@@ -57,10 +59,17 @@ class Model(Table):
     def program(self) -> codegen.Program:
         return codegen.generate(self.classifier)
 
+    def program_for(self, profile: Profile) -> codegen.Program:
+        """The fastest form that the board has room for."""
+        return codegen.generate(self.classifier, profile.budget.ram_bytes)
+
     def decide(self, counts: Integers, sensor: SensorSettings) -> Integers:
         """The number of the label that the board holds after each sample, or -1 before it has one."""
-        features = extract(self.input, counts, sensor.samples(self.window_s), sensor.rate_hz)
-        return vote(self.program.predict(features), sensor.samples(self.vote_s))
+        return self.decide_from(parse_input(self.input).extract(counts, sensor, self.window_s), len(counts), sensor)
+
+    def decide_from(self, features: np.ndarray, sample_count: int, sensor: SensorSettings) -> Integers:
+        ballots = np.repeat(self.program.predict(features), parse_input(self.input).hop(sensor))
+        return vote(ballots[:sample_count], sensor.samples(self.vote_s))
 
     def save(self, path: PathLike) -> None:
         write_atomically(Path(path), self.model_dump_json() + "\n")

@@ -2,7 +2,8 @@
 
 from kinekit.learning.examples import make_examples
 from kinekit.learning.model import Model
-from kinekit.learning.training import Recipe, fit
+from kinekit.learning.recipe import Recipe
+from kinekit.learning.training import train_on
 from kinekit.project import Project
 from kinekit.simulation.wearer import Wearer
 
@@ -18,4 +19,4 @@ _SCRIPT = [
 
 def starter_model(project: Project) -> Model:
     recordings = ((str(seed), Wearer(seed).perform(_SCRIPT)) for seed in range(_WEARERS))
-    return fit(make_examples(recordings, project.settings.sensor), Recipe(), project).model
+    return train_on(make_examples(recordings, project.settings.sensor), Recipe(), project).model

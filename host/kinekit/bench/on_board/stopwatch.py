@@ -14,6 +14,13 @@ def used_bytes() -> int:
     return gc.mem_alloc()
 
 
+def _result(ended_us: Any, started_us: Any, used_before: int, calls: int) -> tuple[float, float, float, int]:
+    garbage = gc.mem_alloc() - used_before
+    gc.enable()
+    mean_us = time.ticks_diff(ended_us, started_us) / calls
+    return mean_us, mean_us, garbage / calls, calls
+
+
 def time_calls(function: Callable[[Any], object], inputs: list[Any]) -> tuple[float, float, float, int]:
     """One call for each input, from a Python loop whose own cost is included."""
     before = used_bytes()
@@ -21,10 +28,19 @@ def time_calls(function: Callable[[Any], object], inputs: list[Any]) -> tuple[fl
     started_us = time.ticks_us()
     for value in inputs:
         function(value)
-    total_us = time.ticks_diff(time.ticks_us(), started_us)
-    garbage = gc.mem_alloc() - before
-    gc.enable()
-    return total_us / len(inputs), total_us / len(inputs), garbage / len(inputs), len(inputs)
+    return _result(time.ticks_us(), started_us, before, len(inputs))
+
+
+def time_pairs(
+    function: Callable[[Any, Any], object], inputs: list[Any], other: Any
+) -> tuple[float, float, float, int]:
+    """Like `time_calls`, with a second argument. Unpacking arguments would add its own time and garbage."""
+    before = used_bytes()
+    gc.disable()
+    started_us = time.ticks_us()
+    for value in inputs:
+        function(value, other)
+    return _result(time.ticks_us(), started_us, before, len(inputs))
 
 
 def time_steps(
@@ -36,10 +52,7 @@ def time_steps(
     started_us = time.ticks_us()
     for value in inputs:
         step(value, other, 10_000)
-    total_us = time.ticks_diff(time.ticks_us(), started_us)
-    garbage = gc.mem_alloc() - before
-    gc.enable()
-    return total_us / len(inputs), total_us / len(inputs), garbage / len(inputs), len(inputs)
+    return _result(time.ticks_us(), started_us, before, len(inputs))
 
 
 def time_passes(run_once: Callable[[], object], period_us: int, count: int) -> tuple[float, float, float, int]:

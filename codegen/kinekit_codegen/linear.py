@@ -1,0 +1,68 @@
+"""Linear classifiers in 32-bit integers."""
+
+import numpy as np
+
+from kinekit_codegen.kernel_machine import count_pair_votes, pair_vote
+from kinekit_codegen.models import Linear
+from kinekit_codegen.program import INPUT_LIMIT, Cost, Integers, first_maximum, in_batches, module, table
+
+_WEIGHT_BITS = 20
+
+
+class IntegerLinear:
+    """An input has 20 bits and so has a weight, so each product is made in two halves."""
+
+    def __init__(self, model: Linear) -> None:
+        self._model = model
+        weights, intercepts = np.array(model.weights), np.array(model.intercepts)
+        # Pairs are decided one by one, so each has its own scale. Classes are compared, and share one.
+        axis = 1 if model.pairwise else None
+        largest = np.maximum(np.abs(weights), np.abs(intercepts)[:, None] / INPUT_LIMIT).max(axis=axis, keepdims=True)
+        scales = ((1 << _WEIGHT_BITS) - 1) / np.maximum(largest, 1e-300)
+        self._weights = np.rint(weights * scales).astype(np.int64)
+        self._shift = max((int(np.abs(self._weights).sum(axis=1).max()) + (1 << _WEIGHT_BITS)).bit_length() - 21, 0)
+        self._intercepts = np.rint(intercepts * scales[:, 0] / 2 ** (10 + self._shift)).astype(np.int64)
+
+    @property
+    def size(self) -> str:
+        return f"{self._weights.size} weights"
+
+    @property
+    def cost(self) -> Cost:
+        rows, count = self._weights.shape
+        return Cost(
+            round(40 + rows * (1.0 + 0.72 * count)), 1150 + 4 * rows * (count + 2) + 4 * self._model.class_count
+        )
+
+    def source(self) -> str:
+        (rows, count), classes = self._weights.shape, self._model.class_count
+        votes = f"votes = ptr32(uint(scores) + {4 * rows})\n{pair_vote(classes, 'scores[pair] > 0')}"
+        body = f"""\
+row = ptr32(_ROWS)
+scores = ptr32(_SCORES)
+for score in range({rows}):
+    total = row[{count}]
+    for at in range({count}):
+        value = features[at]
+        value = {-INPUT_LIMIT} if value < {-INPUT_LIMIT} else {INPUT_LIMIT} if value > {INPUT_LIMIT} else value
+        total += (value >> 10) * row[at] + ((value & 1023) * row[at] >> 10) >> {self._shift}
+    scores[score] = total
+    row = ptr32(uint(row) + {4 * (count + 1)})
+{votes if self._model.pairwise else first_maximum("scores", classes)}"""
+        constants = [
+            table("_ROWS", np.column_stack([self._weights, self._intercepts]), "<i4"),
+            f"_SCORES = bytearray({4 * (rows + classes)})",
+        ]
+        return module(f"a linear classifier with {self.size}", constants, "features: ptr32", body)
+
+    def predict(self, features: Integers) -> Integers:
+        return in_batches(self._predict_batch, features, self._weights.size)
+
+    def _predict_batch(self, features: Integers) -> Integers:
+        inputs = np.clip(features, -INPUT_LIMIT, INPUT_LIMIT)[:, None]
+        scores = (inputs * self._weights >> 10 + self._shift).sum(axis=2) + self._intercepts
+        if not self._model.pairwise:
+            return scores.argmax(axis=1)
+        return count_pair_votes(
+            len(features), self._model.class_count, lambda _first, _second, pair: scores[:, pair] > 0
+        )

@@ -1,0 +1,102 @@
+"""Generated classifiers beside stock m2cgen and emlearn, on the same models and inputs."""
+
+import functools
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.svm import SVC
+
+import kinekit_codegen as codegen
+from kinekit.bench.meter import Meter
+from kinekit.bench.result import Result
+from kinekit.errors import KinekitError
+from kinekit.sensor import Integers
+from kinekit_codegen.models import Split
+
+_INPUTS = 20
+_SLOW_INPUTS = 2  # the first of them, for a case whose every call takes the emulator seconds
+_SUPPORT_VECTORS = 225
+
+
+@functools.cache
+def _samples() -> tuple[Integers, Integers]:
+    """Four overlapping classes of six 16-bit values."""
+    random = np.random.default_rng(0)
+    classes = random.integers(4, size=4000)
+    return (3000 * (1.1 * random.normal(size=(4, 6))[classes] + random.normal(size=(4000, 6)))).astype(
+        np.int64
+    ), classes
+
+
+@functools.cache
+def _estimator(name: str) -> Any:
+    features, classes = _samples()
+    if name == "forest":
+        return RandomForestClassifier(10, max_leaf_nodes=64, random_state=0).fit(features, classes)
+    machines = (SVC(C=10).fit(features[:count], classes[:count]) for count in range(_SUPPORT_VECTORS, len(classes), 5))
+    return next(machine for machine in machines if len(machine.support_) >= _SUPPORT_VECTORS)
+
+
+def _rows(count: int = _INPUTS) -> Integers:
+    return _samples()[0][-count:]
+
+
+def _require_answers(case: str, answers: list[int], expected: Integers) -> None:
+    if answers != expected.tolist():
+        raise KinekitError(f"The case {case} gives wrong answers, so its time means nothing. Check its files.")
+
+
+def measure_program(meter: Meter, case: str, program: codegen.Program, rows: Integers) -> Result:
+    meter.load({"generated.py": program.source()})
+    meter.run(f"rows = [array('i', row) for row in {rows.tolist()}]")
+    ram_bytes = meter.ram_bytes("from generated import predict")
+    _require_answers(case, meter.evaluate("[predict(row) for row in rows]"), program.predict(rows))
+    return Result.of(case, program.size, meter.time("time_calls(predict, rows)"), ram_bytes, program.cost)
+
+
+def generated(case: str, name: str, ram_bytes: int, meter: Meter) -> Result:
+    return measure_program(meter, case, codegen.generate(codegen.lower(_estimator(name)), ram_bytes), _rows())
+
+
+def stock(name: str, meter: Meter) -> Result:
+    estimator, case = _estimator(name), f"{name}-m2cgen"
+    rows = _rows()[: _INPUTS if name == "forest" else _SLOW_INPUTS]
+    meter.load({"stock.py": codegen.reference_source(estimator)})
+    meter.run(f"rows = {rows.astype(float).tolist()}")
+    ram_bytes = meter.ram_bytes("import stock")
+    _require_answers(case, meter.evaluate("[stock.predict(row) for row in rows]"), estimator.predict(rows))
+    return Result.of(case, "the same, stock m2cgen's `score`", meter.time("time_calls(stock.score, rows)"), ram_bytes)
+
+
+def emlearn(path: Path, meter: Meter) -> Result:
+    """Its leaves hold a class, not shares, so its trees vote."""
+    forest = _estimator("forest")
+    model = codegen.lower(forest)
+    assert isinstance(model, codegen.Forest)
+    roots = []
+    nodes: list[tuple[int, ...]] = []
+    for tree in model.trees:
+        roots.append(len(nodes))
+        places = np.cumsum([isinstance(node, Split) for node in tree]).tolist()
+        # A child is a leaf's number from -1 down, or the distance to a split.
+        targets = [None if isinstance(node, Split) else -1 - int(np.argmax(node.shares)) for node in tree]
+        for position, node in enumerate(tree):
+            if isinstance(node, Split):
+                children = (targets[child] or places[child] - places[position] for child in (position + 1, node.right))
+                nodes.append((*children, node.feature, int(np.floor(node.threshold)) + 1))
+    meter.write_file("emlearn_trees.mpy", path.read_bytes())
+    meter.write_file("nodes", np.array(nodes, "<i2").tobytes())
+    meter.run(f"rows = [array('h', row) for row in {_rows().tolist()}]\nshares = array('f', [0] * 4)")
+    meter.run("with open('nodes', 'rb') as file: nodes = array('h', file.read())")
+    ram_bytes = meter.ram_bytes(
+        f"import emlearn_trees\nmodel = emlearn_trees.new({len(roots)}, {len(nodes)}, 4)\nmodel.setdata(6, 4)\n"
+        f"for label in range(4): model.addleaf(label)\nfor root in {roots}: model.addroot(root)\n"
+        "for at in range(0, len(nodes), 4): model.addnode(*nodes[at : at + 4])"
+    )
+    votes = np.array([tree.predict(_rows()) for tree in forest.estimators_], dtype=int).T
+    answers = meter.evaluate("[model.predict(row, shares) or list(shares).index(max(shares)) for row in rows]")
+    _require_answers("forest-emlearn", answers, np.array([np.bincount(row).argmax() for row in votes]))
+    timing = meter.time("time_pairs(model.predict, rows, shares)")
+    return Result.of("forest-emlearn", "the same, emlearn's native module", timing, ram_bytes)
