@@ -76,7 +76,7 @@ class UnrolledForest(_IntegerForest):
     def cost(self) -> Cost:
         leaves = ((t, n) for t, tree in enumerate(self._trees) for n, node in enumerate(tree) if isinstance(node, Leaf))
         additions = sum(sum(map(bool, self._packed(*leaf))) for leaf in leaves)
-        time_us = 33 + 0.15 * self._comparisons + 0.1 * len(self._trees) * additions / len(self._depths)
+        time_us = 21 + 0.15 * self._comparisons + 0.1 * len(self._trees) * additions / len(self._depths)
         return Cost(round(time_us + 0.2 * self._class_count), 450 + 34 * self._split_count + 17 * additions)
 
     def source(self) -> str:
@@ -124,7 +124,7 @@ class CompactForest(_IntegerForest):
     @property
     def cost(self) -> Cost:
         time_us = (
-            42
+            22
             + (0.2 + 0.08 * self._split_length) * self._comparisons
             + len(self._trees) * (0.5 + 0.12 * len(self._words))
         )

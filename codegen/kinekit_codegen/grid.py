@@ -77,7 +77,7 @@ def dot_product(count: int) -> str:
 
 
 def dot_product_us(count: int) -> float:
-    return count * (0.085 if count <= 32 else 0.11 if count <= _MOST_UNROLLED else 0.32)
+    return count * (0.085 if count <= 32 else 0.135 if count <= _MOST_UNROLLED else 0.32)
 
 
 def dot_product_bytes(count: int) -> int:

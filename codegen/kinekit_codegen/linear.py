@@ -30,9 +30,7 @@ class IntegerLinear:
     @property
     def cost(self) -> Cost:
         rows, count = self._weights.shape
-        return Cost(
-            round(40 + rows * (1.0 + 0.72 * count)), 1150 + 4 * rows * (count + 2) + 4 * self._model.class_count
-        )
+        return Cost(round(31 + rows * (1.0 + 1.04 * count)), 870 + 4 * rows * (count + 2) + 4 * self._model.class_count)
 
     def source(self) -> str:
         (rows, count), classes = self._weights.shape, self._model.class_count

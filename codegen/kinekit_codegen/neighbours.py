@@ -14,7 +14,7 @@ def neighbours_cost(point_count: int, feature_count: int, class_count: int, k: i
     # Among points in no order, about k (1 + ln(n / k)) are for a while among the nearest.
     insertions = k * (1 + math.log(max(point_count / k, 1)))
     time_us = 48 + 0.75 * feature_count + 0.5 * class_count + insertions * (0.5 + 0.3 * k)
-    time_us += point_count * (0.5 + grid.dot_product_us(feature_count))
+    time_us += point_count * (0.7 + grid.dot_product_us(feature_count))
     code_bytes = 1600 + grid.dot_product_bytes(feature_count) + 8 * k + 4 * class_count
     return Cost(round(time_us), code_bytes + point_count * 2 * (feature_count + 3))
 

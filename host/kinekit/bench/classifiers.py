@@ -16,7 +16,6 @@ from kinekit.sensor import Integers
 from kinekit_codegen.models import Split
 
 _INPUTS = 20
-_SLOW_INPUTS = 2  # the first of them, for a case whose every call takes the emulator seconds
 _SUPPORT_VECTORS = 225
 
 
@@ -62,7 +61,8 @@ def generated(case: str, name: str, ram_bytes: int, meter: Meter) -> Result:
 
 def stock(name: str, meter: Meter) -> Result:
     estimator, case = _estimator(name), f"{name}-m2cgen"
-    rows = _rows()[: _INPUTS if name == "forest" else _SLOW_INPUTS]
+    # Two calls of the stock SVM leave more garbage than the heap holds. Its time hardly depends on its input.
+    rows = _rows()[: _INPUTS if name == "forest" else 1]
     meter.load({"stock.py": codegen.reference_source(estimator)})
     meter.run(f"rows = {rows.astype(float).tolist()}")
     ram_bytes = meter.ram_bytes("import stock")

@@ -109,7 +109,9 @@ def _accuracy_plot(candidates: list[Candidate]) -> Figure:
     places = range(len(candidates))
     axes.barh(places, [each.evaluation.accuracy for each in candidates], color="#9ecae9", label="people left out")
     folds = np.array([each.fold_accuracies for each in candidates])
-    axes.scatter(folds.ravel(), np.repeat(places, folds.shape[1]), s=8, color="#1c4f7c", label="one fold", clip_on=False)
+    axes.scatter(
+        folds.ravel(), np.repeat(places, folds.shape[1]), s=8, color="#1c4f7c", label="one fold", clip_on=False
+    )
     if shuffled := [each.shuffled_accuracy for each in candidates if each.shuffled_accuracy is not None]:
         axes.scatter(shuffled, places, marker="|", color="#d95f02", label="shuffled (optimistic)", clip_on=False)
     axes.set_yticks(places, [each.name for each in candidates])
