@@ -96,14 +96,17 @@ class UnrolledForest(_IntegerForest):
 
 
 class CompactForest(_IntegerForest):
-    """Half words in preorder. A split is its feature, the bytes to its right child and its threshold, in one half word
-    or two. A leaf is 0x8000 plus its row of shares."""
+    """Half words in preorder. A split is its feature, the bytes to its right child, and its threshold. The first two
+    share a half word if they fit, and a threshold takes two if it must. A leaf is 0x8000 plus its row of shares."""
 
     def __init__(self, model: Forest) -> None:
         super().__init__(model)
         thresholds = [_threshold(node) for tree in model.trees for node in tree if isinstance(node, Split)] or [0]
         self._lowest = min(thresholds)
-        self._split_length = 3 if max(thresholds) - self._lowest <= 0xFFFF else 4
+        self._is_wide = max(thresholds) - self._lowest > 0xFFFF
+        self._feature_bits = (model.feature_count - 1).bit_length()
+        self._is_packed = 6 * max(map(len, model.trees)) << self._feature_bits < _LEAF
+        self._split_length = 3 + self._is_wide - self._is_packed
         self._rows: dict[tuple[int, ...], int] = {}
         self._halves: list[int] = []
         self._roots = []
@@ -114,25 +117,27 @@ class CompactForest(_IntegerForest):
                 if isinstance(node, Leaf):
                     self._halves.append(_LEAF + self._rows.setdefault(self._packed(number, position), len(self._rows)))
                 else:
-                    high, low = divmod(_threshold(node) - self._lowest, 0x10000)
-                    self._halves += [node.feature, 2 * (starts[node.right] - starts[position]), low, high][
-                        : self._split_length
-                    ]
+                    self._halves += self._encode(node, 2 * (starts[node.right] - starts[position]))
         if max(self._halves) > 0xFFFF:
             raise ValueError("a tree has too many nodes for 16-bit tables")
 
+    def _encode(self, split: Split, jump_bytes: int) -> list[int]:
+        high, low = divmod(_threshold(split) - self._lowest, 0x10000)
+        head = [jump_bytes << self._feature_bits | split.feature] if self._is_packed else [split.feature, jump_bytes]
+        return [*head, low, high][: self._split_length]
+
     @property
     def cost(self) -> Cost:
-        time_us = (
-            22
-            + (0.2 + 0.08 * self._split_length) * self._comparisons
-            + len(self._trees) * (0.5 + 0.12 * len(self._words))
-        )
+        time_us = 22 + (0.46 + 0.08 * self._is_wide) * self._comparisons + 0.2 * self._class_count
+        time_us += len(self._trees) * (0.5 + 0.12 * len(self._words))
         tables = 2 * len(self._halves) + 4 * len(self._roots) + 4 * len(self._rows) * len(self._words)
-        return Cost(round(time_us + 0.2 * self._class_count), 800 + 50 * self._class_count + tables)
+        return Cost(round(time_us), 800 + 50 * self._class_count + tables)
 
     def source(self) -> str:
-        threshold = "node[2]" if self._split_length == 3 else "(node[3] << 16 | node[2])"
+        feature, jump, low = "node[0]", "node[1]", 2
+        if self._is_packed:
+            feature, jump, low = f"node[0] & {(1 << self._feature_bits) - 1}", f"(node[0] >> {self._feature_bits})", 1
+        threshold = f"(node[{low + 1}] << 16 | node[{low}])" if self._is_wide else f"node[{low}]"
         additions = (f"sums{word} += row[{word}]" for word in self._words)
         # The first two locals live in registers.
         start = "node = ptr16(_NODES)\nfirst = uint(node)\nroots = ptr32(_ROOTS)\nshares = ptr32(_SHARES)\n"
@@ -140,8 +145,8 @@ class CompactForest(_IntegerForest):
 for tree in range({len(self._roots)}):
     node = ptr16(first + roots[tree])
     while node[0] < {_LEAF}:
-        if features[node[0]] > {threshold} + {self._lowest}:
-            node = ptr16(uint(node) + node[1])
+        if features[{feature}] > {threshold} + {self._lowest}:
+            node = ptr16(uint(node) + {jump})
         else:
             node = ptr16(uint(node) + {2 * self._split_length})
     row = ptr32(uint(shares) + (node[0] - {_LEAF}) * {4 * len(self._words)})

@@ -34,7 +34,8 @@ def measure(
         "finger": motion.finger("finger", "adaptive"),
         "finger-switching": motion.finger("finger-switching", "switching"),
         "finger-madgwick": motion.finger("finger-madgwick", "madgwick"),
-        "head-frame": frames.head_frame,
+        "head-frame": partial(frames.head_frame, False),
+        "controller-frame": partial(frames.head_frame, True),
         "glove-frame": frames.glove_frame,
     }
     cases = {name: case for name, case in every.items() if case}

@@ -18,21 +18,19 @@ from kinekit_fw import protocol
 _PASSES = 25
 
 
-def head_frame(meter: Meter) -> Result:
+def head_frame(with_controller: bool, meter: Meter) -> Result:
     settings = Settings(version=1, app="head", controller=ControllerSettings(usb=False), motors={"head": Motor(pin=10)})
     project = dataclasses.replace(nearest_project(), settings=settings)
     model = starter_model(project)
-    ram_bytes = _start(meter, project, model)
+    ram_bytes = _start(meter, project, model, with_controller)
     meter.board.feel(Wearer(0).perform([("still", 2.1), ("nod", 5)]).motion(), FEED_RATE_HZ["head"])
     meter.run("for _ in range(24): loop.run_once(); time.sleep_ms(100)")
     meter.run("loop.run_once()\nassert loop.stages[1].is_done")  # or the classifier would not be timed
     timing = meter.time(f"time_passes(loop.run_once, 10_000, {_PASSES})")
-    return Result.of(
-        "head-frame",
-        f"read, calibrate, features, an SVM with {model.program.size}, vote, watch for the wake gesture",
-        timing,
-        ram_bytes,
-    )
+    if with_controller:
+        return Result.of("controller-frame", "the same, and watch for the wake gesture", timing, ram_bytes)
+    what = f"read, calibrate, features, an SVM with {model.program.size}, vote"
+    return Result.of("head-frame", what, timing, ram_bytes)
 
 
 def glove_frame(meter: Meter) -> Result:
@@ -47,7 +45,7 @@ def glove_frame(meter: Meter) -> Result:
     return Result.of("glove-frame", "read 11 sensors, track, find the shape, send the pose", timing, ram_bytes)
 
 
-def _start(meter: Meter, project: Project, model: Model | None) -> int:
+def _start(meter: Meter, project: Project, model: Model | None, commands: bool = False) -> int:
     meter.board.wire(project)
-    meter.load_bundle(make_bundle(project, model))
+    meter.load_bundle(make_bundle(project, model, commands=commands))
     return meter.ram_bytes(f"from kinekit_fw import start\nloop = start.build('{FOLDER}/settings.json')[0]")
