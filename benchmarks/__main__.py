@@ -3,7 +3,7 @@
 import re
 import sys
 
-from benchmarks import controller, glove, grasp, head, models, soak, speed
+from benchmarks import controller, drawn, glove, grasp, head, models, soak, speed
 from benchmarks.common import ROOT
 from kinekit.errors import KinekitError
 from kinekit.files import write_atomically
@@ -19,6 +19,9 @@ SECTIONS = {
     "starter": controller.starter,
     "wake": controller.wake,
     "soak": soak.eight_hours,
+    "drawn-accuracy": drawn.accuracy,
+    "drawn-stream": drawn.stream,
+    "codebooks": drawn.codebooks,
     "orientation": glove.orientation,
     "hinge": glove.hinge,
     "simulated-glove": glove.simulated_glove,

@@ -57,7 +57,7 @@ def wakes(model: Model, motions: Iterable[Floats]) -> list[int]:
     project = project.with_settings(controller=controller)
     with connect_simulated("sim", project) as board:
         install_for_replay(board, project, model, commands=True)
-        return [[name for _, name in run_motion(board, motion, RATE_HZ)[1]].count("wake") for motion in motions]
+        return [[name for _, name in run_motion(board, motion, RATE_HZ).commands].count("wake") for motion in motions]
 
 
 def caught(model: Model, people: Iterable[str], seconds: float, count: int = _SPLICES) -> float:

@@ -47,6 +47,10 @@ class Stage:
         """Send the present state, so that a host that joins late or loses a frame catches up."""
 
 
+class Recogniser(Stage):
+    label = -1  # what it recognises now
+
+
 class Output:
     """Something that acts in the world, and so needs attention even when no samples come."""
 

@@ -12,6 +12,7 @@ from kinekit.board.recorder import Recorded, record
 from kinekit.board.replay import Stretch, replay
 from kinekit.calibration.session import calibrate
 from kinekit.calibration.stored import Calibration
+from kinekit.drawn.model import DrawnModel
 from kinekit.errors import BoardError, DataError, DisconnectedError, KinekitError
 from kinekit.glove.live import Glove
 from kinekit.glove.pose import FingerPose, Pose
@@ -38,6 +39,7 @@ __all__ = [
     "Comparison",
     "DataError",
     "DisconnectedError",
+    "DrawnModel",
     "Evaluation",
     "Finding",
     "FingerPose",

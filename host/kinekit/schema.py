@@ -31,10 +31,17 @@ def read_toml(path: Path, schema: type[_T]) -> _T:
 
 
 def read_json(path: Path, schema: type[_T], remedy: str) -> _T:
+    return check_json(parse_json(path, remedy), schema, path, remedy)
+
+
+def parse_json(path: Path, remedy: str) -> Any:
     try:
-        document = json.loads(read_text(path, MAX_JSON_CHARACTERS))
+        return json.loads(read_text(path, MAX_JSON_CHARACTERS))
     except (ValueError, RecursionError) as error:
         raise DataError(f"{path} is damaged: it is not complete JSON ({error}). {remedy}") from None
+
+
+def check_json(document: Any, schema: type[_T], path: Path, remedy: str) -> _T:
     return _check_document(document, schema, path, f"{path} is damaged", remedy)
 
 

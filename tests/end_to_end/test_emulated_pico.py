@@ -52,7 +52,7 @@ def test_the_pico_decides_as_the_virtual_board_does_on_a_real_recording(real_dat
     with EmulatedPico() as pico:
         for each in (board, pico):
             install_for_replay(each, project, model)
-            decisions.append(run_motion(each, motion, 100)[0].tolist())
+            decisions.append(run_motion(each, motion, 100).decisions.tolist())
         assert decisions[0] == decisions[1]
         assert [model.labels[label] for label in dict.fromkeys(decisions[1][30:])] == [
             "still",

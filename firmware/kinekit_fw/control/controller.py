@@ -7,7 +7,7 @@ from kinekit_fw.control import activity, pointer, wake
 from kinekit_fw.control.menu import Menu
 from kinekit_fw.control.sequences import Sequences
 from kinekit_fw.link import Link
-from kinekit_fw.loop import Stage
+from kinekit_fw.loop import Recogniser, Stage
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,14 +16,14 @@ if TYPE_CHECKING:
     from kinekit_fw.outputs.hid import Hid
     from kinekit_fw.outputs.uart_lines import UartLines
     from kinekit_fw.outputs.vibration import Vibration
-    from kinekit_fw.recognition.classifier import Classifier
 
 
 class Controller(Stage):
     def __init__(
         self,
         settings: dict[str, Any],
-        classifier: Classifier,
+        recogniser: Recogniser,
+        motion: array[int],
         vibration: Vibration,
         hid: Hid | None,
         uart: UartLines | None,
@@ -38,15 +38,15 @@ class Controller(Stage):
         self._menu = Menu([len(lines) for lines in self._menu_lines])
         self._dt_ms: int = 1000 // settings["sensor"]["rate_hz"]
         self._activity = activity.new_state()
-        self._wake = wake.new_state(control["wake"]) if control["wake"] else None
+        self._can_sleep = bool(control["wake"])
         self._pointer = pointer.new_state(control["pointer"])
-        self._sequences = Sequences(control["bindings"], control["told"])
-        self._pointer_sequences = Sequences(control["pointer_bindings"], control["told"])
+        self._prepare(control)
         self._first_mode: int = control["first_mode"]
         self._sleep_after_ms: int = control["sleep_after_ms"]
-        self._mode = protocol.ASLEEP if self._wake else self._first_mode
+        self._mode = protocol.ASLEEP if self._can_sleep else self._first_mode
         self._idle_ms = self._index = 0
-        self._classifier = classifier
+        self._recogniser = recogniser
+        self._motion = motion
         self._vibration = vibration
         self._hid = hid
         self._uart = uart
@@ -58,9 +58,8 @@ class Controller(Stage):
         if self._link.topics & protocol.ANY_SAMPLES or (index - self._index) & protocol.INDEX_MASK > 1:
             self._enter(self._mode)
         self._index = index
-        label = self._classifier.label
-        activity.update(self._activity, self._classifier.motion, sample, self._dt_ms)
-        is_woken = self._wake is not None and wake.update(self._wake, self._activity, label, self._dt_ms * 1000)
+        label = self._recogniser.label
+        is_woken = self._watch(sample, label)
         if self._mode != protocol.ASLEEP:
             self._step_awake(label, is_woken)
         elif is_woken:
@@ -70,6 +69,19 @@ class Controller(Stage):
     def report(self) -> None:
         self._link.send_numbers(protocol.CONTROL, self._mode, self._menu.item, self._menu.shown)
 
+    def _prepare(self, control: dict[str, Any]) -> None:
+        self._sequences = Sequences(control["bindings"], control["told"])
+        self._pointer_sequences = Sequences(control["pointer_bindings"], control["told"])
+        self._wake = wake.new_state(control["wake"])
+
+    def _watch(self, sample: array[int], label: int) -> bool:
+        """True when the wake gesture is complete."""
+        activity.update(self._activity, self._motion, sample, self._dt_ms)
+        return self._can_sleep and wake.update(self._wake, self._activity, label, self._dt_ms * 1000)
+
+    def _forget_wake(self) -> None:
+        wake.forget(self._wake)
+
     def _step_awake(self, label: int, is_woken: bool) -> None:
         is_pointing = self._mode != protocol.AWAKE
         command = (self._pointer_sequences if is_pointing else self._sequences).step(label, self._activity, self._dt_ms)
@@ -78,7 +90,7 @@ class Controller(Stage):
         elif command < 0 and self._mode == protocol.POINTING:
             command = self._point()
         self._idle_ms = min(self._idle_ms + self._dt_ms, self._sleep_after_ms)
-        if command < 0 and self._wake and 0 < self._sleep_after_ms <= self._idle_ms:
+        if command < 0 and self._can_sleep and 0 < self._sleep_after_ms <= self._idle_ms:
             command = protocol.SLEEP_COMMAND
         if command >= 0:
             self._run(command)
@@ -88,7 +100,7 @@ class Controller(Stage):
         axis = self._activity[activity.AXIS]
         if not axis or axis == activity.BOUNCING:  # a tilt is a command, and must not end in a click
             pointer.halt(state)
-        clicks = pointer.update(state, self._classifier.motion, self._dt_ms)
+        clicks = pointer.update(state, self._motion, self._dt_ms)
         across, down = state[pointer.PIXELS], state[pointer.PIXELS + 1]
         if across or down:
             state[pointer.PIXELS] = state[pointer.PIXELS + 1] = self._idle_ms = 0
@@ -109,7 +121,7 @@ class Controller(Stage):
         if kind == protocol.WAKE:
             self._enter(self._first_mode)
         elif kind == protocol.SLEEP:
-            self._enter(protocol.ASLEEP if self._wake else protocol.AWAKE)
+            self._enter(protocol.ASLEEP if self._can_sleep else protocol.AWAKE)
         elif kind == protocol.TOGGLE_POINTER:
             self._enter(protocol.POINTING if self._mode == protocol.AWAKE else protocol.AWAKE)
         elif kind == protocol.TOGGLE_PAUSE:
@@ -127,8 +139,7 @@ class Controller(Stage):
                 self._hid.tap(kind, first, second)
 
     def _enter(self, mode: int) -> None:
-        if self._wake:
-            wake.forget(self._wake)
+        self._forget_wake()
         self._sequences.reset()
         self._pointer_sequences.reset()
         pointer.halt(self._pointer)

@@ -4,7 +4,7 @@ from array import array
 
 from kinekit_fw import protocol
 from kinekit_fw.link import Link
-from kinekit_fw.loop import Stage
+from kinekit_fw.loop import Recogniser
 from kinekit_fw.recognition import features, vote, window_features
 
 TYPE_CHECKING = False
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-class Classifier(Stage):
+class Classifier(Recogniser):
     def __init__(self, settings: dict[str, Any], predict: Callable[[array[int]], int], link: Link) -> None:
         model = settings["model"]
         self.label = -1

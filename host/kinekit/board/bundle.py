@@ -11,10 +11,11 @@ from typing import Any
 import kinekit_fw
 from kinekit.board.compiler import compile_module
 from kinekit.board.settings import board_settings
+from kinekit.drawn.model import DrawnModel
 from kinekit.errors import DataError
 from kinekit.files import shipped, write_atomically
 from kinekit.learning.budget import require_fit
-from kinekit.learning.model import Model, load_model
+from kinekit.learning.model import AnyModel, load_model
 from kinekit.project import Project
 
 FOLDER = "kinekit"  # on the board; main.py names it too
@@ -61,7 +62,7 @@ def build(project: Project, architecture: str | None = None) -> Bundle:
 
 def make_bundle(
     project: Project,
-    model: Model | None,
+    model: AnyModel | None,
     architecture: str | None = None,
     changes: Mapping[str, Any] | None = None,
     commands: bool = True,
@@ -75,6 +76,8 @@ def make_bundle(
         program = model.program_for(project.profile)
         require_fit(program, project.profile, project.settings.board)
         sources["kinekit_model.py"] = program.source()
+    if isinstance(model, DrawnModel):
+        sources |= firmware_sources(model.program.firmware_module, "kinekit_fw.control.drawn")
     files = dict(compile_module(name, source, architecture) for name, source in sources.items())
     settings = {**board_settings(project, model, commands), **(changes or {})}
     digest = hashlib.sha256(repr((sorted(files.items()), settings)).encode()).hexdigest()

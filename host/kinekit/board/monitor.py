@@ -30,6 +30,8 @@ def gestures(port: Port, seconds: float | None = None, commands: bool = False) -
             if frame.kind == protocol.DECISION and frame.values != latest:
                 latest = frame.values
                 yield Gesture(latest[0] / link.rate_hz, labels[latest[1]])
+            elif frame.kind == protocol.GESTURE:
+                yield Gesture(frame.values[0] / link.rate_hz, labels[frame.values[2]])
             elif commands and frame.kind == protocol.COMMAND:
                 command_s = frame.values[0] / link.rate_hz
                 yield Gesture(command_s, link.command_names[frame.values[1]], "command")

@@ -3,6 +3,7 @@
 import itertools
 import re
 import zlib
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,8 +13,9 @@ import numpy as np
 from kinekit.board.guide import COUNTDOWN_S, Prompt, guide, join, physical, with_pauses
 from kinekit.board.link import Link
 from kinekit.board.port import Port
+from kinekit.drawn.cutting import repetitions
 from kinekit.errors import BoardError, DataError, DisconnectedError
-from kinekit.learning.model import MAX_LABELS, label_problem
+from kinekit.learning.stored_model import MAX_LABELS, label_problem
 from kinekit.project import Project
 from kinekit.recordings.csv_format import write_recording
 from kinekit.recordings.recording import Recording
@@ -34,6 +36,7 @@ class Recorded:
     seconds: float
     lost_samples: int
     stopped_by: KeyboardInterrupt | BoardError | None
+    repetitions: dict[str, int]
 
 
 def record(
@@ -43,8 +46,14 @@ def record(
     labels: Sequence[str] | None = None,
     seconds: float = 20,
     on_prompt: Callable[[Prompt], None] = lambda prompt: None,
+    drawn: bool = False,
 ) -> Recorded:
-    """Record into data/PERSON; by default, the app's usual gestures. On a simulated board, a simulated wearer obeys."""
+    """Record into data/PERSON; by default, the app's usual gestures. On a simulated board, a simulated wearer obeys.
+
+    With `drawn`, each take is cut at its rests, and only the repetitions keep the label.
+    """
+    if drawn and (labels is None or project.settings.app != "head"):
+        raise DataError("Drawn gestures need names and a head project. Run `kinekit init head`, and give --labels.")
     labels = GESTURES[project.settings.app] if labels is None else labels
     _check_request(person, labels, seconds)
     tasks = [(label, seconds) for label in labels]
@@ -58,16 +67,18 @@ def record(
             for number, words, prompt in guide(link, tasks, on_prompt):
                 label = prompt.label if prompt.phase == "take" and prompt.elapsed_s >= _REACTION_S else ""
                 if rows and rows[-1][2] and not label:
-                    _save(path, rows, link)  # even a killed process then loses no finished take
+                    _save(path, rows, link, drawn)  # even a killed process then loses no finished take
                 rows.append((number, words, label))
         except (KeyboardInterrupt, DisconnectedError) as error:
             if len(rows) < 2:
                 raise
             stopped_by = error
         finally:
-            _save(path, rows, link)
+            counts = _save(path, rows, link, drawn)
     span = rows[-1][0] + 1
-    return Recorded(path, span / link.rate_hz, span - len(rows), stopped_by)
+    return Recorded(
+        path, span / link.rate_hz, span - len(rows), stopped_by, {label: counts[label] for label in labels if drawn}
+    )
 
 
 def _check_request(person: str, labels: Sequence[str], seconds: float) -> None:
@@ -81,11 +92,21 @@ def _check_request(person: str, labels: Sequence[str], seconds: float) -> None:
         raise DataError(f"A take lasts at least 1 s, and a session at most {MAX_SESSION_S} s. Change --seconds.")
 
 
-def _save(path: Path, rows: list[tuple[int, list[int], str]], link: Link) -> None:
+def _save(path: Path, rows: list[tuple[int, list[int], str]], link: Link, drawn: bool) -> Counter[str]:
+    """Returns the repetitions of each label."""
+    counts: Counter[str] = Counter()
     if len(rows) < 2:
-        return
+        return counts
     numbers, samples, labels = zip(*rows, strict=True)
     names = [f"{sensor}.{axis}" if sensor else axis for sensor in link.sensor_names for axis in AXES]
-    columns = dict(zip(names, physical(list(samples)).reshape(len(rows), -1).T, strict=True))
+    motion = physical(list(samples)).reshape(len(rows), -1)
+    columns = dict(zip(names, motion.T, strict=True))
     texts = {"label": np.array(labels, dtype=object)}
+    for label in set(labels) - {""} if drawn else ():
+        take = np.flatnonzero(texts["label"] == label)
+        texts["label"][take] = ""
+        for piece in repetitions(motion[take, 3:], link.rate_hz):
+            texts["label"][take[piece]] = label
+            counts[label] += 1
     write_recording(path, Recording(str(path), np.array(numbers) / link.rate_hz, columns, texts))
+    return counts

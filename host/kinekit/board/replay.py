@@ -1,5 +1,6 @@
 """Feeding recordings to the firmware on a simulated board."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -9,15 +10,18 @@ from kinekit.board.bundle import make_bundle
 from kinekit.board.connection import connect_simulated
 from kinekit.board.deployment import install
 from kinekit.board.link import Link
-from kinekit.errors import BoardError
+from kinekit.drawn.model import DrawnModel
+from kinekit.drawn.tracing import LONGEST_TAKE_S, name_on
+from kinekit.errors import BoardError, DataError
 from kinekit.files import PathLike
-from kinekit.learning.model import Model
+from kinekit.learning.model import AnyModel
 from kinekit.learning.vote import UNDECIDED
 from kinekit.project import Project, nearest_project
 from kinekit.recordings.csv_format import read_recording
-from kinekit.recordings.resampling import resample
-from kinekit.sensor import Floats, Integers
+from kinekit.recordings.resampling import Resampled, resample
+from kinekit.sensor import Floats, Integers, SensorSettings
 from kinekit.simulation.board import SimulatedBoard
+from kinekit.simulation.workbench import Workbench
 from kinekit_fw import protocol
 
 # The decisions do not depend on how often the FIFO is emptied, and emptying it seldom is far quicker.
@@ -27,7 +31,7 @@ _LONGEST_PASS_MS = 200
 
 @dataclass(frozen=True)
 class Stretch:
-    """A time in which the board held one label, in the file's own seconds."""
+    """A time in which the board held one label or saw one drawn gesture, in the file's own seconds."""
 
     file: str
     start: float
@@ -36,7 +40,7 @@ class Stretch:
 
 
 def replay(
-    model: Model,
+    model: AnyModel,
     files: Iterable[PathLike],
     project: Project | None = None,
     port: str = "sim",
@@ -51,24 +55,49 @@ def replay(
     rate_hz = project.settings.sensor.rate_hz
     feeds = []
     for recording in map(read_recording, files):
-        feeds.append((recording, resample(recording, recording.motion(), rate_hz)))
+        feeds.append((recording.name, resample(recording, recording.motion(), rate_hz)))
     with connect_simulated(port, project) as board:
+        if isinstance(model, DrawnModel) and whole and not commands:
+            yield from _name_whole_files(Workbench(board), model, feeds, project.settings.sensor)
+            return
         install_for_replay(board, project, model, commands)
-        for recording, feed in feeds:
-            decisions, issued = run_motion(board, feed.values, rate_hz)
+        for name, feed in feeds:
+            motion = feed.values
+            if isinstance(model, DrawnModel):  # a gesture ends only with a rest
+                motion = np.vstack([motion, np.tile(motion[-1] * [1, 1, 1, 0, 0, 0], (rate_hz // 2, 1))])
+            heard = run_motion(board, motion, rate_hz)
+            spans = [(at, at + 1, command) for at, command in heard.commands]
+            if not commands:
+                numbered = heard.gestures + _held_spans(heard.decisions, whole)
+                spans = [(start, end, model.labels[number]) for start, end, number in numbered]
             # The last sample lasts a period, like the others.
-            times_s = np.append(feed.times_s, feed.times_s[-1] + 1 / rate_hz).round(6).tolist()
-            if commands:
-                yield from (Stretch(recording.name, times_s[at], times_s[at + 1], name) for at, name in issued)
-                continue
-            if whole and (held := decisions[decisions != UNDECIDED]).size:
-                decisions[:] = np.bincount(held).argmax()
-            starts = np.flatnonzero(np.diff(decisions, prepend=UNDECIDED)).tolist()
-            for start, end in zip(starts, [*starts[1:], len(decisions)], strict=False):
-                yield Stretch(recording.name, times_s[start], times_s[end], model.labels[decisions[start]])
+            times_s = np.append(feed.times_s, feed.times_s[-1] + 1 / rate_hz).round(6)
+            for start, end, label in spans:
+                start_s, end_s = times_s.take([start, end], mode="clip").tolist()
+                yield Stretch(name, start_s, end_s, label)
 
 
-def install_for_replay(board: SimulatedBoard, project: Project, model: Model, commands: bool = False) -> None:
+def _held_spans(decisions: Integers, whole: bool) -> list[tuple[int, int, int]]:
+    if whole and (held := decisions[decisions != UNDECIDED]).size:
+        return [(0, len(decisions), int(np.bincount(held).argmax()))]
+    starts = np.flatnonzero(np.diff(decisions, prepend=UNDECIDED)).tolist()
+    return [(start, end, int(decisions[start])) for start, end in itertools.pairwise([*starts, len(decisions)])]
+
+
+def _name_whole_files(
+    bench: Workbench, model: DrawnModel, feeds: list[tuple[str, Resampled]], sensor: SensorSettings
+) -> Iterator[Stretch]:
+    for name, feed in feeds:
+        if len(feed.values) > LONGEST_TAKE_S * sensor.rate_hz:
+            raise DataError(f"{name} is longer than {LONGEST_TAKE_S} s, so it is not one gesture. Leave out --whole.")
+    answers = name_on(bench, [sensor.counts(feed.values) for _, feed in feeds], model, sensor.rate_hz) if feeds else []
+    for (name, feed), answer in zip(feeds, answers, strict=True):
+        if answer >= 0:
+            start_s, end_s = feed.times_s[[0, -1]].round(6).tolist()
+            yield Stretch(name, start_s, end_s, model.labels[answer])
+
+
+def install_for_replay(board: SimulatedBoard, project: Project, model: AnyModel, commands: bool = False) -> None:
     """A recording is already calibrated and need not begin at rest, so the board does not wait for stillness."""
     sensor = project.settings.sensor
     changes = {
@@ -81,20 +110,30 @@ def install_for_replay(board: SimulatedBoard, project: Project, model: Model, co
     install(make_bundle(project, model, board.architecture or "armv6m", changes, commands), board)
 
 
-def run_motion(board: SimulatedBoard, motion: Floats, rate_hz: int) -> tuple[Integers, list[tuple[int, str]]]:
-    """Start the firmware afresh on this motion. Returns the label number that it holds after each sample, and
-    the sample and name of each command."""
+@dataclass(frozen=True)
+class Heard:
+    """By sample number: the label held after each, the commands, and each drawn gesture's start, end and label."""
+
+    decisions: Integers
+    commands: list[tuple[int, str]]
+    gestures: list[tuple[int, int, int]]
+
+
+def run_motion(board: SimulatedBoard, motion: Floats, rate_hz: int) -> Heard:
+    """Start the firmware afresh on this motion."""
     board.perform(motion, rate_hz)
     changes = {0: UNDECIDED}
-    commands = []
+    commands, gestures = [], []
     with Link(board) as link:
         for frame in link:
             if frame.kind == protocol.DECISION and frame.values[0] < len(motion):
                 changes[frame.values[0]] = frame.values[1]
             elif frame.kind == protocol.COMMAND and frame.values[0] < len(motion):
                 commands.append((frame.values[0], link.command_names[frame.values[1]]))
+            elif frame.kind == protocol.GESTURE and frame.values[1] < len(motion):
+                gestures.append((frame.values[0], frame.values[1], frame.values[2]))
             if link.health.next_index >= len(motion):
                 break
         if link.health.lost_samples or link.missed_frames:
             raise BoardError("The firmware fell behind the sensor. Lower rate_hz, or train a smaller model.")
-    return np.repeat(list(changes.values()), np.diff([*changes, len(motion)])), commands
+    return Heard(np.repeat(list(changes.values()), np.diff([*changes, len(motion)])), commands, gestures)

@@ -4,7 +4,7 @@ from typing import Any
 
 from kinekit.control.compiler import controller_settings
 from kinekit.learning.inputs import parse_input
-from kinekit.learning.model import Model
+from kinekit.learning.model import AnyModel, Model
 from kinekit.project import Project
 from kinekit_fw import protocol
 
@@ -14,7 +14,7 @@ _FIFO_TIMEOUT_US = 120_000
 _GLOVE_TIMEOUT_US = 5_000
 
 
-def board_settings(project: Project, model: Model | None, commands: bool) -> dict[str, Any]:
+def board_settings(project: Project, model: AnyModel | None, commands: bool) -> dict[str, Any]:
     settings = project.settings
     common = {
         "link_version": protocol.VERSION,
@@ -49,17 +49,24 @@ def _buses(project: Project) -> list[dict[str, Any]]:
     return [bus.model_dump() | extra for bus in project.profile.i2c[: project.settings.bus_count]]
 
 
-def _head(project: Project, model: Model | None, commands: bool) -> dict[str, Any]:
+def _head(project: Project, model: AnyModel | None, commands: bool) -> dict[str, Any]:
     if model is None:
         return {"labels": [], "model": None, "controller": None}
-    samples = project.settings.sensor.samples
-    source = parse_input(model.input)
-    window = source.window_s and [samples(source.window_s), source.hop(project.settings.sensor)]
-    windows = {"window_samples": samples(model.window_s), "vote_samples": samples(model.vote_s), "window": window}
     return {
         "labels": model.labels,
-        "model": {"input": model.input, **windows},
+        "model": _classifier(project, model) if isinstance(model, Model) else {"input": model.input},
         "controller": controller_settings(project, model) if commands else None,
+    }
+
+
+def _classifier(project: Project, model: Model) -> dict[str, Any]:
+    samples = project.settings.sensor.samples
+    source = parse_input(model.input)
+    return {
+        "input": model.input,
+        "window_samples": samples(model.window_s),
+        "vote_samples": samples(model.vote_s),
+        "window": source.window_s and [samples(source.window_s), source.hop(project.settings.sensor)],
     }
 
 

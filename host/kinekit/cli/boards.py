@@ -34,7 +34,8 @@ def record(
     folder: Folder = Path(),
     person: Annotated[str, Option(help="Who is wearing it. Recordings go to DIR/data/PERSON.")] = "me",
     labels: Annotated[str | None, Option(metavar="A,B", help="The gestures. [default: the app's usual ones]")] = None,
-    seconds: Annotated[float, Option(help="The length of each take.")] = 20,
+    seconds: Annotated[float | None, Option(help="The length of each take. [default: 20, or 40 if drawn]")] = None,
+    drawn: Annotated[bool, Option("--drawn", help="Shapes, repeated with rests, for `--model hmm`.")] = False,
     port: PortName = None,
 ) -> None:
     """Record labelled gestures, with prompts. Ctrl-C or a pulled cable keeps what was recorded."""
@@ -43,9 +44,15 @@ def record(
     from kinekit.project import load_project
 
     project = load_project(folder)
+    names = split_list(labels) if labels else None
+    seconds = (40 if drawn else 20) if seconds is None else seconds
+    if drawn:
+        say("Draw each shape about ten times. End where you began, and rest for a second in between.")
     with connect(port, project) as board, prompter() as on_prompt:
-        result = recorder.record(project, board, person, split_list(labels) if labels else None, seconds, on_prompt)
+        result = recorder.record(project, board, person, names, seconds, on_prompt, drawn)
     print(result.path)
+    for label, count in result.repetitions.items():
+        say(f"{label}: {count} repetitions" + (". Record more, with clear rests." if count < 5 else ""))
     say(f"Kept {result.seconds:.1f} s; {result.lost_samples} samples were lost.")
     if result.stopped_by:
         raise result.stopped_by

@@ -8,11 +8,16 @@ from typer import Argument, Option
 
 from kinekit.cli.options import AsJson, split_list
 from kinekit.cli.terminal import print_json, print_table, progress, say
+from kinekit.errors import DataError
 
 Data = Annotated[list[Path], Argument(metavar="DATA...", help="Recordings, or folders laid out as PERSON/FILE.")]
 Kind = Annotated[
     str,
-    Option("--model", metavar="KIND", help="tree, tree-5, forest, forest-5, knn, svm, svm-poly, svm-linear or auto."),
+    Option(
+        "--model",
+        metavar="KIND",
+        help="tree, tree-5, forest, forest-5, knn, svm, svm-poly, svm-linear, auto, hmm or hmm-codebook.",
+    ),
 ]
 Labels = Annotated[str | None, Option(metavar="A,B", help="Use only these labels.")]
 LabelColumn = Annotated[str, Option(help="The column that holds the labels.")]
@@ -24,6 +29,9 @@ Vote = Annotated[float, Option("--vote", metavar="SECONDS", help="The length of 
 Board = Annotated[str | None, Option(help="The board to fit. [default: the project's, or pico]")]
 Neutral = Annotated[str | None, Option(metavar="LABEL", help="Level each person's sensor from this upright pose.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the folds on this Dask cluster.")]
+States = Annotated[int, Option(help="Of each gesture's model, for hmm.")]
+Levels = Annotated[int, Option(help="L, the levels in 180°, for hmm-codebook.")]
+Codebook = Annotated[str, Option(help="classic or proposed, for hmm-codebook.")]
 
 
 def train(
@@ -37,6 +45,9 @@ def train(
     neutral: Neutral = None,
     board: Board = None,
     scheduler: Scheduler = None,
+    states: States = 8,
+    levels: Levels = 5,
+    codebook: Codebook = "proposed",
     reference: Annotated[Path | None, Option(metavar="FILE", help="Also write stock m2cgen's float code.")] = None,
 ) -> None:
     """Train a model that fits the board."""
@@ -48,7 +59,8 @@ def train(
     from kinekit.project import nearest_project
 
     project = nearest_project(output.parent, Path(), board=board)
-    recipe = Recipe(kind, input_name, vote_s, split_list(labels) if labels else None, label_column, neutral)
+    chosen = split_list(labels) if labels else None
+    recipe = Recipe(kind, input_name, vote_s, chosen, label_column, neutral, states, levels, codebook)
     with progress("Training") as on_progress:
         result = training.train(data, recipe, project, Workers(scheduler, on_progress))
     model = result.model
@@ -60,7 +72,7 @@ def train(
     cost = cost_on(project.profile, model.program_for(project.profile).cost)
     print(f"{output}: {model.kind} with {model.program.size}, on {model.input} input")
     print(f"labels: {', '.join(model.labels)}")
-    print(f"people: {result.people_count}, samples: {result.sample_count:,}")
+    print(f"people: {result.people_count}, {'repetitions' if recipe.is_drawn else 'samples'}: {result.sample_count:,}")
     print(f"predicted on {project.settings.board}: {cost.time_us:,} µs a sample, {cost.ram_bytes:,} bytes")
     if result.accuracy is not None:
         print(f"accuracy: {result.accuracy:.1%}, on people who had no part in training or choosing")
@@ -81,6 +93,12 @@ def evaluate(
     neutral: Neutral = None,
     board: Board = None,
     scheduler: Scheduler = None,
+    states: States = 8,
+    levels: Levels = 5,
+    codebook: Codebook = "proposed",
+    report_path: Annotated[
+        Path | None, Option("--report", metavar="FILE", help="For hmm-codebook: run the paper's protocol into a page.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Score a kind of model on people it has not seen."""
@@ -89,16 +107,28 @@ def evaluate(
     from kinekit.learning.trials import Workers
     from kinekit.project import nearest_project
 
-    recipe = Recipe(kind, input_name, vote_s, split_list(labels) if labels else None, label_column, neutral)
+    chosen = split_list(labels) if labels else None
+    recipe = Recipe(kind, input_name, vote_s, chosen, label_column, neutral, states, levels, codebook)
+    if report_path and kind != "hmm-codebook":
+        raise DataError("--report is for `--model hmm-codebook`. For classifiers, use `kinekit compare`.")
+    project = nearest_project(Path(), board=board)
     with progress("Evaluating") as on_fold:
-        result = evaluation.evaluate(
-            data, recipe, nearest_project(Path(), board=board), test or None, Workers(scheduler, on_fold)
-        )
-    report = result.as_json()
+        result = evaluation.evaluate(data, recipe, project, test or None, Workers(scheduler, on_fold))
+    if report_path:
+        from kinekit.drawn.evaluation import paper_protocol
+        from kinekit.drawn.takes import load_takes
+        from kinekit.files import write_atomically
+        from kinekit.views import codebooks
+
+        takes = load_takes(data, recipe, project)
+        with progress("Running the paper's protocol") as on_fold:
+            shares = paper_protocol(takes, recipe, Workers(scheduler, on_fold))
+        write_atomically(report_path, codebooks.report(shares, sorted({take.label for take in takes}), result.accuracy))
+    report, unit = result.as_json(), "repetitions" if recipe.is_drawn else "samples"
     if as_json:
         print_json(report)
         return
-    print(f"accuracy: {result.accuracy:.1%} of {report['samples']:,} samples; {', '.join(result.models)}\n")
+    print(f"accuracy: {result.accuracy:.1%} of {report['samples']:,} {unit}; {', '.join(result.models)}\n")
     print_table(["person", "accuracy"], [[person, f"{share:.1%}"] for person, share in report["people"].items()])
     print()
     shares = [

@@ -8,7 +8,7 @@ from typing import Any
 from kinekit.control.actions import MENU_KEYS, parse_action
 from kinekit.control.settings import PAPER_MENU, POINTER_PRESET, PRESETS
 from kinekit.errors import DataError, suggestion
-from kinekit.learning.model import Model
+from kinekit.learning.model import AnyModel, Model
 from kinekit.project import FILE_NAME, Project
 from kinekit_fw import protocol
 
@@ -21,7 +21,7 @@ _DEFAULT_WAKE = ["shake", "nod"]
 _log = logging.getLogger(__name__)
 
 
-def controller_settings(project: Project, model: Model) -> dict[str, Any] | None:
+def controller_settings(project: Project, model: AnyModel) -> dict[str, Any] | None:
     """None if the model cannot wake the controller, which then must not send anything."""
     settings = project.settings
     control = settings.controller
@@ -56,7 +56,7 @@ def controller_settings(project: Project, model: Model) -> dict[str, Any] | None
     }
 
 
-def _numbers(labels: list[str], model: Model) -> tuple[int, ...]:
+def _numbers(labels: list[str], model: AnyModel) -> tuple[int, ...]:
     for label in labels:
         if label not in model.labels:
             raise DataError(
@@ -65,18 +65,18 @@ def _numbers(labels: list[str], model: Model) -> tuple[int, ...]:
     return tuple(map(model.labels.index, labels))
 
 
-def _split(sequence: str, model: Model) -> list[str]:
+def _split(sequence: str, model: AnyModel) -> list[str]:
     return [sequence] if sequence in model.labels else [label.strip() for label in sequence.split(",")]
 
 
-def _bindings(preset: dict[str, str], own: dict[str, str], model: Model) -> dict[tuple[int, ...], str]:
+def _bindings(preset: dict[str, str], own: dict[str, str], model: AnyModel) -> dict[tuple[int, ...], str]:
     """The preset's, as far as the model knows their gestures, with the user's own over them."""
     usable = {sequence: name for sequence, name in preset.items() if set(_split(sequence, model)) <= set(model.labels)}
     table = {_numbers(_split(sequence, model), model): name for sequence, name in (*usable.items(), *own.items())}
     table = {labels: name for labels, name in table.items() if name != "none"}
     if any(len(labels) > _MAX_SEQUENCE for labels in table):
         raise DataError(f"{FILE_NAME}: a sequence has at most {_MAX_SEQUENCE} gestures. Shorten it.")
-    if len({label for labels in table for label in labels}) == len(model.labels):
+    if isinstance(model, Model) and len({label for labels in table for label in labels}) == len(model.labels):
         raise DataError(
             f"{FILE_NAME}: every label of the model is part of a command, so the wearer could never rest. "
             "Train with a label such as `still`, and leave it out of the commands."
@@ -84,11 +84,15 @@ def _bindings(preset: dict[str, str], own: dict[str, str], model: Model) -> dict
     return table
 
 
-def _how_told(label: str, model: Model) -> int:
+def _how_told(label: str, model: AnyModel) -> int:
+    if not isinstance(model, Model):
+        return _BY_LABEL
     return _BY_POSE if label in model.held else model.axes.get(label, _BY_LABEL)
 
 
-def _wake_steps(wake: list[str], model: Model) -> list[list[int]]:
+def _wake_steps(wake: list[str], model: AnyModel) -> list[list[int]]:
+    if not isinstance(model, Model):
+        return [[label, _BY_LABEL] for label in _numbers(wake, model)]
     if any(first == second for first, second in itertools.pairwise(wake)):
         raise DataError(f"{FILE_NAME}: `wake` has the same gesture twice in a row, which runs together. Vary it.")
     if wake and len(model.held) == 1 and set(wake) <= set(model.held):

@@ -5,6 +5,7 @@ import math
 from kinekit.errors import DataError
 from kinekit.profiles import Profile
 from kinekit_codegen import Cost, Program
+from kinekit_codegen.hmm import CodebookHmms, GaussianHmms
 
 _PICO_MHZ = 125
 
@@ -19,7 +20,7 @@ def fits(profile: Profile, cost: Cost) -> bool:
     return cost.time_us <= profile.budget.time_us and cost.ram_bytes <= profile.budget.ram_bytes
 
 
-def require_fit(program: Program, profile: Profile, board: str) -> None:
+def require_fit(program: Program | GaussianHmms | CodebookHmms, profile: Profile, board: str) -> None:
     if fits(profile, program.cost):
         return
     cost = cost_on(profile, program.cost)

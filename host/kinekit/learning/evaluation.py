@@ -4,6 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from kinekit.drawn.evaluation import leave_people_out, score
+from kinekit.drawn.takes import load_takes
+from kinekit.drawn.training import labels_in
 from kinekit.errors import DataError
 from kinekit.files import PathLike
 from kinekit.learning.corpus import Corpus
@@ -29,6 +32,13 @@ def evaluate(
 ) -> Evaluation:
     """Leave each person out in turn (in ten groups, beyond ten people), or else score on `test_data`."""
     recipe, project, workers = recipe or Recipe(), project or nearest_project(), workers or Workers()
+    if recipe.is_drawn:
+        takes = load_takes(data, recipe, project)
+        if test_data is None:
+            return leave_people_out(takes, recipe, MAX_FOLDS, workers)
+        others = load_takes(test_data, recipe, project)
+        labels = labels_in([*takes, *others])
+        return Evaluation(labels, [recipe.kind], score(takes, others, recipe, labels))
     examples = recipe.load(data, project)
     if test_data is not None:
         unseen = recipe.load(test_data, project)
@@ -36,7 +46,8 @@ def evaluate(
     corpus = Corpus(examples, {each.input for each in candidates(recipe)}, project.settings.sensor)
     if recipe.kind != "auto":
         return gather(
-            corpus, workers.map(leave_out, corpus, [(recipe, g, project) for g in groups_of(corpus, MAX_FOLDS)])
+            corpus,
+            workers.map(leave_out, corpus, [(recipe, g, project) for g in groups_of(len(corpus.people), MAX_FOLDS)]),
         )
     if len(corpus.people) < 3 or not (nested := select(corpus, recipe, project, workers)[1]):
         raise DataError("Scoring `auto` needs three people: some to train, to choose and to score on. Record more.")

@@ -1,7 +1,7 @@
 """Labelled recordings, as the integers that the board's stages would see."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +9,10 @@ from scipy.spatial.transform import Rotation
 
 from kinekit.errors import DataError, suggestion
 from kinekit.files import PathLike
-from kinekit.learning.model import MAX_LABELS, label_problem
+from kinekit.learning.stored_model import MAX_LABELS, label_problem
 from kinekit.recordings.csv_format import read_recording
 from kinekit.recordings.dataset import find_recordings
-from kinekit.recordings.recording import Recording
+from kinekit.recordings.recording import Recording, Texts
 from kinekit.recordings.resampling import resample
 from kinekit.sensor import Integers, SensorSettings
 
@@ -43,14 +43,26 @@ class Examples:
 def load_examples(
     data: Iterable[PathLike], sensor: SensorSettings, labels: Sequence[str] | None, label_column: str
 ) -> Examples:
+    return make_examples(read_people(data), sensor, labels, label_column)
+
+
+def read_people(data: Iterable[PathLike]) -> Iterator[tuple[str, Recording]]:
     people = find_recordings(data)
     names = [folder.name for folder in people]
-    recordings = (
+    return (
         (folder.name if names.count(folder.name) == 1 else str(folder), read_recording(path))
         for folder, paths in people.items()
         for path in paths
     )
-    return make_examples(recordings, sensor, labels, label_column)
+
+
+def labels_of(recording: Recording, label_column: str) -> Texts:
+    if label_column not in recording.texts:
+        raise DataError(
+            f"{recording.name} has no column {label_column!r} to learn from. "
+            "Add one, or name another with --label-column."
+        )
+    return recording.texts[label_column]
 
 
 def make_examples(
@@ -63,17 +75,12 @@ def make_examples(
     numbers = {"": UNLABELLED}  # in order of appearance
     takes = []
     for person, recording in recordings:
-        if label_column not in recording.texts:
-            raise DataError(
-                f"{recording.name} has no column {label_column!r} to learn from. "
-                "Add one, or name another with --label-column."
-            )
-        classes = np.array([numbers.setdefault(text, len(numbers) - 1) for text in recording.texts[label_column]])
+        classes = np.array([numbers.setdefault(text, len(numbers) - 1) for text in labels_of(recording, label_column)])
         resampled = resample(recording, recording.motion(), sensor.rate_hz)
         takes.append(Take(person, sensor.counts(resampled.values), classes[resampled.rows]))
 
     found = [label for label in numbers if label]
-    chosen = _choose_labels(found, labels, label_column)
+    chosen = choose_labels(found, labels, label_column)
     renumbered = np.array([*(chosen.index(label) if label in chosen else UNLABELLED for label in found), UNLABELLED])
     takes = [Take(take.person, take.counts, renumbered[take.classes]) for take in takes]
     return Examples(chosen, [take for take in takes if (take.classes != UNLABELLED).any()])
@@ -100,7 +107,7 @@ def level_to_neutral(examples: Examples, label: str, sensor: SensorSettings) -> 
     return Examples(examples.labels, list(map(levelled, examples.takes)))
 
 
-def _choose_labels(found: list[str], wanted: Sequence[str] | None, label_column: str) -> list[str]:
+def choose_labels(found: list[str], wanted: Sequence[str] | None, label_column: str) -> list[str]:
     if not found:
         raise DataError(f"The column {label_column!r} is blank throughout. Label the samples to learn from.")
     for label in wanted or ():

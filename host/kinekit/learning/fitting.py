@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from kinekit.learning.examples import UNLABELLED
 from kinekit.learning.features import LEVEL
 from kinekit.learning.inputs import MOTION, MOTION_WINDOW_S, POSTURE, parse_input
 from kinekit.learning.learners import LEARNERS, Fitted
-from kinekit.learning.model import Model
+from kinekit.learning.model import AnyModel, Model
 from kinekit.learning.recipe import Recipe
 from kinekit.profiles import Profile
 
@@ -21,19 +22,26 @@ MIN_SAMPLES_PER_LABEL = 20
 _HELD_LEVEL = 256  # turning at under 6 °/s
 _ONE_AXIS_SHARE = 560  # of 1,024
 
+_M = TypeVar("_M", bound=AnyModel, covariant=True)
+
 
 @dataclass(frozen=True)
-class Training:
-    """`accuracy` is set by kind "auto": its score on people who had no part in its training or its choice."""
+class Training(Generic[_M]):
+    """`accuracy` is set by kind "auto": its score on people who had no part in its training or its choice.
 
-    model: Model
-    fitted: Fitted
+    For drawn gestures, `sample_count` counts the repetitions.
+    """
+
+    model: _M
+    fitted: Fitted | None
     sample_count: int
     people_count: int
     accuracy: float | None = None
 
     def reference_source(self) -> str:
         """The same classifier as stock m2cgen writes it, in floats."""
+        if self.fitted is None:
+            raise DataError("m2cgen cannot export an HMM. Leave out --reference.")
         try:
             return codegen.reference_source(self.fitted.estimator, self.fitted.scaler)
         except ValueError as error:
@@ -45,7 +53,7 @@ def fit(
     recipe: Recipe,
     profile: Profile,
     choose: Callable[[FeatureTable], np.ndarray | bool] = lambda _: True,
-) -> Training:
+) -> Training[Model]:
     """`choose` marks the rows of a table that may be learned from."""
     posture = corpus.table(POSTURE)
     usable = (posture.classes != UNLABELLED) & choose(posture)

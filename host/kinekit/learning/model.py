@@ -2,41 +2,25 @@
 
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 import kinekit_codegen as codegen
-from kinekit.files import PathLike, write_atomically
+from kinekit.drawn.model import KINDS, DrawnModel
+from kinekit.files import PathLike
 from kinekit.learning.inputs import parse_input
+from kinekit.learning.stored_model import StoredModel
 from kinekit.learning.vote import vote
 from kinekit.profiles import Profile
-from kinekit.schema import Table, read_json
+from kinekit.schema import check_json, parse_json
 from kinekit.sensor import Integers, SensorSettings
 
-MAX_LABELS = 32
-MAX_LABEL_CHARACTERS = 64
 
-
-def label_problem(label: str) -> str | None:
-    if 0 < len(label) <= MAX_LABEL_CHARACTERS and label.isprintable():
-        return None
-    return f"the label {label[:80]!r} is not 1 to {MAX_LABEL_CHARACTERS} printable characters"
-
-
-def _checked_label(label: str) -> str:
-    if problem := label_problem(label):
-        raise ValueError(problem)
-    return label
-
-
-class Model(Table):
+class Model(StoredModel):
     """Its times are in seconds, so it runs at whatever rate the board does."""
 
-    version: Literal[1]
-    kind: str = Field(max_length=32)
-    labels: list[Annotated[str, AfterValidator(_checked_label)]] = Field(max_length=MAX_LABELS)
     held: list[str] = Field(default=[])  # the labels that are poses, not movements
     axes: dict[str, Literal[0, 1, 2]] = Field(default={})  # roll, pitch or yaw, for those that mostly turn about one
     input: str = Field(max_length=32)
@@ -46,7 +30,7 @@ class Model(Table):
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
-        if not len(set(self.labels)) == len(self.labels) == self.classifier.class_count:
+        if len(self.labels) != self.classifier.class_count:
             raise ValueError("its labels do not match its classes")
         if not {*self.held, *self.axes} <= set(self.labels):
             raise ValueError("it describes a label that it does not have")
@@ -71,9 +55,13 @@ class Model(Table):
         ballots = np.repeat(self.program.predict(features), parse_input(self.input).hop(sensor))
         return vote(ballots[:sample_count], sensor.samples(self.vote_s))
 
-    def save(self, path: PathLike) -> None:
-        write_atomically(Path(path), self.model_dump_json() + "\n")
+
+AnyModel: TypeAlias = Model | DrawnModel
 
 
-def load_model(path: PathLike) -> Model:
-    return read_json(Path(path), Model, "Make it again with `kinekit train`.")
+def load_model(path: PathLike) -> AnyModel:
+    remedy = "Make it again with `kinekit train`."
+    document = parse_json(Path(path), remedy)
+    if isinstance(document, dict) and document.get("kind") in KINDS:
+        return check_json(document, DrawnModel, Path(path), remedy)
+    return check_json(document, Model, Path(path), remedy)

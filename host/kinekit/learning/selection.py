@@ -27,7 +27,7 @@ def candidates(recipe: Recipe) -> list[Recipe]:
 def select(corpus: Corpus, recipe: Recipe, project: Project, workers: Workers) -> tuple[Recipe, Evaluation | None]:
     """The best candidate over all people. And, given three people or more, nested cross-validation of that choice:
     each group is scored by the candidate that wins among the other groups."""
-    groups = groups_of(corpus, _GROUPS)
+    groups = groups_of(len(corpus.people), _GROUPS)
     recipes = candidates(recipe)
     # A model that has seen neither of two groups serves the inner folds of both.
     pairs = [first | second for first, second in itertools.combinations(groups, 2) if len(groups) > 2]

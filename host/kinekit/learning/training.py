@@ -3,11 +3,14 @@
 import dataclasses
 from collections.abc import Iterable
 
+from kinekit.drawn.takes import load_takes
+from kinekit.drawn.training import train_drawn
 from kinekit.files import PathLike
 from kinekit.learning.budget import require_fit
 from kinekit.learning.corpus import Corpus
 from kinekit.learning.examples import Examples
 from kinekit.learning.fitting import Training, fit
+from kinekit.learning.model import AnyModel, Model
 from kinekit.learning.recipe import Recipe
 from kinekit.learning.selection import candidates, select
 from kinekit.learning.trials import Workers
@@ -19,13 +22,18 @@ def train(
     recipe: Recipe | None = None,
     project: Project | None = None,
     workers: Workers | None = None,
-) -> Training:
+) -> Training[AnyModel]:
     """Train on recordings and folders of them, for the project's board and sensor, or else for a Pico."""
     recipe, project = recipe or Recipe(), project or nearest_project()
-    return train_on(recipe.load(data, project), recipe, project, workers)
+    if not recipe.is_drawn:
+        return train_on(recipe.load(data, project), recipe, project, workers)
+    takes = load_takes(data, recipe, project)
+    model = train_drawn(takes, recipe)
+    require_fit(model.program, project.profile, project.settings.board)
+    return Training(model, None, len(takes), len({take.person for take in takes}))
 
 
-def train_on(examples: Examples, recipe: Recipe, project: Project, workers: Workers | None = None) -> Training:
+def train_on(examples: Examples, recipe: Recipe, project: Project, workers: Workers | None = None) -> Training[Model]:
     corpus = Corpus(examples, {each.input for each in candidates(recipe)}, project.settings.sensor)
     nested = None
     if recipe.kind == "auto":

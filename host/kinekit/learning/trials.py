@@ -33,18 +33,19 @@ class Workers:
     scheduler: str | None = None
     on_progress: Callable[[int, int], None] = field(default=lambda done, total: None)
 
-    def map(self, function: Callable[..., _T], corpus: Corpus, jobs: Sequence[tuple[object, ...]]) -> list[_T]:
+    def map(self, function: Callable[..., _T], shared: object, jobs: Sequence[tuple[object, ...]]) -> list[_T]:
+        """`function(shared, *job)` for each job."""
         results: list[_T] = []
         self.on_progress(0, len(jobs))
-        with self._backend(corpus):
+        with self._backend(shared):
             parallel = joblib.Parallel(n_jobs=-1 if len(jobs) > 1 else 1, return_as="generator")
-            for result in parallel(joblib.delayed(function)(corpus, *job) for job in jobs):
+            for result in parallel(joblib.delayed(function)(shared, *job) for job in jobs):
                 results.append(result)
                 self.on_progress(len(results), len(jobs))
         return results
 
     @contextmanager
-    def _backend(self, corpus: Corpus) -> Iterator[None]:
+    def _backend(self, shared: object) -> Iterator[None]:
         if not self.scheduler:
             yield
             return
@@ -56,7 +57,7 @@ class Workers:
             raise KinekitError("--scheduler needs Dask. Install kinekit with its `dask` extra.") from None
         except (OSError, ValueError):
             raise KinekitError(f"No Dask scheduler answers at {self.scheduler}. Check the address.") from None
-        with client, joblib.parallel_config(backend="dask", scatter=[corpus]):
+        with client, joblib.parallel_config(backend="dask", scatter=[shared]):
             yield
 
 
@@ -70,9 +71,8 @@ class Trial:
     confusions: dict[int, Integers]
 
 
-def groups_of(corpus: Corpus, most: int) -> list[frozenset[int]]:
+def groups_of(count: int, most: int) -> list[frozenset[int]]:
     """The people, one to a group if there are few."""
-    count = len(corpus.people)
     if count < 2:
         raise DataError(
             "Leaving people out needs at least two people, and these recordings are all in one folder. "

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinekit.errors import DataError
+from kinekit.recordings import quaternions
 from kinekit.sensor import AXES, Floats
 
 Texts: TypeAlias = NDArray[np.object_]
@@ -35,8 +36,13 @@ class Recording:
         return np.column_stack([self.numbers[name] for name in names])
 
     def motion(self, prefix: str = "") -> Floats:
-        """Rows of ax ay az gx gy gz, for the sensor whose columns start with `prefix`."""
-        motion = self.columns([prefix + axis for axis in AXES])
+        """Rows of ax ay az gx gy gz, for the sensor whose columns start with `prefix`; or from its quaternions."""
+        names = [prefix + axis for axis in AXES]
+        if prefix + "qw" in self.numbers and not set(names) <= set(self.numbers):
+            parts = self.columns([prefix + part for part in quaternions.COLUMNS])
+            motion = quaternions.implied_motion(self.name, self.times_s, parts)
+        else:
+            motion = self.columns(names)
         complete = motion[~np.isnan(motion).any(axis=1)]
         if len(complete) < 2:
             raise DataError(f"{self.name} has fewer than two complete samples. Record it again.")

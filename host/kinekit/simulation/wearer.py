@@ -12,6 +12,7 @@ from scipy.spatial.transform import Rotation
 from kinekit.errors import DataError, suggestion
 from kinekit.recordings.recording import Recording
 from kinekit.sensor import Floats
+from kinekit.simulation.shapes import SHAPES, draw
 
 # Pairs of gesture and seconds. A blank gesture is an unlabelled rest.
 Script: TypeAlias = Sequence[tuple[str, float]]
@@ -58,10 +59,8 @@ class Wearer:
 
     def perform(self, script: Script, rate_hz: int = 100) -> Recording:
         for gesture, _ in script:
-            if gesture not in ("", *GESTURE_AXES, *ONE_SIDED):
-                raise DataError(
-                    f"A simulated wearer cannot do {gesture!r}. {suggestion(gesture, [*GESTURE_AXES, *ONE_SIDED])}"
-                )
+            if gesture and gesture not in (known := [*GESTURE_AXES, *ONE_SIDED, *SHAPES]):
+                raise DataError(f"A simulated wearer cannot do {gesture!r}. {suggestion(gesture, known)}")
         gestures = np.array([gesture for gesture, _ in script], dtype=object)
         labels = np.repeat(gestures, [round(seconds * rate_hz) for _, seconds in script])
         times_s = np.arange(len(labels)) / rate_hz
@@ -93,6 +92,13 @@ class Wearer:
                     turns_deg += np.outer(
                         ONE_SIDED[name][1] * (8 + amplitude_deg) * np.sin(np.pi * trips) ** 2, direction
                     )
+
+        start = 0
+        for name, seconds in script:
+            end = start + round(seconds * rate_hz)
+            if name in SHAPES:
+                turns_deg[start:end] += draw(name, seconds, rate_hz, np.random.default_rng([self.seed, 3]), chance)
+            start = end
 
         head = Rotation.from_rotvec(turns_deg, degrees=True)
         if self.headset is not None:

@@ -1,0 +1,131 @@
+"""Drawn gestures on real recordings: single takes, streams, and the codebook paper's protocol."""
+
+import functools
+
+import numpy as np
+
+from benchmarks.common import data_set, table
+from kinekit import DrawnModel, Recipe, Workers
+from kinekit.board.connection import connect_simulated
+from kinekit.board.replay import install_for_replay, run_motion
+from kinekit.drawn import codebook, gaussian, shape
+from kinekit.drawn.evaluation import paper_protocol, score
+from kinekit.drawn.takes import Take, load_takes
+from kinekit.drawn.training import answers, fit, labels_in, train_drawn
+from kinekit.learning.examples import read_people
+from kinekit.learning.recipe import CODEBOOKS, LEVELS
+from kinekit.learning.scores import accuracy_of
+from kinekit.project import nearest_project
+from kinekit.recordings.resampling import resample
+from kinekit.sensor import Floats
+from kinekit_codegen.hmm import CodebookHmms, GaussianHmms
+
+RATE_HZ = 100
+CHOSEN_ON = ("p1", "p2", "p3")  # the people whose scores guided the design
+_REST_S = 1.5
+_RECIPES = {
+    "`hmm`": Recipe("hmm"),
+    "`hmm --states 3`": Recipe("hmm", states=3),
+    "proposed codebook": Recipe("hmm-codebook"),
+    "classic codebook": Recipe("hmm-codebook", codebook="classic"),
+}
+
+
+@functools.cache
+def takes_of(name: str) -> list[Take]:
+    return load_takes([data_set(name)], Recipe("hmm"), nearest_project())
+
+
+def _float_answer(hmms: GaussianHmms | CodebookHmms, take: Take) -> int:
+    assert take.frames is not None
+    if isinstance(hmms, GaussianHmms):
+        models, observed = map(gaussian.reference, hmms.chains), take.features[:, : hmms.feature_count] / 1024
+    else:
+        symbols = shape.symbols(take.frames, hmms.levels, hmms.roll_levels)
+        models, observed = map(codebook.reference, hmms.hmms), np.searchsorted(hmms.symbols, symbols)[:, None]
+    return int(np.argmax([model.decode(observed)[0] for model in models]))
+
+
+def _left_out(takes: list[Take], recipe: Recipe, person: str) -> list[tuple[bool, bool, float]]:
+    """For each of the person's takes: is it blind, is it right, and does hmmlearn agree (NaN for "none")."""
+    hmms = fit([take for take in takes if take.person != person], recipe)
+    own, labels = [take for take in takes if take.person == person], [*labels_in(takes), None]
+    return [
+        (person not in CHOSEN_ON, labels[n] == take.label, n == _float_answer(hmms, take) if n >= 0 else np.nan)
+        for take, n in zip(own, answers(hmms, own), strict=True)
+    ]
+
+
+def _own_five(takes: list[Take], recipe: Recipe, person: str) -> np.ndarray:
+    groups = [[take for take in takes if (take.person, take.label) == (person, label)] for label in labels_in(takes)]
+    known, unseen = ([take for group in groups for take in group[part]] for part in (slice(5), slice(5, None)))
+    return score(known, unseen, recipe, labels_in(takes))[person]
+
+
+def accuracy() -> str:
+    rows = []
+    for name in ("head_shapes", "air_letters"):
+        takes = takes_of(name)
+        for title, recipe in _RECIPES.items():
+            jobs = [(recipe, person) for person in sorted({take.person for take in takes})]
+            is_blind, is_right, agrees = np.vstack(Workers().map(_left_out, takes, jobs)).T
+            own = accuracy_of(np.sum(Workers().map(_own_five, takes, jobs), axis=0))
+            shares = is_right.mean(), is_right[is_blind == 1].mean(), own, np.nanmean(agrees)
+            rows.append([f"`{name}`", title, *(f"{share:.1%}" for share in shares)])
+    return table(["Set", "Model", "People left out", "Of those, blind", "5 own examples", "Same as hmmlearn"], rows)
+
+
+def joined(person: str) -> tuple[Floats, list[tuple[int, int, str]]]:
+    """A person's head shapes in random order with rests between, and where each lies."""
+    recordings = [recording for _, recording in read_people([data_set("head_shapes") / person])]
+    parts, spans, at = [], [], 0
+    for number in np.random.default_rng(0).permutation(len(recordings)):
+        motion = resample(recordings[number], recordings[number].motion(), RATE_HZ).values
+        rest = np.tile(motion[0] * [1, 1, 1, 0, 0, 0], (round(_REST_S * RATE_HZ), 1))
+        parts += [rest, motion]
+        at += len(rest) + len(motion)
+        spans.append((at - len(motion), at, recordings[number].texts["label"][0]))
+    return np.vstack([*parts, rest]), spans
+
+
+def tally(found: list[tuple[int, int, str]], spans: list[tuple[int, int, str]]) -> tuple[int, int, int]:
+    """The gestures, those found with the right label, and all other detections."""
+    right = sum(any(a < end and b > start and name == label for a, b, name in found) for start, end, label in spans)
+    return len(spans), right, len(found) - right
+
+
+def _spot(model: DrawnModel, motions: list[Floats]) -> list[tuple[int, int, str]]:
+    project = nearest_project()
+    with connect_simulated("sim", project) as board:
+        install_for_replay(board, project, model)
+        found = [gesture for motion in motions for gesture in run_motion(board, motion, RATE_HZ).gestures]
+    return [(start, end, model.labels[number]) for start, end, number in found]
+
+
+def stream() -> str:
+    takes = takes_of("head_shapes")
+    everyday = [
+        (person in CHOSEN_ON[:2], resample(recording, recording.motion(), RATE_HZ).values)
+        for person, recording in read_people([data_set("head_everyday")])
+    ]
+    whole_model = train_drawn(takes, Recipe("hmm"))
+    rows = []
+    for title, is_chosen in (("chosen on", True), ("blind", False)):
+        counts = np.zeros(3, int)
+        for person in sorted({take.person for take in takes if (take.person in CHOSEN_ON) == is_chosen}):
+            model = train_drawn([take for take in takes if take.person != person], Recipe("hmm"))
+            motion, spans = joined(person)
+            counts += tally(_spot(model, [motion]), spans)
+        motions = [motion for chosen, motion in everyday if chosen == is_chosen]
+        false = [label for *_, label in _spot(whole_model, motions)]
+        minutes = sum(map(len, motions)) / RATE_HZ / 60
+        names = ", ".join(f"{false.count(label)} {label}" for label in sorted(set(false)))
+        hourly = f"{60 * len(false) / minutes:.1f} ({names or 0} in {minutes:.0f} min)"
+        rows.append([title, f"{counts[1] / counts[0]:.1%} of {counts[0]}", str(counts[2]), hourly])
+    return table(["People", "Found, label right", "Other detections", "False an hour, `head_everyday`"], rows)
+
+
+def codebooks() -> str:
+    shares = paper_protocol(takes_of("head_shapes"), Recipe("hmm-codebook"), Workers())
+    rows = [[name, *(f"{shares[name, levels].mean():.1%}" for levels in LEVELS)] for name in CODEBOOKS]
+    return table(["Codebook", *(f"L = {levels}" for levels in LEVELS)], rows)

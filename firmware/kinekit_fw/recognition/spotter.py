@@ -1,0 +1,92 @@
+"""The stage that finds drawn gestures in a stream. A gesture begins after a rest, and is judged at each pause."""
+
+from array import array
+
+from micropython import const
+
+from kinekit_fw import protocol
+from kinekit_fw.link import Link
+from kinekit_fw.loop import Recogniser
+from kinekit_fw.recognition.trail import REST_FRAMES, Trail, path_length
+
+_CAPACITY = const(256)
+_NONE = const(_CAPACITY)  # as an age: too old to be in the trail
+# In frames, beyond those that it takes to see a rest.
+_REST_BEFORE = const(6)
+_LONGEST_PAUSE = const(15)
+
+
+class Hmms:
+    """A model for each gesture. Costs are negative log-likelihoods for one step, in 256ths."""
+
+    def __init__(self, gates: tuple[tuple[int, int], ...]) -> None:
+        """For each gesture, the highest cost and the shortest path at which it is believed."""
+        self.gates = gates
+        self.cost = 0
+
+    def best(self, trail: Trail, first: int, count: int) -> int:
+        """The likeliest gesture of these frames, or -1 if none is possible. Sets `cost`."""
+        best = -1
+        if self._observe(trail, first, count):
+            for gesture in range(len(self.gates)):
+                cost = self._cost(gesture)
+                if best < 0 or cost < self.cost:
+                    best = gesture
+                    self.cost = cost
+        return best
+
+    def _observe(self, trail: Trail, first: int, count: int) -> bool:
+        raise NotImplementedError
+
+    def _cost(self, gesture: int) -> int:
+        raise NotImplementedError
+
+
+class Spotter(Recogniser):
+    """`label` is a gesture for the one sample at which it is found."""
+
+    def __init__(self, rate_hz: int, hmms: Hmms, link: Link) -> None:
+        self.label = -1
+        self._trail = Trail(rate_hz, _CAPACITY)
+        self._hmms = hmms
+        self._link = link
+        self._shortest = min(gate[1] for gate in hmms.gates)
+        self._index = -1
+        self._rested = _REST_BEFORE
+        self._age = self._older_age = _NONE  # the frames since the last two starts
+
+    def step(self, sample: array[int]) -> bool:
+        self.label = -1
+        if (sample[0] - self._index) & protocol.INDEX_MASK != 1:
+            self._trail.orientation.doubt()
+            self._age = self._older_age = _NONE
+        self._index = sample[0]
+        if self._trail.step(sample):
+            self._step_frame()
+        return True
+
+    def _step_frame(self) -> None:
+        self._age = min(self._age + 1, _NONE)
+        self._older_age = min(self._older_age + 1, _NONE)
+        if not self._trail.is_resting():
+            if self._rested >= _REST_BEFORE:
+                self._older_age = self._age if self._rested < _LONGEST_PAUSE else _NONE
+                self._age = REST_FRAMES
+            self._rested = 0
+            return
+        if not self._rested and (self._judge(self._older_age) or self._judge(self._age)):
+            self._age = self._older_age = _NONE
+        self._rested = min(self._rested + 1, _LONGEST_PAUSE)
+
+    def _judge(self, age: int) -> bool:
+        trail, hmms = self._trail, self._hmms
+        first = trail.newest - age & trail.mask
+        length = path_length(trail.ring, first, age + 1, trail.mask) if age < _NONE else -1
+        gesture = hmms.best(trail, first, age + 1) if length >= self._shortest else -1
+        if gesture < 0 or hmms.cost > hmms.gates[gesture][0] or length < hmms.gates[gesture][1]:
+            return False
+        self.label = gesture
+        start = self._index - age * trail.samples_per_frame
+        end = self._index - REST_FRAMES * trail.samples_per_frame
+        self._link.send_numbers(protocol.GESTURE, max(start, 0), max(end, 0), gesture)
+        return True
