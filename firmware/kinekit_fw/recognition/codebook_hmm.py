@@ -6,7 +6,7 @@ import micropython
 from micropython import const
 
 from kinekit_fw.motion.fixed import atan2, root
-from kinekit_fw.recognition.spotter import Hmms
+from kinekit_fw.recognition.hmms import Hmms
 from kinekit_fw.recognition.trail import Trail
 
 _STATES = const(4)

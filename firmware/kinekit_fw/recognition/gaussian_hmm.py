@@ -1,8 +1,8 @@
 """Left-to-right Gaussian HMMs on the shape of a movement. kinekit.drawn.shape is the host's twin of `_describe`.
 
 The path is the rotation from its first pose, so heading drops out. Points at equal distances along it drop speed, and
-scaling drops size. Each step has its progress, then a place and a direction (Q10) for each of five signals: x, y, z,
-the tilt, and the turn about the vertical.
+scaling drops size. Each step has its progress and the whole path's straightness, then a place and a direction for each
+of five signals: x, y, z, the tilt, and the turn about the vertical. All are Q10.
 """
 
 from array import array
@@ -11,11 +11,11 @@ import micropython
 from micropython import const
 
 from kinekit_fw.motion.fixed import root
-from kinekit_fw.recognition.spotter import Hmms
+from kinekit_fw.recognition.hmms import Hmms
 from kinekit_fw.recognition.trail import Trail, path_length
 
 _STEPS = const(24)
-_FEATURES = const(11)
+_FEATURES = const(12)
 _LIMIT = const(2048)
 _IMPOSSIBLE = const(1 << 29)
 
@@ -79,10 +79,11 @@ def _describe(points: ptr32, features: ptr32) -> object:
     stride = stride // _STEPS + 1
     for point in range(_STEPS):
         features[0] = (point << 10) // _STEPS
+        features[1] = (size << 11) // (stride * _STEPS)
         for signal in range(5):
             at = 5 * point + 5 + signal
-            features[1 + 2 * signal] = (points[at] << 10) // size
-            features[2 + 2 * signal] = (points[at] - points[at - 5] << 10) // stride
+            features[2 + 2 * signal] = (points[at] << 10) // size
+            features[3 + 2 * signal] = (points[at] - points[at - 5] << 10) // stride
         for at in range(_FEATURES):
             if features[at] > _LIMIT:
                 features[at] = _LIMIT

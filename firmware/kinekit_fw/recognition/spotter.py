@@ -7,6 +7,7 @@ from micropython import const
 from kinekit_fw import protocol
 from kinekit_fw.link import Link
 from kinekit_fw.loop import Recogniser
+from kinekit_fw.recognition.hmms import Hmms
 from kinekit_fw.recognition.trail import REST_FRAMES, Trail, path_length
 
 _CAPACITY = const(256)
@@ -14,32 +15,6 @@ _NONE = const(_CAPACITY)  # as an age: too old to be in the trail
 # In frames, beyond those that it takes to see a rest.
 _REST_BEFORE = const(6)
 _LONGEST_PAUSE = const(15)
-
-
-class Hmms:
-    """A model for each gesture. Costs are negative log-likelihoods for one step, in 256ths."""
-
-    def __init__(self, gates: tuple[tuple[int, int], ...]) -> None:
-        """For each gesture, the highest cost and the shortest path at which it is believed."""
-        self.gates = gates
-        self.cost = 0
-
-    def best(self, trail: Trail, first: int, count: int) -> int:
-        """The likeliest gesture of these frames, or -1 if none is possible. Sets `cost`."""
-        best = -1
-        if self._observe(trail, first, count):
-            for gesture in range(len(self.gates)):
-                cost = self._cost(gesture)
-                if best < 0 or cost < self.cost:
-                    best = gesture
-                    self.cost = cost
-        return best
-
-    def _observe(self, trail: Trail, first: int, count: int) -> bool:
-        raise NotImplementedError
-
-    def _cost(self, gesture: int) -> int:
-        raise NotImplementedError
 
 
 class Spotter(Recogniser):

@@ -6,7 +6,7 @@ A row of the file is seven 32-bit words: the samples that are left of its take a
 from array import array
 
 from kinekit_fw.recognition.codebook_hmm import euler
-from kinekit_fw.recognition.spotter import Hmms
+from kinekit_fw.recognition.hmms import Hmms
 from kinekit_fw.recognition.trail import Trail
 
 TYPE_CHECKING = False

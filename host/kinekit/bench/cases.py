@@ -36,6 +36,7 @@ def measure(
         "finger-madgwick": motion.finger("finger-madgwick", "madgwick"),
         "head-frame": partial(frames.head_frame, False),
         "controller-frame": partial(frames.head_frame, True),
+        "drawn-frame": frames.drawn_frame,
         "glove-frame": frames.glove_frame,
     }
     cases = {name: case for name, case in every.items() if case}

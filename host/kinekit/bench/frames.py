@@ -6,11 +6,17 @@ from kinekit.bench.meter import Meter
 from kinekit.bench.result import Result
 from kinekit.board.bundle import FOLDER, make_bundle
 from kinekit.control.settings import ControllerSettings
+from kinekit.drawn.takes import make_takes
+from kinekit.drawn.training import train_drawn
+from kinekit.errors import KinekitError
 from kinekit.learning.model import Model
+from kinekit.learning.recipe import Recipe
 from kinekit.learning.starter import starter_model
 from kinekit.project import Project, Settings, nearest_project
+from kinekit.sensor import SensorSettings
 from kinekit.simulation.feeds import FEED_RATE_HZ, move_glove
 from kinekit.simulation.hand_movements import exercise
+from kinekit.simulation.shapes import SHAPES
 from kinekit.simulation.wearer import Wearer
 from kinekit.wiring import Motor
 from kinekit_fw import protocol
@@ -31,6 +37,29 @@ def head_frame(with_controller: bool, meter: Meter) -> Result:
         return Result.of("controller-frame", "the same, and watch for the wake gesture", timing, ram_bytes)
     what = f"read, calibrate, features, an SVM with {model.program.size}, vote"
     return Result.of("head-frame", what, timing, ram_bytes)
+
+
+def drawn_frame(meter: Meter) -> Result:
+    """Its RAM is what the recogniser adds to the app: orientation, spotter and model."""
+    sensor = SensorSettings(calibrate_gyro=False)
+    project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="head", sensor=sensor))
+    lesson = Wearer(0).perform([(name, 20) for name in SHAPES])
+    model = train_drawn(make_takes([("", lesson)], Recipe("hmm"), project), Recipe("hmm"))
+    meter.board.wire(project)
+    meter.load_bundle(make_bundle(project, model, commands=False))
+    meter.run("from kinekit_fw import loop, start")
+    ram_bytes = meter.ram_bytes(
+        "from kinekit_fw.recognition.spotter import Spotter\nfrom kinekit_model import hmms\n"
+        f"spotter = Spotter({sensor.rate_hz}, hmms, None)"
+    )
+    meter.run(f"loop = start.build('{FOLDER}/settings.json')[0]")
+    meter.board.feel(Wearer(0).perform([("still", 0.5), ("circle", 2), ("still", 1)]).motion(), FEED_RATE_HZ["head"])
+    meter.run("for _ in range(8): loop.run_once(); time.sleep_ms(100)")
+    timing = meter.time("time_passes(loop.run_once, 10_000, 170)")
+    if not meter.evaluate("hmms.cost") or meter.evaluate("loop._lost_samples"):
+        raise KinekitError("The case drawn-frame judged no gesture, or lost samples, so its time means nothing.")
+    what = f"read, orient, spot {model.program.size}; the pass that judges takes {timing.longest_us / 1000:.0f} ms"
+    return Result.of("drawn-frame", what, timing, ram_bytes)
 
 
 def glove_frame(meter: Meter) -> Result:

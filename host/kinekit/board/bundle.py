@@ -77,7 +77,8 @@ def make_bundle(
         require_fit(program, project.profile, project.settings.board)
         sources["kinekit_model.py"] = program.source()
     if isinstance(model, DrawnModel):
-        sources |= firmware_sources(model.program.firmware_module, "kinekit_fw.control.drawn")
+        stages = "kinekit_fw.recognition.spotter", "kinekit_fw.control.drawn"
+        sources |= firmware_sources(model.program.firmware_module, *stages)
     files = dict(compile_module(name, source, architecture) for name, source in sources.items())
     settings = {**board_settings(project, model, commands), **(changes or {})}
     digest = hashlib.sha256(repr((sorted(files.items()), settings)).encode()).hexdigest()

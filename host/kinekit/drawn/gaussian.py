@@ -12,7 +12,8 @@ from kinekit.sensor import Integers
 from kinekit_codegen.hmm import FEATURE_LIMIT, LEAST_DEVIATION, Chain
 
 _ADDED_DEVIATION = 0.1
-_MOUNTING_DEGREES = 20
+_MOUNTING_DEGREES = 10
+_SPIN_DEGREES = 60  # about the vertical, where gravity cannot show how the sensor sits
 _LEAST_EXAMPLES = 100  # with the turned copies
 _STEADY_GRAVITY = 0.95  # the mean of unit vectors that scatter by 18°
 
@@ -26,16 +27,19 @@ def feature_count(takes: Sequence[Take]) -> int:
     return shape.FEATURES_WITH_GRAVITY if is_steady else shape.FEATURES_WITHOUT_GRAVITY
 
 
-def with_turned_copies(takes: Sequence[Take]) -> Integers:
-    """The takes' features, and those that a sensor worn at other angles would have given."""
+def with_turned_copies(takes: Sequence[Take], count: int) -> Integers:
+    """The takes' first `count` features, and those that a sensor worn at other angles would have given."""
     random = np.random.default_rng(0)
+    spin_degrees = _SPIN_DEGREES if count == shape.FEATURES_WITH_GRAVITY else 0
     features = [take.features for take in takes]
     for take in list(takes) * max(2, _LEAST_EXAMPLES // len(takes)):
         if take.frames is not None:
-            turn = Rotation.from_rotvec(random.normal(0, _MOUNTING_DEGREES, 3), degrees=True).as_matrix()
-            path, up = (np.rint(v @ turn).astype(np.int64) for v in (take.path, shape.upward(take.frames)))
+            up = shape.upward(take.frames)
+            degrees = random.normal(0, _MOUNTING_DEGREES, 3) + random.normal(0, spin_degrees) * up / 16384
+            turn = Rotation.from_rotvec(degrees, degrees=True).as_matrix()
+            path, up = (np.rint(vectors @ turn).astype(np.int64) for vectors in (take.path, up))
             features.append(shape.describe_rotation(path, up))
-    return np.array(features)
+    return np.array(features)[:, :, :count]
 
 
 def fit_chain(features: Integers, state_count: int) -> Chain:

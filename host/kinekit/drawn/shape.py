@@ -8,7 +8,7 @@ import numpy as np
 from kinekit.sensor import Integers
 
 STEPS = 24
-FEATURES_WITHOUT_GRAVITY, FEATURES_WITH_GRAVITY = 7, 11
+FEATURES_WITHOUT_GRAVITY, FEATURES_WITH_GRAVITY = 8, 12
 _HALF_TURN = 180 << 8
 
 
@@ -46,13 +46,14 @@ def describe_rotation(path: Integers, up: Integers) -> Integers:
 
 
 def describe(points: Integers, sized: int) -> Integers:
-    """Each step's progress, then each signal's place and direction. The first `sized` signals set the scale."""
+    """Progress, straightness, then each signal's place and direction. The first `sized` signals set the scale."""
     points = points - points.sum(axis=0) // len(points)
     steps = np.diff(points, axis=0)
     size = _root((points[1:, :sized] ** 2).sum(axis=1)).max() + 1
     stride = _root((steps[:, :sized] ** 2).sum(axis=1)).sum() // STEPS + 1
     pairs = np.stack([(points[1:] << 10) // size, (steps << 10) // stride], axis=2).reshape(STEPS, -1)
-    return np.column_stack([(np.arange(STEPS) << 10) // STEPS, np.clip(pairs, -2048, 2048)])
+    straightness = np.full(STEPS, (size << 11) // (stride * STEPS))
+    return np.clip(np.column_stack([(np.arange(STEPS) << 10) // STEPS, straightness, pairs]), -2048, 2048)
 
 
 def symbols(frames: Integers, levels: int, roll_levels: int) -> Integers:

@@ -53,7 +53,7 @@ def fit(takes: Sequence[Take], recipe: Recipe) -> Hmms:
     hmms: Hmms
     if recipe.kind == "hmm":
         count = gaussian.feature_count(takes)
-        examples = [gaussian.with_turned_copies(group)[:, :, :count] for group in groups]
+        examples = [gaussian.with_turned_copies(group, count) for group in groups]
         hmms = GaussianHmms([gaussian.fit_chain(features, recipe.states) for features in examples], open_gates)
         own = [hmms.costs(features)[:, number] / 256 for number, features in enumerate(examples)]
     else:
