@@ -39,7 +39,8 @@ def takes_of(name: str) -> list[Take]:
 def _float_answer(hmms: GaussianHmms | CodebookHmms, take: Take) -> int:
     assert take.frames is not None
     if isinstance(hmms, GaussianHmms):
-        models, observed = map(gaussian.reference, hmms.chains), take.features[:, : hmms.feature_count] / 1024
+        models = map(gaussian.reference, hmms.chains)
+        observed: np.ndarray = take.features[:, : hmms.feature_count] / 1024
     else:
         symbols = shape.symbols(take.frames, hmms.levels, hmms.roll_levels)
         models, observed = map(codebook.reference, hmms.hmms), np.searchsorted(hmms.symbols, symbols)[:, None]

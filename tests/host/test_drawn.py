@@ -3,6 +3,7 @@ import logging
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 import kinekit
 from kinekit import Recipe, Recording, Wearer, Workers
@@ -10,6 +11,7 @@ from kinekit.drawn import gaussian
 from kinekit.drawn.evaluation import paper_protocol
 from kinekit.drawn.takes import load_takes, make_takes
 from kinekit.drawn.training import answers, fit, train_drawn
+from kinekit.simulation.shapes import draw
 from kinekit.views import codebooks
 
 SHAPES = ["bow", "circle", "zigzag"]
@@ -65,10 +67,6 @@ def test_a_model_runs_at_any_rate(drawn_model, project, tmp_path, rate_hz):
 
 @pytest.mark.parametrize(("speed", "size"), [(2, 1), (0.5, 1), (1, 0.5), (1, 2)])
 def test_quaternions_alone_at_another_heading_speed_and_size(drawn_model, tmp_path, speed, size):
-    from scipy.spatial.transform import Rotation
-
-    from kinekit.simulation.shapes import draw
-
     turns_deg = size * draw("circle", 4, 50, np.random.default_rng(0), np.random.default_rng(0))
     poses = Rotation.from_euler("z", 140, degrees=True) * Rotation.from_rotvec(turns_deg, degrees=True)
     columns = dict(zip(("qx", "qy", "qz", "qw"), poses.as_quat().T, strict=True))

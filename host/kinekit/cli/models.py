@@ -122,8 +122,8 @@ def evaluate(
 
         takes = load_takes(data, recipe, project)
         with progress("Running the paper's protocol") as on_fold:
-            shares = paper_protocol(takes, recipe, Workers(scheduler, on_fold))
-        write_atomically(report_path, codebooks.report(shares, sorted({take.label for take in takes}), result.accuracy))
+            folds = paper_protocol(takes, recipe, Workers(scheduler, on_fold))
+        write_atomically(report_path, codebooks.report(folds, sorted({take.label for take in takes}), result.accuracy))
     report, unit = result.as_json(), "repetitions" if recipe.is_drawn else "samples"
     if as_json:
         print_json(report)

@@ -52,7 +52,9 @@ def fit_chain(features: Integers, state_count: int) -> Chain:
     hmm.transmat_ = _transitions([1 - state_count / shape.STEPS] * (state_count - 1) + [1])
     hmm.means_ = np.array([part.mean(axis=0) for part in parts])
     hmm.covars_ = np.array([part.var(axis=0) for part in parts]) + _ADDED_DEVIATION**2
-    hmm.fit(np.vstack(values), [shape.STEPS] * len(values))
+    # A trace of the start stays, so that a state which no take reaches is still a state.
+    hmm.set_params(means_prior=hmm.means_.copy(), means_weight=1e-3, transmat_prior=1 + 1e-3 * hmm.transmat_)
+    hmm.fit(np.concatenate(values), [shape.STEPS] * len(values))
     return Chain(
         [*np.clip(np.diag(hmm.transmat_)[:-1], 0.02, 0.98).round(5).tolist(), 1],
         np.clip(hmm.means_, -FEATURE_LIMIT, FEATURE_LIMIT).round(5).tolist(),
