@@ -3,7 +3,7 @@
 import re
 import sys
 
-from benchmarks import controller, drawn, glove, grasp, head, models, soak, speed
+from benchmarks import controller, drawn, glove, grasp, head, models, rules, soak, speed
 from benchmarks.common import ROOT
 from kinekit.errors import KinekitError
 from kinekit.files import write_atomically
@@ -22,6 +22,7 @@ SECTIONS = {
     "drawn-accuracy": drawn.accuracy,
     "drawn-stream": drawn.stream,
     "codebooks": drawn.codebooks,
+    "counting": rules.counting,
     "orientation": glove.orientation,
     "hinge": glove.hinge,
     "simulated-glove": glove.simulated_glove,

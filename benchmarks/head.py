@@ -46,6 +46,7 @@ def agreement() -> str:
         shares = []
         for kind in LEARNERS:
             training = train_on(examples, Recipe(kind, source.name), project)
+            assert training.fitted
             shares.append(np.mean(training.model.program.predict(features) == training.fitted.predict(features)))
         rows.append([source.name, *(f"{share:.2%}" for share in shares)])
     return table(["Input", *LEARNERS], rows)
@@ -70,6 +71,7 @@ def paper_scale() -> str:
             subprocess.run(command, cwd=folder, check=True, capture_output=True)
             elapsed_s = time.perf_counter() - started_s
             model = kinekit.load_model(folder / "model.json")
+            assert isinstance(model, kinekit.Model)
             scores = (f"{np.mean([_score(model, one) for one in scenario]):.1%}" for scenario in scenarios)
             rows.append([kind, f"{elapsed_s:.0f} s", model.program.size, *scores])
     return table(["Model", "`kinekit train`", "Size", "T1", "T2"], rows)

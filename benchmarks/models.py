@@ -85,6 +85,7 @@ def seven_classes() -> str:
     rows = []
     for kind, neutral in (("svm", None), ("svm", "still"), ("auto", "still")):
         result = kinekit.evaluate([data_set("head_iisc")], Recipe(kind, neutral=neutral))
+        assert isinstance(result, kinekit.Evaluation)
         options = f"--model {kind}" + (f" --neutral {neutral}" if neutral else "")
         rows.append([f"`{options}`", ", ".join(result.models), f"{result.accuracy:.1%}"])
     return table(["Options", "Models", "Samples right"], rows)

@@ -24,7 +24,7 @@ class Cost:
     ram_bytes: int
 
 
-class Program(Protocol):
+class Deployable(Protocol):
     @property
     def cost(self) -> Cost: ...
 
@@ -33,7 +33,11 @@ class Program(Protocol):
         """The model's size in words, such as "120 support vectors"."""
 
     def source(self) -> str:
-        """A MicroPython module whose `predict(features)` takes an array("i") and returns a class number."""
+        """A MicroPython module."""
+
+
+class Program(Deployable, Protocol):
+    """A classifier. Its module's `predict(features)` takes an array("i") and returns a class number."""
 
     def predict(self, features: Integers) -> Integers:
         """What the module returns for each row, bit for bit."""

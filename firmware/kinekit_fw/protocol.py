@@ -15,7 +15,7 @@ COMMAND = 9  # sample index, command number
 CONTROL = 10  # the controller's mode, the menu's item, and the value on offer or -1
 POINTER = 11  # pixels across and down, from a board without USB HID
 SETTING = 12  # the menu's item, and the value that it has just been given
-GESTURE = 13  # a drawn gesture's first and last sample index, label number
+GESTURE = 13  # first and last sample index, label number; for a repetition, its count and its set
 
 # Host to board.
 SUBSCRIBE = 16  # a sum of the topics below

@@ -6,7 +6,7 @@ from kinekit.board.deployment import deploy
 from kinekit.board.doctor import Finding, examine
 from kinekit.board.flashing import flash
 from kinekit.board.guide import Prompt
-from kinekit.board.monitor import Gesture, gestures
+from kinekit.board.monitor import Gesture, Repetition, gestures
 from kinekit.board.port import Port
 from kinekit.board.recorder import Recorded, record
 from kinekit.board.replay import Stretch, replay
@@ -29,6 +29,8 @@ from kinekit.learning.trials import Workers
 from kinekit.project import Project, load_project
 from kinekit.recordings.csv_format import read_recording, write_recording
 from kinekit.recordings.recording import Recording
+from kinekit.rules.evaluation import Counts
+from kinekit.rules.model import RulesModel
 from kinekit.scaffold import init
 from kinekit.simulation.wearer import Wearer
 
@@ -37,6 +39,7 @@ __all__ = [
     "Bundle",
     "Calibration",
     "Comparison",
+    "Counts",
     "DataError",
     "DisconnectedError",
     "DrawnModel",
@@ -54,6 +57,8 @@ __all__ = [
     "Recipe",
     "Recorded",
     "Recording",
+    "Repetition",
+    "RulesModel",
     "Stretch",
     "Training",
     "Wearer",

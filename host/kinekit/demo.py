@@ -11,6 +11,7 @@ from kinekit.board.deployment import deploy
 from kinekit.board.guide import SETTLE_S
 from kinekit.board.monitor import Gesture, gestures
 from kinekit.board.recorder import record
+from kinekit.learning.model import Model
 from kinekit.learning.training import train
 from kinekit.scaffold import init
 from kinekit.simulation.board import SimulatedBoard
@@ -50,6 +51,7 @@ def run_demo(folder: Path) -> Demo:
             _log.info("Recorded %.0f s of simulated wearer %d through the virtual board.", recorded.seconds, number)
         model = train([folder / "data"], project=project).model
         model.save(project.model_path)
+        assert isinstance(model, Model)
         _log.info("Trained an SVM with %s.", model.program.size)
         _log.info("Deployed %d files.", len(deploy(project, board).files) + 1)
         _log.info("A simulated wearer whom the model has never seen puts it on.")

@@ -19,9 +19,14 @@ from kinekit.wiring import Motor, SensorPlace
 FILE_NAME = "kinekit.toml"
 
 
+class RepsSettings(Table):
+    target: int = Field(default=10, ge=0, le=10_000)
+    rest_s: float = Field(default=20, ge=1, le=3600)
+
+
 class Settings(Table):
     version: Literal[1]
-    app: Literal["head", "glove"]
+    app: Literal["head", "glove", "reps"]
     board: str = Field(default=DEFAULT_BOARD, pattern=r"^[^\x00]+$", max_length=200)
     model: str = Field(default="model.json", pattern=r"^[^\x00]+$", max_length=200)
     sensor: SensorSettings = SensorSettings()
@@ -30,6 +35,7 @@ class Settings(Table):
     pointer: PointerSettings = PointerSettings()
     menu: Menu = Field(default={})
     glove: GloveSettings = GloveSettings()
+    reps: RepsSettings = RepsSettings()
     motors: dict[Annotated[str, Field(max_length=32)], Motor] = Field(default={}, max_length=16)
 
     @property

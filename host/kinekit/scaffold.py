@@ -40,6 +40,22 @@ usb = true               # be a keyboard and mouse, where the board can
 """
 
 
+_REPS = f"""\
+model = "model.gdl"
+
+[sensor]
+address = 0x68         # 0x69 with AD0 high
+{_SENSOR}calibrate_gyro = true  # wait for two still seconds at power-up
+
+[reps]
+target = 10  # this repetition of a set gets a long double buzz; 0 is none
+rest_s = 20  # a longer rest begins a new set
+
+# The first motor buzzes at each repetition.
+[motors]
+"""
+
+
 def _glove(profile: Profile) -> str:
     reset = "" if profile.mux_reset_pin is None else f"mux_reset_pin = {profile.mux_reset_pin}\n"
     sensors = "".join(
@@ -80,8 +96,9 @@ def init(app: str, folder: PathLike, board: str = DEFAULT_BOARD) -> Project:
         write_atomically(folder / "boards" / source.name, read_text(source, MAX_TOML_CHARACTERS))
     quoted = json.dumps(board, ensure_ascii=False)
     start = f'version = 1\napp = "{app}"\nboard = {quoted}  # {", ".join(builtin_boards())}, or a profile in boards/\n'
-    motor = "".join(f"head = {{ pin = {pin} }}\n" for pin in profile.motor_pins[:1])
-    write_atomically(folder / FILE_NAME, start + (_glove(profile) if app == "glove" else _HEAD + motor))
+    motor = "".join(f"{app} = {{ pin = {pin} }}\n" for pin in profile.motor_pins[:1])
+    tables = {"head": _HEAD + motor, "reps": _REPS + motor, "glove": _glove(profile)}
+    write_atomically(folder / FILE_NAME, start + tables[app])
     project = load_project(folder)
     if app == "head" and not project.model_path.exists():
         starter_model(project).save(project.model_path)

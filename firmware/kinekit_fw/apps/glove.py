@@ -51,6 +51,9 @@ def build(settings: dict[str, Any], link: Link) -> Loop:
         SampleStream(link, protocol.SAMPLES),
         shape,
     ]
+    if settings["model"]:  # only then is the counter in the bundle
+        counter = __import__("kinekit_fw.recognition.counter", None, None, ("Counter",))
+        stages.append(counter.Counter(settings, hand.pose, vibration, link))
     if glove["opengloves"]:
         stages.append(OpenGloves(glove["fingers"], hand.pose, shape, vibration, link))
     return Loop(sensors, stages, [vibration], link)

@@ -37,6 +37,7 @@ def measure(
         "head-frame": partial(frames.head_frame, False),
         "controller-frame": partial(frames.head_frame, True),
         "drawn-frame": frames.drawn_frame,
+        "reps-frame": frames.reps_frame,
         "glove-frame": frames.glove_frame,
     }
     cases = {name: case for name, case in every.items() if case}

@@ -9,10 +9,13 @@ from kinekit.control.settings import ControllerSettings
 from kinekit.drawn.takes import make_takes
 from kinekit.drawn.training import train_drawn
 from kinekit.errors import KinekitError
-from kinekit.learning.model import Model
+from kinekit.learning.model import AnyModel
 from kinekit.learning.recipe import Recipe
 from kinekit.learning.starter import starter_model
 from kinekit.project import Project, Settings, nearest_project
+from kinekit.rules.learning import learn
+from kinekit.rules.sets import make_sets
+from kinekit.rules.writing import to_model
 from kinekit.sensor import SensorSettings
 from kinekit.simulation.feeds import FEED_RATE_HZ, move_glove
 from kinekit.simulation.hand_movements import exercise
@@ -62,6 +65,18 @@ def drawn_frame(meter: Meter) -> Result:
     return Result.of("drawn-frame", what, timing, ram_bytes)
 
 
+def reps_frame(meter: Meter) -> Result:
+    sensor = SensorSettings(calibrate_gyro=False)
+    project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="reps", sensor=sensor))
+    lesson = Wearer(0).perform([(name, 16) for name in list(SHAPES)[:8]])
+    model = to_model(learn(make_sets([("", lesson)], Recipe("rules"), project), Recipe("rules")))
+    ram_bytes = _start(meter, project, model)
+    meter.board.feel(Wearer(0).perform([("nod", 3)]).motion(), FEED_RATE_HZ["reps"])
+    meter.run("for _ in range(8): loop.run_once(); time.sleep_ms(100)")
+    timing = meter.time("time_passes(loop.run_once, 10_000, 24)")
+    return Result.of("reps-frame", f"read, orient, {len(model.script.rules)} rules of 8 exercises", timing, ram_bytes)
+
+
 def glove_frame(meter: Meter) -> Result:
     motors = {str(pin): Motor(pin=pin) for pin in range(10, 15)}
     project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="glove", motors=motors))
@@ -74,7 +89,7 @@ def glove_frame(meter: Meter) -> Result:
     return Result.of("glove-frame", "read 11 sensors, track, find the shape, send the pose", timing, ram_bytes)
 
 
-def _start(meter: Meter, project: Project, model: Model | None, commands: bool = False) -> int:
+def _start(meter: Meter, project: Project, model: AnyModel | None, commands: bool = False) -> int:
     meter.board.wire(project)
     meter.load_bundle(make_bundle(project, model, commands=commands))
     return meter.ram_bytes(f"from kinekit_fw import start\nloop = start.build('{FOLDER}/settings.json')[0]")

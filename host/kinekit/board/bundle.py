@@ -17,6 +17,9 @@ from kinekit.files import shipped, write_atomically
 from kinekit.learning.budget import require_fit
 from kinekit.learning.model import AnyModel, load_model
 from kinekit.project import Project
+from kinekit.rules.deployment import for_board
+from kinekit.rules.model import RulesModel
+from kinekit_codegen.gdl.compiler import CompiledRules
 
 FOLDER = "kinekit"  # on the board; main.py names it too
 STATE_FILE = f"{FOLDER}/state.json"
@@ -53,7 +56,7 @@ def launch_state(current: str, good: str | None) -> bytes:
 
 def build(project: Project, architecture: str | None = None) -> Bundle:
     """The project's app with its model, for its board or for the given architecture."""
-    if project.settings.app == "glove":
+    if project.settings.app == "glove" and not project.model_path.exists():
         return make_bundle(project, None, architecture)
     if not project.model_path.exists():
         raise DataError(f"There is no model at {project.model_path}. Make one with `kinekit train`.")
@@ -73,9 +76,18 @@ def make_bundle(
     if project.settings.app == "glove":
         sources |= firmware_sources(f"kinekit_fw.motion.filters.{project.settings.glove.filter}")
     if model:
-        program = model.program_for(project.profile)
+        if isinstance(model, RulesModel) == (project.settings.app == "head"):
+            raise DataError(
+                f"A {project.settings.app} project cannot run a model of kind {model.kind}. "
+                "Rules are for `init reps` and `init glove`, and the other kinds for `init head`."
+            )
+        program = (
+            for_board(model, project).program if isinstance(model, RulesModel) else model.program_for(project.profile)
+        )
         require_fit(program, project.profile, project.settings.board)
         sources["kinekit_model.py"] = program.source()
+    if isinstance(model, RulesModel):
+        sources |= firmware_sources(CompiledRules.firmware_module, "kinekit_fw.recognition.counter")
     if isinstance(model, DrawnModel):
         stages = "kinekit_fw.recognition.spotter", "kinekit_fw.control.drawn"
         sources |= firmware_sources(model.program.firmware_module, *stages)

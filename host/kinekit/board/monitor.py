@@ -16,20 +16,33 @@ class Gesture:
 
     time_s: float
     label: str
-    kind: Literal["gesture", "command", "menu"] = "gesture"
+    kind: Literal["gesture", "command", "menu", "repetition"] = "gesture"
+
+
+@dataclass(frozen=True)
+class Repetition(Gesture):
+    """One that ended at `time_s`. Both numbers start at 1."""
+
+    count: int = 1
+    set: int = 1
 
 
 def gestures(port: Port, seconds: float | None = None, commands: bool = False) -> Iterator[Gesture]:
     """Each change of label, for so long or until the board goes. With `commands`, what the controller does too."""
     with Link(port) as link:
-        if not (labels := link.settings["labels"]):
+        labels = link.settings["labels"]
+        held_labels = protocol.SHAPES if link.settings["app"] == "glove" else labels
+        if not held_labels:
             raise BoardError("The board has firmware but no model. Run `kinekit train`, then `kinekit deploy`.")
         latest = None
         command_s = 0.0
         for frame in link.frames(seconds):
             if frame.kind == protocol.DECISION and frame.values != latest:
                 latest = frame.values
-                yield Gesture(latest[0] / link.rate_hz, labels[latest[1]])
+                yield Gesture(latest[0] / link.rate_hz, held_labels[latest[1]])
+            elif frame.kind == protocol.GESTURE and len(frame.values) > 3:
+                _, end, label, count, set_number = frame.values
+                yield Repetition(end / link.rate_hz, labels[label], "repetition", count, set_number)
             elif frame.kind == protocol.GESTURE:
                 yield Gesture(frame.values[0] / link.rate_hz, labels[frame.values[2]])
             elif commands and frame.kind == protocol.COMMAND:

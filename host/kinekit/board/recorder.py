@@ -54,6 +54,8 @@ def record(
     """
     if drawn and (labels is None or project.settings.app != "head"):
         raise DataError("Drawn gestures need names and a head project. Run `kinekit init head`, and give --labels.")
+    if labels is None and project.settings.app == "reps":
+        raise DataError("Name the exercises to record, with --labels.")
     labels = GESTURES[project.settings.app] if labels is None else labels
     _check_request(person, labels, seconds)
     tasks = [(label, seconds) for label in labels]

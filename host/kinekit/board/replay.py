@@ -19,6 +19,9 @@ from kinekit.learning.vote import UNDECIDED
 from kinekit.project import Project, nearest_project
 from kinekit.recordings.csv_format import read_recording
 from kinekit.recordings.resampling import Resampled, resample
+from kinekit.rules.deployment import SENSED
+from kinekit.rules.frames import framer
+from kinekit.rules.model import RulesModel
 from kinekit.sensor import Floats, Integers, SensorSettings
 from kinekit.simulation.board import SimulatedBoard
 from kinekit.simulation.workbench import Workbench
@@ -31,7 +34,7 @@ _LONGEST_PASS_MS = 200
 
 @dataclass(frozen=True)
 class Stretch:
-    """A time in which the board held one label or saw one drawn gesture, in the file's own seconds."""
+    """A time in which the board held one label or saw a drawn gesture or a repetition, in the file's own seconds."""
 
     file: str
     start: float
@@ -51,7 +54,16 @@ def replay(
 
     With `commands`, the controller's commands instead, each at the instant of its sample.
     """
-    project = project if project and project.settings.app == "head" else nearest_project()
+    project = project or nearest_project()
+    if isinstance(model, RulesModel):
+        if whole or commands:
+            raise DataError("Rules count repetitions, and give no commands. Leave out --whole and --commands.")
+        if not all(name in SENSED for name in model.script.inputs):
+            yield from _count_on_host(model, files, project)
+            return
+    app = "reps" if isinstance(model, RulesModel) else "head"
+    if project.settings.app != app:
+        project = nearest_project().with_settings(app=app)
     rate_hz = project.settings.sensor.rate_hz
     feeds = []
     for recording in map(read_recording, files):
@@ -75,6 +87,14 @@ def replay(
             for start, end, label in spans:
                 start_s, end_s = times_s.take([start, end], mode="clip").tolist()
                 yield Stretch(name, start_s, end_s, label)
+
+
+def _count_on_host(model: RulesModel, files: Iterable[PathLike], project: Project) -> Iterator[Stretch]:
+    """For skeletons and gloves."""
+    with framer(project) as maker:
+        for frames in map(maker.frames, map(read_recording, files)):
+            for start_s, end_s, label in frames.repetitions(model.script):
+                yield Stretch(frames.name, round(start_s, 6), round(end_s, 6), label)
 
 
 def _held_spans(decisions: Integers, whole: bool) -> list[tuple[int, int, int]]:

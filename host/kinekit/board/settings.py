@@ -3,9 +3,12 @@
 from typing import Any
 
 from kinekit.control.compiler import controller_settings
+from kinekit.drawn.model import DrawnModel
 from kinekit.learning.inputs import parse_input
 from kinekit.learning.model import AnyModel, Model
 from kinekit.project import Project
+from kinekit.rules.deployment import for_board
+from kinekit.rules.model import RulesModel
 from kinekit_fw import protocol
 
 _LOOP_PERIOD_MS = 10
@@ -36,7 +39,11 @@ def board_settings(project: Project, model: AnyModel | None, commands: bool) -> 
             for name, motor in settings.motors.items()
         ],
     }
-    return common | (_glove(project) if settings.app == "glove" else _head(project, model, commands))
+    if isinstance(model, RulesModel):
+        app = {"labels": model.labels, "model": for_board(model, project).settings}
+    else:
+        app = _head(project, model, commands)
+    return common | app | (_glove(project) if settings.app == "glove" else {})
 
 
 def _buses(project: Project) -> list[dict[str, Any]]:
@@ -49,7 +56,7 @@ def _buses(project: Project) -> list[dict[str, Any]]:
     return [bus.model_dump() | extra for bus in project.profile.i2c[: project.settings.bus_count]]
 
 
-def _head(project: Project, model: AnyModel | None, commands: bool) -> dict[str, Any]:
+def _head(project: Project, model: Model | DrawnModel | None, commands: bool) -> dict[str, Any]:
     if model is None:
         return {"labels": [], "model": None, "controller": None}
     return {
@@ -76,6 +83,5 @@ def _glove(project: Project) -> dict[str, Any]:
     wiring = [[place.bus, place.channel_number, place.address] for place in places.values()]
     return {
         "period_ms": 1000 // sensor.rate_hz,
-        "labels": protocol.SHAPES,
         "glove": glove.tracking(sensor, list(places)) | {"places": wiring, "opengloves": glove.opengloves},
     }

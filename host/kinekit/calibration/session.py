@@ -9,6 +9,7 @@ from kinekit.board.port import Port
 from kinekit.board.repl import interrupted
 from kinekit.calibration.alignment import align_glove, align_head
 from kinekit.calibration.stored import Calibration
+from kinekit.errors import DataError
 from kinekit.files import write_atomically
 from kinekit.project import Project
 from kinekit.sensor import Floats
@@ -30,6 +31,8 @@ _REACTION_S = 0.3
 def calibrate(project: Project, port: Port, on_prompt: Callable[[Prompt], None] = lambda prompt: None) -> Calibration:
     """The result is stored on the board and in the project."""
     app = project.settings.app
+    if app == "reps":
+        raise DataError("A reps project needs no calibration. Hold it still for two seconds at power-up.")
     tasks = TASKS[app]
     with join(project, port, protocol.RAW_SAMPLES, lambda: _simulated_wearer(project)) as link:
         numbers, samples, prompts = zip(*guide(link, tasks, on_prompt), strict=True)

@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from kinekit.cli import boards, control, models, monitor, motion, projects
+from kinekit.cli import boards, control, models, monitor, motion, projects, scoring
 from kinekit.cli.terminal import StderrHandler, say
 from kinekit.errors import KinekitError
 
@@ -26,8 +26,8 @@ for command in (
     motion.calibrate,
     boards.record,
     models.train,
-    models.evaluate,
-    models.compare,
+    scoring.evaluate,
+    scoring.compare,
     projects.build,
     boards.deploy,
     monitor.monitor,

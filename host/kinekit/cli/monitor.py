@@ -40,7 +40,7 @@ def monitor(
 ) -> None:
     """Print what the board recognises, as it happens."""
     from kinekit.board.connection import connect
-    from kinekit.board.monitor import gestures
+    from kinekit.board.monitor import Repetition, gestures
     from kinekit.project import load_project, nearest_project
     from kinekit.simulation.board import SimulatedBoard
     from kinekit.simulation.feeds import start_feed
@@ -63,6 +63,8 @@ def monitor(
                 continue
             if as_json:
                 print_json(dataclasses.asdict(gesture))
+            elif isinstance(gesture, Repetition):
+                print(f"{gesture.time_s:8.2f} s  {gesture.label}: {gesture.count}, set {gesture.set}", flush=True)
             else:
                 mark = "" if gesture.kind == "gesture" else "-> "
                 print(f"{gesture.time_s:8.2f} s  {mark}{gesture.label}", flush=True)

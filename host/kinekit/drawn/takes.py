@@ -1,6 +1,5 @@
 """Labelled recordings as single gestures."""
 
-import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -11,7 +10,7 @@ from kinekit.drawn.cutting import repetitions
 from kinekit.drawn.tracing import LONGEST_TAKE_S, trace
 from kinekit.errors import DataError
 from kinekit.files import PathLike
-from kinekit.learning.examples import choose_labels, labels_of, make_examples, read_people
+from kinekit.learning.examples import choose_labels, labels_of, make_examples, read_people, runs
 from kinekit.learning.recipe import Recipe
 from kinekit.project import Project
 from kinekit.recordings.recording import Recording
@@ -57,7 +56,7 @@ def make_takes(recordings: Iterable[tuple[str, Recording]], recipe: Recipe, proj
     pieces = [
         (take.person, examples.labels[take.classes[run.start]], piece)
         for take in examples.takes
-        for run in _runs(take.classes)
+        for run in runs(take.classes)
         if take.classes[run.start] >= 0
         for piece in _cut(take.counts[run], sensor.rate_hz)
     ]
@@ -71,12 +70,6 @@ def make_takes(recordings: Iterable[tuple[str, Recording]], recipe: Recipe, proj
         Take(person, label, shape.rotation_path(frames), frames)
         for (person, label, _), frames in zip(pieces, traces, strict=True)
     ]
-
-
-def _runs(values: np.ndarray) -> Iterator[slice]:
-    return itertools.starmap(
-        slice, itertools.pairwise([0, *np.flatnonzero(values[1:] != values[:-1]) + 1, len(values)])
-    )
 
 
 def _cut(counts: Integers, rate_hz: int) -> list[Integers]:
@@ -94,7 +87,7 @@ def _skeleton_takes(person: str, recording: Recording, recipe: Recipe) -> Iterat
     joints = resample(recording, recording.columns(_joints(recording)), _SKELETON_HZ)
     labels = labels_of(recording, recipe.label_column)[joints.rows]
     numbers = recording.texts["rep"][joints.rows] if "rep" in recording.texts else labels
-    for run in _runs(labels + "\n" + numbers):
+    for run in runs(labels + "\n" + numbers):
         if labels[run.start] and run.stop - run.start > 1:
             points = np.rint(joints.values[run] * _COUNTS_PER_METRE).astype(np.int64)
             distances = np.linalg.norm(np.diff(points, axis=0), axis=1).astype(np.int64)

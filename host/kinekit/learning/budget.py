@@ -4,8 +4,8 @@ import math
 
 from kinekit.errors import DataError
 from kinekit.profiles import Profile
-from kinekit_codegen import Cost, Program
-from kinekit_codegen.hmm import CodebookHmms, GaussianHmms
+from kinekit_codegen import Cost
+from kinekit_codegen.program import Deployable
 
 _PICO_MHZ = 125
 
@@ -20,13 +20,13 @@ def fits(profile: Profile, cost: Cost) -> bool:
     return cost.time_us <= profile.budget.time_us and cost.ram_bytes <= profile.budget.ram_bytes
 
 
-def require_fit(program: Program | GaussianHmms | CodebookHmms, profile: Profile, board: str) -> None:
+def require_fit(program: Deployable, profile: Profile, board: str) -> None:
     if fits(profile, program.cost):
         return
     cost = cost_on(profile, program.cost)
     raise DataError(
         f"The model does not fit {board}. With {program.size} it needs {cost.ram_bytes:,} bytes and "
         f"{cost.time_us:,} µs a sample; the budget is {profile.budget.ram_bytes:,} bytes and "
-        f"{profile.budget.time_us:,} µs. Train with `--board {board}` and `--model svm` or `--model tree`, "
-        "use fewer labels, or raise [budget] in a profile of your own."
+        f"{profile.budget.time_us:,} µs. Train with `--board {board}`, choose a smaller `--model`, "
+        "use fewer labels or rules, or raise [budget] in a profile of your own."
     )

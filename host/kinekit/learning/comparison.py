@@ -76,8 +76,8 @@ def compare(
         raise DataError("Name at least one kind and one input to compare. `auto` is a choice among kinds, not one.")
     pairs = dict.fromkeys(itertools.product(kinds, inputs))
     recipes = [dataclasses.replace(recipe, kind=kind, input=name) for kind, name in pairs]
-    if any(each.is_drawn for each in recipes):
-        raise DataError("`compare` is for models that label every sample. Score HMMs with `kinekit evaluate`.")
+    if any(each.kind not in LEARNERS for each in recipes):
+        raise DataError("`compare` is for models that label every sample. Score the others with `kinekit evaluate`.")
     corpus = Corpus(recipe.load(data, project), inputs, project.settings.sensor)
     groups = groups_of(len(corpus.people), MAX_FOLDS)
     folds = range(SHUFFLED_FOLDS if shuffled else 0)

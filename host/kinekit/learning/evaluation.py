@@ -10,7 +10,7 @@ from kinekit.drawn.training import labels_in
 from kinekit.errors import DataError
 from kinekit.files import PathLike
 from kinekit.learning.corpus import Corpus
-from kinekit.learning.examples import UNLABELLED, Examples
+from kinekit.learning.examples import UNLABELLED, Examples, read_people
 from kinekit.learning.model import Model
 from kinekit.learning.recipe import Recipe
 from kinekit.learning.scores import Evaluation
@@ -18,6 +18,8 @@ from kinekit.learning.selection import candidates, select
 from kinekit.learning.training import train_on
 from kinekit.learning.trials import Workers, gather, groups_of, leave_out
 from kinekit.project import Project, nearest_project
+from kinekit.rules.evaluation import Counts, count, count_left_out
+from kinekit.rules.sets import make_sets
 from kinekit.sensor import Integers
 
 MAX_FOLDS = 10
@@ -29,9 +31,14 @@ def evaluate(
     project: Project | None = None,
     test_data: Iterable[PathLike] | None = None,
     workers: Workers | None = None,
-) -> Evaluation:
+) -> Evaluation | Counts:
     """Leave each person out in turn (in ten groups, beyond ten people), or else score on `test_data`."""
     recipe, project, workers = recipe or Recipe(), project or nearest_project(), workers or Workers()
+    if recipe.kind == "rules":
+        sets = make_sets(read_people(data), recipe, project)
+        if test_data is None:
+            return count_left_out(sets, recipe, MAX_FOLDS, workers)
+        return count(sets, make_sets(read_people(test_data), recipe, project), recipe)
     if recipe.is_drawn:
         takes = load_takes(data, recipe, project)
         if test_data is None:

@@ -1,5 +1,6 @@
 """Labelled recordings, as the integers that the board's stages would see."""
 
+import itertools
 import logging
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -84,6 +85,13 @@ def make_examples(
     renumbered = np.array([*(chosen.index(label) if label in chosen else UNLABELLED for label in found), UNLABELLED])
     takes = [Take(take.person, take.counts, renumbered[take.classes]) for take in takes]
     return Examples(chosen, [take for take in takes if (take.classes != UNLABELLED).any()])
+
+
+def runs(values: np.ndarray) -> Iterator[slice]:
+    """The stretches of equal values."""
+    return itertools.starmap(
+        slice, itertools.pairwise([0, *np.flatnonzero(values[1:] != values[:-1]) + 1, len(values)])
+    )
 
 
 def level_to_neutral(examples: Examples, label: str, sensor: SensorSettings) -> Examples:

@@ -41,7 +41,7 @@ class Training(Generic[_M]):
     def reference_source(self) -> str:
         """The same classifier as stock m2cgen writes it, in floats."""
         if self.fitted is None:
-            raise DataError("m2cgen cannot export an HMM. Leave out --reference.")
+            raise DataError("m2cgen exports only classifiers. Leave out --reference.")
         try:
             return codegen.reference_source(self.fitted.estimator, self.fitted.scaler)
         except ValueError as error:

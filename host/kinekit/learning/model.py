@@ -14,6 +14,7 @@ from kinekit.learning.inputs import parse_input
 from kinekit.learning.stored_model import StoredModel
 from kinekit.learning.vote import vote
 from kinekit.profiles import Profile
+from kinekit.rules.model import SUFFIX, RulesModel, load_script
 from kinekit.schema import check_json, parse_json
 from kinekit.sensor import Integers, SensorSettings
 
@@ -56,12 +57,18 @@ class Model(StoredModel):
         return vote(ballots[:sample_count], sensor.samples(self.vote_s))
 
 
-AnyModel: TypeAlias = Model | DrawnModel
+AnyModel: TypeAlias = Model | DrawnModel | RulesModel
 
 
 def load_model(path: PathLike) -> AnyModel:
+    """A model.json of any kind, or a .gdl script."""
+    if Path(path).suffix.lower() == SUFFIX:
+        return load_script(Path(path))
     remedy = "Make it again with `kinekit train`."
     document = parse_json(Path(path), remedy)
-    if isinstance(document, dict) and document.get("kind") in KINDS:
+    kind = document.get("kind") if isinstance(document, dict) else None
+    if kind == "rules":
+        return check_json(document, RulesModel, Path(path), remedy)
+    if kind in KINDS:
         return check_json(document, DrawnModel, Path(path), remedy)
     return check_json(document, Model, Path(path), remedy)

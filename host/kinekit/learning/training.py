@@ -8,13 +8,16 @@ from kinekit.drawn.training import train_drawn
 from kinekit.files import PathLike
 from kinekit.learning.budget import require_fit
 from kinekit.learning.corpus import Corpus
-from kinekit.learning.examples import Examples
+from kinekit.learning.examples import Examples, read_people
 from kinekit.learning.fitting import Training, fit
 from kinekit.learning.model import AnyModel, Model
 from kinekit.learning.recipe import Recipe
 from kinekit.learning.selection import candidates, select
 from kinekit.learning.trials import Workers
 from kinekit.project import Project, nearest_project
+from kinekit.rules.learning import learn
+from kinekit.rules.sets import make_sets
+from kinekit.rules.writing import to_model
 
 
 def train(
@@ -25,6 +28,10 @@ def train(
 ) -> Training[AnyModel]:
     """Train on recordings and folders of them, for the project's board and sensor, or else for a Pico."""
     recipe, project = recipe or Recipe(), project or nearest_project()
+    if recipe.kind == "rules":
+        sets = make_sets(read_people(data), recipe, project)
+        frame_count = sum(len(each.frames.times_s) for each in sets)
+        return Training(to_model(learn(sets, recipe)), None, frame_count, len({each.person for each in sets}))
     if not recipe.is_drawn:
         return train_on(recipe.load(data, project), recipe, project, workers)
     takes = load_takes(data, recipe, project)

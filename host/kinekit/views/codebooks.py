@@ -1,12 +1,27 @@
 """The report of the codebook paper's protocol."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from kinekit.learning.recipe import CODEBOOKS, LEVELS
+from kinekit.drawn.evaluation import paper_protocol
+from kinekit.drawn.takes import load_takes
+from kinekit.drawn.training import labels_in
+from kinekit.files import PathLike
+from kinekit.learning.recipe import CODEBOOKS, LEVELS, Recipe
+from kinekit.learning.trials import Workers
+from kinekit.project import Project
 from kinekit.sensor import Floats
 from kinekit.views.report import page, picture, table, tag
+
+
+def report_of(
+    data: Iterable[PathLike], recipe: Recipe, project: Project, unseen_accuracy: float, workers: Workers
+) -> str:
+    takes = load_takes(data, recipe, project)
+    return report(paper_protocol(takes, recipe, workers), labels_in(takes), unseen_accuracy)
 
 
 def report(shares: dict[tuple[str, int], Floats], labels: list[str], unseen_accuracy: float) -> str:

@@ -1,0 +1,62 @@
+"""Counting real exercises, with people left out."""
+
+from collections import Counter
+
+import kinekit
+from benchmarks.common import data_set, table
+from kinekit import Recipe, Workers
+from kinekit.learning.examples import read_people
+from kinekit.project import nearest_project
+from kinekit.rules.evaluation import Counts, count_left_out
+from kinekit.rules.learning import learn
+from kinekit.rules.sets import ExerciseSet, make_sets
+from kinekit.rules.writing import to_model
+
+_RECIPE = Recipe("rules")
+_CHOSEN_ON = ("p1", "p2", "p3")  # of the skeletons
+
+
+def _sets(name: str) -> list[ExerciseSet]:
+    return make_sets(read_people([data_set(name)]), _RECIPE, nearest_project())
+
+
+def _skeletons() -> list[str]:
+    counts = count_left_out(_sets("exercises_skeleton"), _RECIPE, 10, Workers())
+    blind = Counts(counts.labels, [each for each in counts.sets if each.person not in _CHOSEN_ON], False)
+    hmm = kinekit.evaluate([data_set("exercises_skeleton")], Recipe("hmm", states=3))
+    totals = [
+        [title, *(f"{share:.1%}" for share in (each.accuracy, each.too_many, each.under_others))]
+        for title, each in (("rules, all 10 people", counts), ("rules, the 7 blind ones", blind))
+    ]
+    totals.append(["3-state HMM, on repetitions already cut", f"{hmm.accuracy:.1%}", "", f"{1 - hmm.accuracy:.1%}"])
+    rows = []
+    for label in counts.labels:
+        shares = dict(zip(counts.labels, counts.shares(label), strict=True))
+        others = (f"{other} {share:.0%}" for other, share in shares.items() if other != label and share >= 0.1)
+        rows.append([label, f"{shares[label]:.0%}", ", ".join(others)])
+    return [
+        table(["`exercises_skeleton`", "Under the right exercise", "Too many", "Under others"], totals),
+        table(["Done", "Counted", "Also counted as, from 10%"], rows),
+    ]
+
+
+def _on_board_and_host(sets: list[ExerciseSet], unseen: ExerciseSet) -> tuple[int, int]:
+    model = to_model(learn([s for s in sets if s.label == unseen.label and s.person != unseen.person], _RECIPE))
+    return len(list(kinekit.replay(model, [unseen.frames.name]))), len(unseen.frames.repetitions(model.script))
+
+
+def _sensors() -> str:
+    sets = sorted(_sets("exercises_imu"), key=lambda each: each.label)
+    counts = Workers().map(_on_board_and_host, sets, [(each,) for each in sets])
+    rows = []
+    for person in Counter(each.person for each in sets):
+        own = [pair for each, pair in zip(sets, counts, strict=True) if each.person == person]
+        close, equal = sum(abs(board - 30) <= 2 for board, _ in own), sum(board == host for board, host in own)
+        rows.append(
+            [person, " ".join(str(board) for board, _ in own), f"{close} of {len(own)}", f"{equal} of {len(own)}"]
+        )
+    return table(["`exercises_imu`", "The board's counts, of 30", "Within 2", "Equal to the host engine's"], rows)
+
+
+def counting() -> str:
+    return "\n\n".join([*_skeletons(), _sensors()])

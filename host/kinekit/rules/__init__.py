@@ -1,0 +1,1 @@
+"""Counting exercises with rules that people can read."""

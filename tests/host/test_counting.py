@@ -1,0 +1,121 @@
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+import kinekit
+from kinekit import Recipe, Recording
+from kinekit.learning.examples import read_people
+from kinekit.rules.frames import framer
+from kinekit.rules.learning import learn
+from kinekit.rules.sets import make_sets
+from kinekit.simulation.feeds import start_feed
+from kinekit.simulation.wearer import ideal_motion
+
+CURL = re.search(r"(?s)```\n(.*?)```", (Path(__file__).parents[2] / "docs" / "gdl.md").read_text("utf-8"))[1]
+
+
+def lifts(label, *sets, axis=1):
+    """Each set is its repetitions, their seconds and their degrees; or the seconds of a rest."""
+    parts = [
+        np.zeros(100 * each)
+        if isinstance(each, int)
+        else each[2] * np.sin(np.pi * np.arange(0, each[0], 0.01 / each[1])) ** 2
+        for each in (2, *sets, 2)
+    ]
+    turns = np.outer(np.concatenate(parts), np.eye(3)[axis])
+    poses = Rotation.from_euler("y", -90, degrees=True) * Rotation.from_rotvec(turns, degrees=True)
+    motion = np.random.default_rng(0).normal(ideal_motion(poses, 0 * turns, 100), 0.005)
+    return Recording.of_motion(label, np.arange(len(turns)) / 100, motion, [label] * len(turns))
+
+
+def test_a_new_user_trains_edits_deploys_and_counts_sets(run, tmp_path):
+    label = 'it\'s "ćurl" <b>\\'
+    run("init", "reps")
+    for person, degrees in (("a", 110), ("b", 70)):
+        kinekit.write_recording(f"data/{person}/lifts.csv", lifts(label, (6, 2, degrees)))
+    run("train", "data", "--model", "rules")
+    kinekit.write_recording("new.csv", lifts("", (4, 1, 100), 22, (3, 3, 25)))
+    for model in ("model.json", "model.gdl"):
+        lines = run("replay", model, "new.csv", "--json").splitlines()
+        assert [json.loads(line)["label"] for line in lines] == [label] * 7
+    run("deploy", "--port", "sim")
+    events = map(json.loads, run("monitor", "--port", "sim", "--feed", "new.csv", "--json").splitlines())
+    assert [f"{each['set']}.{each['count']}" for each in events] == ["1.1", "1.2", "1.3", "1.4", "2.1", "2.2", "2.3"]
+
+    result = json.loads(run("evaluate", "data", "--model", "rules", "--repetitions", 6, "--report", "r.html", "--json"))
+    assert (result["accuracy"], result["too_many"], result["truth_is_estimated"]) == (1, 0, False)
+    assert "&lt;b&gt;" in (page := (tmp_path / "r.html").read_text("utf-8")) and "<b>" not in page
+
+    (tmp_path / "model.gdl").write_text(CURL.replace("\n", "\r\n"), "utf-16", newline="")
+    assert run("replay", "model.gdl", "data/a/lifts.csv").count("curl") == 6
+    run("train", "data", "--model", "rules", "--key-frames", 3, "--features", "lean")
+    assert (tmp_path / "model.1.bak").read_text("utf-16") == CURL
+    assert "mid1" in (tmp_path / "model.gdl").read_text("utf-8")
+
+
+def test_each_repetition_buzzes_and_the_target_buzzes_longer(tmp_path):
+    project = kinekit.init("reps", tmp_path)
+    project = project.with_settings(reps=project.settings.reps.model_copy(update={"target": 2}))
+    project.model_path.write_text(CURL)
+    with kinekit.connect("sim", project) as board:
+        kinekit.deploy(project, board)
+        board.perform(lifts("", 1, (3, 2, 120)).motion(), 100)
+        levels = []
+        for _ in range(1100):
+            board.run_unread(0.01)
+            levels.append(board.motor_levels()["reps"] > 0)
+    edges = np.flatnonzero(np.diff(levels))
+    assert np.allclose(edges[1::2] - edges[::2], [12, 40, 40, 12], atol=2)
+
+
+def test_a_glove_counts_by_its_joints_and_sensors(glove_project):
+    glove_project = glove_project.with_settings(model="model.gdl")
+    rule = "RULE index.mcp > 40 & angle(hand.gravity, middle1.gravity) > 40 THEN grasp"
+    glove_project.model_path.write_text(rule)
+    with kinekit.connect("sim", glove_project) as board:
+        kinekit.deploy(glove_project, board)
+        start_feed(board, glove_project, None)
+        seen = [(each.kind, each.label) for each in kinekit.gestures(board, 7)]
+    assert seen.count(("repetition", "grasp")) == 1 and ("gesture", "fist") in seen
+
+
+def test_mistakes_are_named(run, tmp_path):
+    run("init", "reps")
+    (tmp_path / "model.gdl").write_text("RULE Head.y > 1 THEN tall")
+    assert "cannot see" in run("build", fails=True)
+    kinekit.write_recording("data/a/rest.csv", lifts("rest", 5))
+    assert "has no Head.y" in run("replay", "model.gdl", "data/a/rest.csv", fails=True)
+    assert "Nothing repeats" in run("train", "data", "--model", "rules", fails=True)
+    assert "no calibration" in run("calibrate", "--port", "sim", fails=True)
+    (tmp_path / "model.gdl").write_text("RULE rate.x >> 1 THEN a")
+    assert "model.gdl, line 1, column 14" in run("build", fails=True)
+
+
+@pytest.mark.parametrize("rate_hz", [20, 40, 100])
+def test_a_real_file_counts_alike_on_board_and_host(real_data, tmp_path, rate_hz):
+    project = kinekit.init("reps", tmp_path)
+    project = project.with_settings(sensor=project.settings.sensor.model_copy(update={"rate_hz": rate_hz}))
+    known, unseen = (real_data / "exercises_imu" / person / "exercise1.csv.gz" for person in ("p2", "p1"))
+    model = kinekit.train([known], Recipe("rules"), project).model
+    with framer(project) as maker:
+        expected = [end_s for _, end_s, _ in maker.frames(kinekit.read_recording(unseen)).repetitions(model.script)]
+    assert len(expected) == 30
+    assert [each.end for each in kinekit.replay(model, [unseen], project)] == pytest.approx(expected, abs=0.06)
+
+
+def test_real_skeletons_are_learned_without_their_rep_column(real_data, project):
+    names = [
+        f"{person}/{name}.csv.gz" for person in ("p1", "p2", "p3", "p4") for name in ("squat", "shoulder_abduction")
+    ]
+    paths = [real_data / "exercises_skeleton" / name for name in names]
+    recordings = list(read_people(paths[:6]))
+    with_column = learn(make_sets(recordings, Recipe("rules"), project), Recipe("rules"))
+    for _, recording in recordings:
+        del recording.texts["rep"]
+    assert learn(make_sets(recordings, Recipe("rules"), project), Recipe("rules")) == with_column
+    model = kinekit.train(paths[:6], Recipe("rules")).model
+    assert [each.label for each in kinekit.replay(model, paths[7:])] == ["shoulder_abduction"] * 10
