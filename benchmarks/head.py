@@ -33,6 +33,7 @@ def accuracy() -> str:
     rows = []
     for title, input_name, labels, test in tasks:
         results = [kinekit.evaluate(iisc, Recipe(kind, input_name, labels=labels), None, test) for kind in KINDS]
+        assert isinstance(results[0], kinekit.Evaluation)
         rows.append([title, results[0].models[0].split()[-1], *(f"{result.accuracy:.1%}" for result in results)])
     return table(["Real recordings", "Input", *KINDS], rows)
 

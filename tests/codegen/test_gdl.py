@@ -44,7 +44,7 @@ def on_host(script, rows):
     [
         ('a & sequenceexists("[b, 0.08]")', "b.a b..a", [2]),
         ('a & sequenceexists("[b, !hit, 1]")', "ba.a.ba", [1, 6]),
-        ('a & sequenceexists("[b, 0.2][a, 0.04]")', "aba a.ba", [2]),
+        ('a & sequenceexists("[b, 0.2][a, 0.04]")', "aba.a.ba", [2, 4]),
         ('a & sequenceexists("[!b, 0.08]")', "b.a.a", [4]),
         ("rulepersists(a, 0.16, 0.75)", "aaa....a.aa.", [4, 11]),
         ("late & not b", ".a", [1]),
@@ -168,7 +168,8 @@ def test_a_long_script_runs_alike_on_each_board_and_allocates_nothing(bench):
     bench.load(firmware_sources(CompiledRules.firmware_module) | {"rules.py": CompiledRules(script, PLACES).source()})
     bench.run(
         f"import micropython, rules\nrows = [(array('i', row), bytearray(20)) for row in {(rows << 16).tolist()}]\n"
-        "def run():\n micropython.heap_lock()\n for row, found in rows: rules.step(row, found)\n micropython.heap_unlock()\nrun()"
+        "def run():\n micropython.heap_lock()\n for row, found in rows: rules.step(row, found)\n"
+        " micropython.heap_unlock()\nrun()"
     )
     found = np.argwhere(bench.evaluate("[list(found) for _, found in rows]"))
     assert [(frame, script.labels[label]) for frame, label in found] == on_host(script, rows) != []

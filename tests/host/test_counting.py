@@ -67,7 +67,7 @@ def test_each_repetition_buzzes_and_the_target_buzzes_longer(tmp_path):
         levels = []
         for _ in range(1100):
             board.run_unread(0.01)
-            levels.append(board.motor_levels()["reps"] > 0)
+            levels.append(board.motor_levels["reps"] > 0)
     edges = np.flatnonzero(np.diff(levels))
     assert np.allclose(edges[1::2] - edges[::2], [12, 40, 40, 12], atol=2)
 
