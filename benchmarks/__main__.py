@@ -3,7 +3,7 @@
 import re
 import sys
 
-from benchmarks import controller, drawn, glove, grasp, head, models, rules, soak, speed
+from benchmarks import coach, controller, drawn, glove, grasp, head, models, rules, soak, speed
 from benchmarks.common import ROOT
 from kinekit.errors import KinekitError
 from kinekit.files import write_atomically
@@ -23,6 +23,8 @@ SECTIONS = {
     "drawn-stream": drawn.stream,
     "codebooks": drawn.codebooks,
     "counting": rules.counting,
+    "coach-real": coach.real,
+    "coach-loop": coach.closed_loop,
     "orientation": glove.orientation,
     "hinge": glove.hinge,
     "simulated-glove": glove.simulated_glove,

@@ -16,6 +16,8 @@ CONTROL = 10  # the controller's mode, the menu's item, and the value on offer o
 POINTER = 11  # pixels across and down, from a board without USB HID
 SETTING = 12  # the menu's item, and the value that it has just been given
 GESTURE = 13  # first and last sample index, label number; for a repetition, its count and its set
+PRACTICE = 14  # sample index, 1 as a cycle ends, class, tempo and range (Q8), time point, ms late, path error in mm
+CUE = 15  # sample index, kind of cue, motor
 
 # Host to board.
 SUBSCRIBE = 16  # a sum of the topics below
@@ -60,6 +62,15 @@ TOGGLE_PAUSE = 10
 WAKE_COMMAND = 0
 SLEEP_COMMAND = 1
 DWELL_COMMAND = 2
+
+# Kinds of cue.
+CUES = ("path", "timing", "faster", "slower", "larger", "smaller")
+PATH = 0
+TIMING = 1
+FASTER = 2
+SLOWER = 3
+LARGER = 4
+SMALLER = 5
 
 # Sensor states.
 ABSENT = 0

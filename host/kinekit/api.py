@@ -9,9 +9,11 @@ from kinekit.board.guide import Prompt
 from kinekit.board.monitor import Gesture, Repetition, gestures
 from kinekit.board.port import Port
 from kinekit.board.recorder import Recorded, record
-from kinekit.board.replay import Stretch, replay
+from kinekit.board.replay import Cycle, Stretch, replay
 from kinekit.calibration.session import calibrate
 from kinekit.calibration.stored import Calibration
+from kinekit.coach.model import CoachModel
+from kinekit.coach.practice import Practice, practice
 from kinekit.drawn.model import DrawnModel
 from kinekit.errors import BoardError, DataError, DisconnectedError, KinekitError
 from kinekit.glove.live import Glove
@@ -38,8 +40,10 @@ __all__ = [
     "BoardError",
     "Bundle",
     "Calibration",
+    "CoachModel",
     "Comparison",
     "Counts",
+    "Cycle",
     "DataError",
     "DisconnectedError",
     "DrawnModel",
@@ -52,6 +56,7 @@ __all__ = [
     "Model",
     "Port",
     "Pose",
+    "Practice",
     "Project",
     "Prompt",
     "Recipe",
@@ -76,6 +81,7 @@ __all__ = [
     "init",
     "load_model",
     "load_project",
+    "practice",
     "read_recording",
     "record",
     "replay",

@@ -24,9 +24,15 @@ class RepsSettings(Table):
     rest_s: float = Field(default=20, ge=1, le=3600)
 
 
+class CoachSettings(Table):
+    sensors: dict[Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,31}$")], SensorPlace] = Field(
+        default={"hand": SensorPlace(), "foot": SensorPlace(address=0x69)}, min_length=1, max_length=4
+    )
+
+
 class Settings(Table):
     version: Literal[1]
-    app: Literal["head", "glove", "reps"]
+    app: Literal["head", "glove", "reps", "coach"]
     board: str = Field(default=DEFAULT_BOARD, pattern=r"^[^\x00]+$", max_length=200)
     model: str = Field(default="model.json", pattern=r"^[^\x00]+$", max_length=200)
     sensor: SensorSettings = SensorSettings()
@@ -36,11 +42,14 @@ class Settings(Table):
     menu: Menu = Field(default={})
     glove: GloveSettings = GloveSettings()
     reps: RepsSettings = RepsSettings()
+    coach: CoachSettings = CoachSettings()
     motors: dict[Annotated[str, Field(max_length=32)], Motor] = Field(default={}, max_length=16)
 
     @property
     def sensor_places(self) -> dict[str, SensorPlace]:
         """In the firmware's order. A lone sensor has no name."""
+        if self.app == "coach":
+            return self.coach.sensors
         if self.app != "glove":
             return {"": SensorPlace(address=self.sensor.address)}
         return {name: self.glove.sensors[name] for name in SENSORS if name in self.glove.sensors}
@@ -88,6 +97,9 @@ def load_project(folder: PathLike = ".") -> Project:
 def _wiring_problem(settings: Settings, profile: Profile) -> str | None:
     if settings.bus_count > len(profile.i2c):
         return f"it uses bus 1, but {settings.board} has only one I2C bus"
+    places = list(settings.coach.sensors.values())
+    if len(set(places)) < len(places) or any(place.channel is not None for place in places):
+        return "each of the coach's sensors needs a bus and address of its own, with no multiplexer"
     pins = [pin for bus in profile.i2c[: settings.bus_count] for pin in (bus.sda, bus.scl)]
     uart = settings.controller.uart
     pins += [uart.tx, uart.rx] if uart else []

@@ -4,6 +4,7 @@ import json
 import typing
 from pathlib import Path
 
+from kinekit.coach import lesson
 from kinekit.errors import DataError, suggestion
 from kinekit.files import PathLike, read_text, write_atomically
 from kinekit.glove.settings import FINGERS, standard_wiring
@@ -56,6 +57,22 @@ rest_s = 20  # a longer rest begins a new set
 """
 
 
+_COACH = f"""\
+model = "model.json"
+
+[sensor]
+{_SENSOR}
+# One to four, each at a bus and address of its own.
+[coach.sensors]
+hand = {{ address = 0x68 }}
+foot = {{ address = 0x69 }}
+
+# lesson.toml says what each is for.
+[motors]
+"""
+_COACH_MOTORS = ("up", "right", "down", "left", "foot")
+
+
 def _glove(profile: Profile) -> str:
     reset = "" if profile.mux_reset_pin is None else f"mux_reset_pin = {profile.mux_reset_pin}\n"
     sensors = "".join(
@@ -97,7 +114,12 @@ def init(app: str, folder: PathLike, board: str = DEFAULT_BOARD) -> Project:
     quoted = json.dumps(board, ensure_ascii=False)
     start = f'version = 1\napp = "{app}"\nboard = {quoted}  # {", ".join(builtin_boards())}, or a profile in boards/\n'
     motor = "".join(f"{app} = {{ pin = {pin} }}\n" for pin in profile.motor_pins[:1])
-    tables = {"head": _HEAD + motor, "reps": _REPS + motor, "glove": _glove(profile)}
+    ring = "".join(
+        f"{name} = {{ pin = {pin} }}\n" for name, pin in zip(_COACH_MOTORS, profile.motor_pins, strict=False)
+    )
+    tables = {"head": _HEAD + motor, "reps": _REPS + motor, "glove": _glove(profile), "coach": _COACH + ring}
+    if app == "coach" and not (folder / lesson.FILE_NAME).exists():
+        write_atomically(folder / lesson.FILE_NAME, lesson.TEMPLATE)
     write_atomically(folder / FILE_NAME, start + tables[app])
     project = load_project(folder)
     if app == "head" and not project.model_path.exists():

@@ -38,6 +38,7 @@ def measure(
         "controller-frame": partial(frames.head_frame, True),
         "drawn-frame": frames.drawn_frame,
         "reps-frame": frames.reps_frame,
+        "coach-frame": frames.coach_frame,
         "glove-frame": frames.glove_frame,
     }
     cases = {name: case for name, case in every.items() if case}

@@ -1,10 +1,14 @@
 """Whole passes of an app's sample loop."""
 
 import dataclasses
+import tempfile
 
 from kinekit.bench.meter import Meter
 from kinekit.bench.result import Result
 from kinekit.board.bundle import FOLDER, make_bundle
+from kinekit.coach.deployment import Patterns
+from kinekit.coach.running import runner
+from kinekit.coach.training import train_coach
 from kinekit.control.settings import ControllerSettings
 from kinekit.drawn.takes import make_takes
 from kinekit.drawn.training import train_drawn
@@ -16,7 +20,9 @@ from kinekit.project import Project, Settings, nearest_project
 from kinekit.rules.learning import learn
 from kinekit.rules.sets import make_sets
 from kinekit.rules.writing import to_model
+from kinekit.scaffold import init
 from kinekit.sensor import SensorSettings
+from kinekit.simulation import learner
 from kinekit.simulation.feeds import FEED_RATE_HZ, move_glove
 from kinekit.simulation.hand_movements import exercise
 from kinekit.simulation.shapes import SHAPES
@@ -75,6 +81,24 @@ def reps_frame(meter: Meter) -> Result:
     meter.run("for _ in range(8): loop.run_once(); time.sleep_ms(100)")
     timing = meter.time("time_passes(loop.run_once, 10_000, 24)")
     return Result.of("reps-frame", f"read, orient, {len(model.script.rules)} rules of 8 exercises", timing, ram_bytes)
+
+
+def coach_frame(meter: Meter) -> Result:
+    """This is the slow case: the match is lost, and the search is wide."""
+    with tempfile.TemporaryDirectory() as folder:
+        project = init("coach", folder)
+        lesson = learner.perform([part for style in learner.STYLES for part in (("", 3), (style, 15))], 0)
+        with runner(project) as teacher:
+            model = train_coach([lesson], Recipe("coach"), project, teacher)
+        ram_bytes = _start(meter, project, model)
+    meter.board.feel(learner.Learner(1).cycle(), learner.RATE_HZ, repeat=True)
+    meter.run("for _ in range(4): loop.run_once(); time.sleep_ms(60)")
+    timing = meter.time("time_passes(loop.run_once, 40_000, 8)")
+    if meter.evaluate("loop._lost_samples or loop._index < 32"):
+        raise KinekitError("The case coach-frame lost samples, so its time means nothing.")
+    return Result.of(
+        "coach-frame", f"40 ms: 4 samples of 2 sensors, a decision on {Patterns(model).size}", timing, ram_bytes
+    )
 
 
 def glove_frame(meter: Meter) -> Result:

@@ -11,6 +11,8 @@ from typing import Any
 import kinekit_fw
 from kinekit.board.compiler import compile_module
 from kinekit.board.settings import board_settings
+from kinekit.coach.deployment import Patterns
+from kinekit.coach.model import CoachModel
 from kinekit.drawn.model import DrawnModel
 from kinekit.errors import DataError
 from kinekit.files import shipped, write_atomically
@@ -20,6 +22,7 @@ from kinekit.project import Project
 from kinekit.rules.deployment import for_board
 from kinekit.rules.model import RulesModel
 from kinekit_codegen.gdl.compiler import CompiledRules
+from kinekit_codegen.program import Deployable
 
 FOLDER = "kinekit"  # on the board; main.py names it too
 STATE_FILE = f"{FOLDER}/state.json"
@@ -76,14 +79,7 @@ def make_bundle(
     if project.settings.app == "glove":
         sources |= firmware_sources(f"kinekit_fw.motion.filters.{project.settings.glove.filter}")
     if model:
-        if isinstance(model, RulesModel) == (project.settings.app == "head"):
-            raise DataError(
-                f"A {project.settings.app} project cannot run a model of kind {model.kind}. "
-                "Rules are for `init reps` and `init glove`, and the other kinds for `init head`."
-            )
-        program = (
-            for_board(model, project).program if isinstance(model, RulesModel) else model.program_for(project.profile)
-        )
+        program = _program(model, project)
         require_fit(program, project.profile, project.settings.board)
         sources["kinekit_model.py"] = program.source()
     if isinstance(model, RulesModel):
@@ -99,6 +95,18 @@ def make_bundle(
     main = shipped("firmware/main.py").read_text(encoding="utf-8")
     main = main.replace("SAFE_MODE_PIN = None", f"SAFE_MODE_PIN = {project.profile.safe_mode_pin}")
     return Bundle(architecture, version, files, main.encode(), bool((settings.get("controller") or {}).get("usb")))
+
+
+def _program(model: AnyModel, project: Project) -> Deployable:
+    apps = {"rules": ("reps", "glove"), "coach": ("coach",)}.get(model.kind, ("head",))
+    if project.settings.app not in apps:
+        raise DataError(
+            f"A {project.settings.app} project cannot run a model of kind {model.kind}. "
+            f"Make a project for it with `kinekit init {apps[0]}`."
+        )
+    if isinstance(model, RulesModel):
+        return for_board(model, project).program
+    return Patterns(model) if isinstance(model, CoachModel) else model.program_for(project.profile)
 
 
 def firmware_sources(*modules: str) -> dict[str, str]:

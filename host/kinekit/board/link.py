@@ -80,7 +80,7 @@ class Link:
     @property
     def sensor_names(self) -> list[str]:
         """A lone sensor has no name."""
-        return list(self.settings["glove"]["sensors"]) if "glove" in self.settings else [""]
+        return list(self.settings.get("sensor_names", [""]))
 
     @property
     def command_names(self) -> list[str]:

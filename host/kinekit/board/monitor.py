@@ -16,7 +16,7 @@ class Gesture:
 
     time_s: float
     label: str
-    kind: Literal["gesture", "command", "menu", "repetition"] = "gesture"
+    kind: Literal["gesture", "command", "menu", "repetition", "cycle", "cue"] = "gesture"
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,13 @@ def gestures(port: Port, seconds: float | None = None, commands: bool = False) -
                 yield Repetition(end / link.rate_hz, labels[label], "repetition", count, set_number)
             elif frame.kind == protocol.GESTURE:
                 yield Gesture(frame.values[0] / link.rate_hz, labels[frame.values[2]])
+            elif frame.kind == protocol.PRACTICE and frame.values[1]:
+                yield Gesture(frame.values[0] / link.rate_hz, labels[frame.values[2]], "cycle")
+            elif commands and frame.kind == protocol.CUE:
+                index, cue, motor = frame.values
+                yield Gesture(
+                    index / link.rate_hz, f"{protocol.CUES[cue]}: {link.settings['motors'][motor]['name']}", "cue"
+                )
             elif commands and frame.kind == protocol.COMMAND:
                 command_s = frame.values[0] / link.rate_hz
                 yield Gesture(command_s, link.command_names[frame.values[1]], "command")

@@ -10,6 +10,8 @@ from kinekit.board.bundle import make_bundle
 from kinekit.board.connection import connect_simulated
 from kinekit.board.deployment import install
 from kinekit.board.link import Link
+from kinekit.coach.model import CoachModel
+from kinekit.coach.running import runner
 from kinekit.drawn.model import DrawnModel
 from kinekit.drawn.tracing import LONGEST_TAKE_S, name_on
 from kinekit.errors import BoardError, DataError
@@ -42,6 +44,14 @@ class Stretch:
     label: str
 
 
+@dataclass(frozen=True)
+class Cycle(Stretch):
+    """One period of a coach's movement. Tempo and range are 1 for the teacher's."""
+
+    tempo: float
+    range: float
+
+
 def replay(
     model: AnyModel,
     files: Iterable[PathLike],
@@ -55,6 +65,11 @@ def replay(
     With `commands`, the controller's commands instead, each at the instant of its sample.
     """
     project = project or nearest_project()
+    if isinstance(model, CoachModel):
+        if whole or commands:
+            raise DataError("The coach reports cycles, and gives no commands. Leave out --whole and --commands.")
+        yield from _follow_cycles(model, files, project, port)
+        return
     if isinstance(model, RulesModel):
         if whole or commands:
             raise DataError("Rules count repetitions, and give no commands. Leave out --whole and --commands.")
@@ -87,6 +102,17 @@ def replay(
             for start, end, label in spans:
                 start_s, end_s = times_s.take([start, end], mode="clip").tolist()
                 yield Stretch(name, start_s, end_s, label)
+
+
+def _follow_cycles(model: CoachModel, files: Iterable[PathLike], project: Project, port: str) -> Iterator[Cycle]:
+    with runner(project, port) as board:
+        for recording in map(read_recording, files):
+            seen = board.practise(model, board.feed(recording, model.sensors))
+            for start, end in seen.cycles(model):
+                start_s, end_s, tempo, size = np.round(
+                    [*seen.times_s[[start, end]], seen.tempos[end], seen.ranges[end]], 3
+                ).tolist()
+                yield Cycle(recording.name, start_s, end_s, model.labels[seen.labels[end]], tempo, size)
 
 
 def _count_on_host(model: RulesModel, files: Iterable[PathLike], project: Project) -> Iterator[Stretch]:

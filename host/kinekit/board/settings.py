@@ -2,8 +2,11 @@
 
 from typing import Any
 
+from kinekit.coach.deployment import plan
+from kinekit.coach.model import CoachModel
 from kinekit.control.compiler import controller_settings
 from kinekit.drawn.model import DrawnModel
+from kinekit.errors import DataError
 from kinekit.learning.inputs import parse_input
 from kinekit.learning.model import AnyModel, Model
 from kinekit.project import Project
@@ -39,7 +42,9 @@ def board_settings(project: Project, model: AnyModel | None, commands: bool) -> 
             for name, motor in settings.motors.items()
         ],
     }
-    if isinstance(model, RulesModel):
+    if isinstance(model, CoachModel) or (model is None and settings.app == "coach"):
+        app = _coach(project, model)
+    elif isinstance(model, RulesModel):
         app = {"labels": model.labels, "model": for_board(model, project).settings}
     else:
         app = _head(project, model, commands)
@@ -77,11 +82,25 @@ def _classifier(project: Project, model: Model) -> dict[str, Any]:
     }
 
 
+def _coach(project: Project, model: CoachModel | None) -> dict[str, Any]:
+    places = project.settings.sensor_places
+    names = [name or next(iter(places)) for name in model.sensors] if model else list(places)
+    for name in set(names) - set(places):
+        raise DataError(f"The model needs the sensor {name!r}. Add it under [coach.sensors], or train again.")
+    return {
+        "labels": model.labels if model else [],
+        "model": plan(model, project) if model else None,
+        "sensor_names": names,
+        "places": [[places[name].bus, places[name].address] for name in names],
+    }
+
+
 def _glove(project: Project) -> dict[str, Any]:
     glove, sensor = project.settings.glove, project.settings.sensor
     places = project.settings.sensor_places
     wiring = [[place.bus, place.channel_number, place.address] for place in places.values()]
     return {
         "period_ms": 1000 // sensor.rate_hz,
+        "sensor_names": list(places),
         "glove": glove.tracking(sensor, list(places)) | {"places": wiring, "opengloves": glove.opengloves},
     }

@@ -31,8 +31,8 @@ _REACTION_S = 0.3
 def calibrate(project: Project, port: Port, on_prompt: Callable[[Prompt], None] = lambda prompt: None) -> Calibration:
     """The result is stored on the board and in the project."""
     app = project.settings.app
-    if app == "reps":
-        raise DataError("A reps project needs no calibration. Hold it still for two seconds at power-up.")
+    if app == "reps" or app == "coach":
+        raise DataError(f"A {app} project needs no calibration. Hold it still for two seconds at power-up.")
     tasks = TASKS[app]
     with join(project, port, protocol.RAW_SAMPLES, lambda: _simulated_wearer(project)) as link:
         numbers, samples, prompts = zip(*guide(link, tasks, on_prompt), strict=True)

@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from kinekit.cli import boards, control, models, monitor, motion, projects, scoring
+from kinekit.cli import boards, coach, control, models, monitor, motion, projects, scoring
 from kinekit.cli.terminal import StderrHandler, say
 from kinekit.errors import KinekitError
 
@@ -35,6 +35,7 @@ for command in (
     control.bridge,
     motion.buzz,
     models.replay,
+    coach.practice,
     motion.track,
     projects.bench,
 ):

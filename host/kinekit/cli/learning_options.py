@@ -11,7 +11,7 @@ Kind = Annotated[
     Option(
         "--model",
         metavar="KIND",
-        help="tree, tree-5, forest, forest-5, knn, svm, svm-poly, svm-linear, auto, hmm, hmm-codebook or rules.",
+        help="tree, tree-5, forest, forest-5, knn, svm, svm-poly, svm-linear, auto, hmm, hmm-codebook, rules or coach.",
     ),
 ]
 Labels = Annotated[str | None, Option(metavar="A,B", help="Use only these labels.")]

@@ -24,7 +24,7 @@ from kinekit.cli.learning_options import (
     Vote,
 )
 from kinekit.cli.options import AsJson, split_list
-from kinekit.cli.terminal import print_json, progress, say
+from kinekit.cli.terminal import print_json, print_table, progress, say
 
 
 def train(
@@ -47,6 +47,7 @@ def train(
     reference: Annotated[Path | None, Option(metavar="FILE", help="Also write stock m2cgen's float code.")] = None,
 ) -> None:
     """Train a model that fits the board."""
+    from kinekit.coach.model import CoachModel
     from kinekit.files import write_atomically
     from kinekit.learning import training
     from kinekit.learning.budget import cost_on
@@ -66,6 +67,12 @@ def train(
     model.save(output)
     if reference:
         write_atomically(reference, result.reference_source())
+    if isinstance(model, CoachModel):
+        print(f"{output}: a period of {model.period_s:.2f} s, watching {', '.join(model.signals)}")
+        rows = [[s.cycles, f"{s.tempo:.2f}", f"{s.range:.2f}", f"{s.quality:.2f}"] for s in model.styles]
+        cells = [[label, *map(str, row)] for label, row in zip(model.labels, rows, strict=True)]
+        print_table(["class", "cycles", "tempo", "range", "distance (0 is steady)"], cells)
+        return
     if isinstance(model, RulesModel):
         print(f"{output.with_suffix(SUFFIX)}: {len(model.script.rules)} rules, which you can read and edit")
         print(f"labels: {', '.join(model.labels)}")
@@ -101,4 +108,9 @@ def replay(
         if as_json:
             print_json(dataclasses.asdict(stretch))
         else:
-            print(f"{stretch.file}  {stretch.start:8.2f} to {stretch.end:8.2f} s  {stretch.label}")
+            more = (
+                f", tempo {stretch.tempo:.2f}, range {stretch.range:.2f}"
+                if isinstance(stretch, replaying.Cycle)
+                else ""
+            )
+            print(f"{stretch.file}  {stretch.start:8.2f} to {stretch.end:8.2f} s  {stretch.label}{more}")

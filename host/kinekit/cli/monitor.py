@@ -66,7 +66,7 @@ def monitor(
             elif isinstance(gesture, Repetition):
                 print(f"{gesture.time_s:8.2f} s  {gesture.label}: {gesture.count}, set {gesture.set}", flush=True)
             else:
-                mark = "" if gesture.kind == "gesture" else "-> "
+                mark = "" if gesture.kind in ("gesture", "cycle") else "-> "
                 print(f"{gesture.time_s:8.2f} s  {mark}{gesture.label}", flush=True)
 
 

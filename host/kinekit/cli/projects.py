@@ -26,7 +26,7 @@ def demo(
 
 
 def init(
-    app: Annotated[str, Argument(metavar="APP", help="head, glove or reps.")],
+    app: Annotated[str, Argument(metavar="APP", help="head, glove, reps or coach.")],
     folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to make the project.")] = Path(),
     board: Annotated[str, Option(help="pico, pico2, esp32, esp32-s3, esp32-c3, or a profile's file.")] = "pico",
 ) -> None:
@@ -37,10 +37,14 @@ def init(
     project = scaffold.init(app, folder, board)
     bus = project.profile.i2c[0]
     print(folder / FILE_NAME)
-    chip, steps = ("multiplexer", "calibrate`, `kinekit deploy") if app == "glove" else ("sensor", "deploy")
-    steps = "record --labels A,B`, `kinekit train data --model rules`, `kinekit deploy" if app == "reps" else steps
+    chip, steps = {
+        "head": ("sensor", []),
+        "glove": ("multiplexer", ["calibrate"]),
+        "reps": ("sensor", ["record --labels A,B", "train data --model rules"]),
+        "coach": ("sensors", ["record", "train data --model coach"]),
+    }[app]
     say(f"Wire the {chip} to 3.3 V, ground, SDA on GPIO {bus.sda} and SCL on GPIO {bus.scl}.")
-    say(f"Then, in that folder: `kinekit doctor`, `kinekit {steps}`, `kinekit monitor`.")
+    say(f"Then, in that folder: {', '.join(f'`kinekit {step}`' for step in ['doctor', *steps, 'deploy', 'monitor'])}.")
 
 
 def build(

@@ -100,7 +100,7 @@ def evaluate(
     elif isinstance(result, Counts):
         _print_counts(result)
     else:
-        _print_scores(result, "repetitions" if recipe.is_drawn else "samples")
+        _print_scores(result, "repetitions" if recipe.is_drawn else "cycles" if kind == "coach" else "samples")
 
 
 def _print_scores(result: "Evaluation", unit: str) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from kinekit.coach import evaluation as coaching
 from kinekit.drawn.evaluation import leave_people_out, score
 from kinekit.drawn.takes import load_takes
 from kinekit.drawn.training import labels_in
@@ -34,6 +35,10 @@ def evaluate(
 ) -> Evaluation | Counts:
     """Leave each person out in turn (in ten groups, beyond ten people), or else score on `test_data`."""
     recipe, project, workers = recipe or Recipe(), project or nearest_project(), workers or Workers()
+    if recipe.kind == "coach":
+        if test_data is None:
+            return coaching.leave_people_out(list(read_people(data)), recipe, project, MAX_FOLDS, workers)
+        return coaching.score(list(read_people(data)), list(read_people(test_data)), recipe, project)
     if recipe.kind == "rules":
         sets = make_sets(read_people(data), recipe, project)
         if test_data is None:

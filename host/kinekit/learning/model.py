@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 import kinekit_codegen as codegen
+from kinekit.coach.model import CoachModel
 from kinekit.drawn.model import KINDS, DrawnModel
 from kinekit.files import PathLike
 from kinekit.learning.inputs import parse_input
@@ -57,7 +58,7 @@ class Model(StoredModel):
         return vote(ballots[:sample_count], sensor.samples(self.vote_s))
 
 
-AnyModel: TypeAlias = Model | DrawnModel | RulesModel
+AnyModel: TypeAlias = Model | DrawnModel | RulesModel | CoachModel
 
 
 def load_model(path: PathLike) -> AnyModel:
@@ -69,6 +70,8 @@ def load_model(path: PathLike) -> AnyModel:
     kind = document.get("kind") if isinstance(document, dict) else None
     if kind == "rules":
         return check_json(document, RulesModel, Path(path), remedy)
+    if kind == "coach":
+        return check_json(document, CoachModel, Path(path), remedy)
     if kind in KINDS:
         return check_json(document, DrawnModel, Path(path), remedy)
     return check_json(document, Model, Path(path), remedy)

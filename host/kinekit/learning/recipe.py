@@ -44,7 +44,7 @@ class Recipe:
         return self.kind in KINDS
 
     def __post_init__(self) -> None:
-        if self.kind not in (kinds := [*LEARNERS, "auto", *KINDS, "rules"]):
+        if self.kind not in (kinds := [*LEARNERS, "auto", *KINDS, "rules", "coach"]):
             raise DataError(f"Unknown kind of model {self.kind!r}. {suggestion(self.kind, kinds)}")
         try:
             if self.input != "auto":

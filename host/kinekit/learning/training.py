@@ -3,6 +3,8 @@
 import dataclasses
 from collections.abc import Iterable
 
+from kinekit.coach.running import runner
+from kinekit.coach.training import train_coach
 from kinekit.drawn.takes import load_takes
 from kinekit.drawn.training import train_drawn
 from kinekit.files import PathLike
@@ -28,6 +30,11 @@ def train(
 ) -> Training[AnyModel]:
     """Train on recordings and folders of them, for the project's board and sensor, or else for a Pico."""
     recipe, project = recipe or Recipe(), project or nearest_project()
+    if recipe.kind == "coach":
+        people, recordings = zip(*read_people(data), strict=True)
+        with runner(project) as board:
+            coach = train_coach(recordings, recipe, project, board)
+        return Training(coach, None, sum(style.cycles for style in coach.styles), len(set(people)))
     if recipe.kind == "rules":
         sets = make_sets(read_people(data), recipe, project)
         frame_count = sum(len(each.frames.times_s) for each in sets)

@@ -73,6 +73,11 @@ class SimulatedBoard(Port):
         for sensor, columns in zip(self.sensors.values(), np.hsplit(motion, len(self.sensors)), strict=True):
             sensor.play(columns, rate_hz, start_us, repeat)
 
+    def feel_more(self, motion: Floats) -> None:
+        """Add to the end of what is being felt."""
+        for sensor, columns in zip(self.sensors.values(), np.hsplit(motion, len(self.sensors)), strict=True):
+            sensor.extend(columns)
+
     def perform(self, motion: Floats, rate_hz: float, repeat: bool = False) -> None:
         """Start the board's program afresh, feeling this motion."""
         with interrupted(self):

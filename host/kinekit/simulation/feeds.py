@@ -10,14 +10,19 @@ from kinekit.recordings.csv_format import read_recording
 from kinekit.recordings.recording import Recording
 from kinekit.recordings.resampling import resample
 from kinekit.sensor import Floats
+from kinekit.simulation import learner
 from kinekit.simulation.board import SimulatedBoard
 from kinekit.simulation.hand import Movement, SensorErrors, SimulatedHand
 from kinekit.simulation.hand_movements import SHAPES, shapes
 from kinekit.simulation.wearer import Script, Wearer
 
 # A glove's sensors are read at different instants, so its feed has to be finer than its frames.
-FEED_RATE_HZ = {"head": 100, "glove": 400, "reps": 100}
-GESTURES = {"head": ["still", "nod", "shake", "tilt_left", "tilt_right"], "glove": list(SHAPES)}
+FEED_RATE_HZ = {"head": 100, "glove": 400, "reps": 100, "coach": learner.RATE_HZ}
+GESTURES = {
+    "head": ["still", "nod", "shake", "tilt_left", "tilt_right"],
+    "glove": list(SHAPES),
+    "coach": list(learner.STYLES),
+}
 
 _OWNER = 1002  # whoever wears it, it is the same headset, so that its calibration stays true
 _REST_S = 2
@@ -26,6 +31,7 @@ _SHOWS: dict[str, Script] = {
         *(("still", 2), ("shake", 2), ("nod", 2), ("still", 3)),
         *(("nod", 3), ("still", 3), ("tilt_right", 1.5), ("still", 3), ("tilt_left", 1.5), ("still", 3)),
     ],
+    "coach": [("", 1), ("correct", 12), ("late", 17)],
     "reps": [("still", 1), ("nod", 12), ("still", 2)],
     "glove": [("open", 2), ("fist", 2), ("open", 2), ("point", 2), ("open", 2), ("pinch", 2), ("open", 3)],
 }
@@ -33,6 +39,8 @@ _SHOWS: dict[str, Script] = {
 
 def act_out(project: Project, script: Script, seed: int = _OWNER) -> Floats:
     """A simulated wearer of the project's wearable follows the script."""
+    if project.settings.app == "coach":
+        return _motion(project, learner.perform(script, seed))
     if project.settings.app != "glove":
         return Wearer(seed, largest_gyro_offset_dps=20, headset=_OWNER).perform(script).motion()
     for name, _ in script:

@@ -68,6 +68,10 @@ class Mpu:
         self._words = None
         self.samples_taken = 0
 
+    def extend(self, motion: Floats) -> None:
+        self._motion = np.vstack([self._motion, motion])
+        self._words = None
+
     def write(self, data: bytes, now_us: float) -> None:
         self._catch_up(now_us)
         self._latched_us = now_us

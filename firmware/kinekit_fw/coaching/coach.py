@@ -1,0 +1,120 @@
+"""The stage that cues the wearer. One motor runs at a time, and each cue is followed by its lag."""
+
+from array import array
+
+from micropython import const
+
+from kinekit_fw import protocol
+from kinekit_fw.coaching.follower import Follower
+from kinekit_fw.coaching.matching import PHASES
+from kinekit_fw.link import Link
+from kinekit_fw.loop import Stage
+from kinekit_fw.outputs.vibration import Vibration
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_PULSES_MS = [20, 30] * 6 + [20]  # 20 Hz
+_TAP_MS = [120]
+_PATTERNS_MS = {
+    protocol.FASTER: [60, 60, 60, 60, 60],
+    protocol.SLOWER: [600],
+    protocol.LARGER: [80, 100, 400],
+    protocol.SMALLER: [400, 100, 80],
+}
+_SETTLING_FRAMES = const(75)
+
+
+def ring_motor(x: int, z: int) -> int:
+    """Of four round the sensor's y axis, at +z, +x, -z and -x: the one on the side to move towards."""
+    if abs(z) >= abs(x):
+        return 0 if z > 0 else 2
+    return 1 if x > 0 else 3
+
+
+class Coach(Stage):
+    def __init__(self, settings: dict[str, Any], patterns: bytes, vibration: Vibration, link: Link) -> None:
+        self._plan = settings["model"]
+        self._cues = self._plan["cues"]
+        self._rate_hz: int = settings["sensor"]["rate_hz"]
+        self._all_present = (1 << self._plan["sensor_count"]) - 1
+        self.follower = Follower(self._plan, patterns, self._rate_hz)
+        self._vector = array("i", (0, 0, 0))
+        self._message = array("i", [0] * 10)
+        self._index = self._quiet_samples = self._matched_frames = self._time_point = 0
+        self._vibration = vibration
+        self._link = link
+
+    def step(self, sample: array[int]) -> bool:
+        self._index = sample[0]
+        self._quiet_samples = max(self._quiet_samples - 1, 0)
+        follower = self.follower
+        if sample[-1] != self._all_present:  # half a wearer must not be corrected
+            self._matched_frames = 0
+            return True
+        follower.step(sample)
+        if follower.has_decided:
+            self._matched_frames = min(self._matched_frames + 1, _SETTLING_FRAMES) if follower.is_matched else 0
+            if follower.is_matched:
+                self._send_state()
+            if self._matched_frames == _SETTLING_FRAMES and not self._quiet_samples:
+                self._correct()
+            self._time_point = follower.time_point
+        return True
+
+    def _correct(self) -> None:
+        follower, cues = self.follower, self._cues
+        if follower.is_cycle_over and cues["motor"] >= 0:
+            kind = -1
+            if abs(follower.tempo - 256) > cues["tempo"]:
+                kind = protocol.FASTER if follower.tempo < 256 else protocol.SLOWER
+            elif abs(follower.range - 256) > cues["range"]:
+                kind = protocol.LARGER if follower.range < 256 else protocol.SMALLER
+            if kind >= 0:
+                self._cue(kind, cues["motor"], _PATTERNS_MS[kind], cues["timing_lag"])
+                return
+        if cues["by_class"]:
+            algorithm = cues["by_class"][follower.label]
+        else:
+            algorithm = protocol.TIMING if abs(follower.late_ms) > cues["switch_ms"] else protocol.PATH
+        if algorithm == protocol.PATH and cues["ring"]:
+            self._correct_path()
+        elif algorithm == protocol.TIMING and cues["timing_motor"] >= 0:
+            self._correct_timing()
+
+    def _correct_path(self) -> None:
+        """A1."""
+        vector, cues = self._vector, self._cues
+        for axis in range(3):
+            vector[axis] = min(max(-self.follower.error[axis], -2000), 2000)
+        self.follower.limbs[cues["path_limb"]].to_sensor(vector)
+        if vector[0] * vector[0] + vector[2] * vector[2] > cues["path_mm"] * cues["path_mm"]:
+            self._cue(protocol.PATH, cues["ring"][ring_motor(vector[0], vector[2])], _PULSES_MS, cues["path_lag"])
+
+    def _correct_timing(self) -> None:
+        """A2. If its moment has gone by, or falls in a lag, it comes round again in the next period."""
+        follower, cues = self.follower, self._cues
+        if abs(follower.late_ms) > cues["dead_ms"]:
+            moment = cues["moments"][follower.late_ms > 0]
+            passed = follower.time_point - self._time_point & PHASES - 1
+            if 0 < (moment - self._time_point & PHASES - 1) <= passed < PHASES // 4:
+                self._cue(protocol.TIMING, cues["timing_motor"], _TAP_MS, cues["timing_lag"])
+
+    def _cue(self, kind: int, motor: int, pattern_ms: list[int], lag_samples: int) -> None:
+        self._quiet_samples = lag_samples
+        self._vibration.play(motor, 100, pattern_ms)
+        self._link.send_numbers(protocol.CUE, self._index, kind, motor)
+
+    def _send_state(self) -> None:
+        follower, message = self.follower, self._message
+        message[0] = self._index
+        message[1] = follower.is_cycle_over
+        message[2] = follower.label
+        message[3] = follower.tempo
+        message[4] = follower.range
+        message[5] = follower.time_point
+        message[6] = follower.late_ms
+        for axis in range(3):
+            message[7 + axis] = follower.error[axis]
+        self._link.send(protocol.PRACTICE, message, 10)

@@ -1,0 +1,48 @@
+"""A few sensors, each through its FIFO, on the clock of the first."""
+
+from array import array
+
+import micropython
+
+from kinekit_fw import protocol
+from kinekit_fw.drivers.fifo_sensor import FifoSensor
+from kinekit_fw.loop import Source
+
+
+class FifoGroup(Source):
+    """A sample is the index, six values a sensor, and a word whose bit n says that sensor n is running."""
+
+    def __init__(self, members: list[FifoSensor]) -> None:
+        super().__init__([member.sensors[0] for member in members], 2 + 6 * len(members))
+        self._members = members
+        self._counts = [0] * len(members)
+        self._readings = [array("i", [0] * 7) for _ in members]
+
+    def poll(self) -> int:
+        first = self._members[0]
+        for number in range(len(self._members)):
+            member = self._members[number]
+            is_due = not number or self._counts[0] or first.sensors[0].state != protocol.RUNNING
+            self._counts[number] = member.poll() if is_due else 0
+            self.changed = self.changed or member.changed
+            self.lost_samples += 0 if number else member.lost_samples
+            member.changed = False
+            member.lost_samples = 0
+        return self._counts[0]
+
+    def load(self, frame: int, sample: array[int]) -> None:
+        """The clocks differ by a per cent or so. Now and then another sensor's frame is skipped, or serves twice."""
+        present = 0
+        for number in range(len(self._members)):
+            reading = self._readings[number]
+            if self._counts[number]:
+                self._members[number].load(frame * self._counts[number] // self._counts[0], reading)
+            _copy(reading, sample, 6 * number)
+            present |= (self.sensors[number].state == protocol.RUNNING) << number
+        sample[-1] = present
+
+
+@micropython.viper
+def _copy(reading: ptr32, sample: ptr32, offset: int) -> object:
+    for at in range(1, 7):
+        sample[offset + at] = reading[at]

@@ -1,0 +1,1 @@
+"""The haptic coach: learning a periodic movement from a teacher, and scoring practice."""
