@@ -63,8 +63,10 @@ class Learner:
 
     @property
     def errors(self) -> tuple[float, float]:
-        """The true RMS error of the path in metres, and of the foot in seconds."""
-        return float(np.sqrt((self.fault_m**2).sum(axis=1).mean())), abs(self.late_s)
+        """The true RMS error of the path in metres, and of the foot in seconds. The hand's own beat is the clock."""
+        delays = range(-_POINTS // 2, _POINTS // 2)
+        gaps_m = [np.sqrt(((PATH_M + self.fault_m - np.roll(PATH_M, n, 0)) ** 2).sum(axis=1).mean()) for n in delays]
+        return float(min(gaps_m)), abs(self.late_s - delays[int(np.argmin(gaps_m))] / RATE_HZ)
 
     def rest(self, seconds: float) -> Floats:
         still = np.tile([*self._pose.inv().apply([0, 0, 1]), 0, 0, 0, 0, 0, 1, 0, 0, 0], (round(seconds * RATE_HZ), 1))
