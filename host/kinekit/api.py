@@ -29,7 +29,9 @@ from kinekit.learning.scores import Evaluation
 from kinekit.learning.training import train
 from kinekit.learning.trials import Workers
 from kinekit.project import Project, load_project
-from kinekit.recordings.csv_format import read_recording, write_recording
+from kinekit.recordings.csv_format import write_recording
+from kinekit.recordings.hints import Hints
+from kinekit.recordings.reading import read_recording
 from kinekit.recordings.recording import Recording
 from kinekit.rules.evaluation import Counts
 from kinekit.rules.model import RulesModel
@@ -52,6 +54,7 @@ __all__ = [
     "FingerPose",
     "Gesture",
     "Glove",
+    "Hints",
     "KinekitError",
     "Model",
     "Port",

@@ -1,11 +1,13 @@
 """Reading and writing whole files: bounded, atomic, and with errors that a user can act on."""
 
 import codecs
+import functools
 import gzip
 import io
+import logging
 import os
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO, TypeAlias
@@ -17,6 +19,8 @@ PathLike: TypeAlias = str | os.PathLike[str]
 _PACKAGE = Path(__file__).parent
 _GZIP_MAGIC = b"\x1f\x8b"
 
+_log = logging.getLogger(__name__)
+
 
 def shipped(name: str) -> Path:
     """A file or folder that a wheel carries inside the package, and a checkout at its top."""
@@ -26,21 +30,46 @@ def shipped(name: str) -> Path:
 
 @contextmanager
 def open_text(path: Path) -> Iterator[TextIO]:
-    """Open UTF-8 or marked UTF-16 text, gzipped or not. Faults met while reading become DataError."""
+    """Open UTF-8, UTF-16 or Windows-1252 text, gzipped or not. Faults met while reading become DataError."""
     try:
         with path.open("rb") as file:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == _GZIP_MAGIC else file
-            is_utf16 = stream.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-            with io.TextIOWrapper(stream, "utf-16" if is_utf16 else "utf-8-sig", newline="") as text:
+            encoding = _encoding(stream.peek(4)[:4])
+            errors = _legacy_handler(path) if encoding == "utf-8-sig" else "strict"
+            with io.TextIOWrapper(stream, encoding, errors, newline="") as text:
                 yield text
     except FileNotFoundError:
         raise DataError(f"{path} does not exist. Check the path.") from None
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise DataError(f"{path} is a truncated or damaged gzip file. Copy it again.") from None
     except UnicodeError:
-        raise DataError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+        raise DataError(f"{path} is not text in an encoding that kinekit reads. Save it as UTF-8.") from None
     except OSError as error:
         raise DataError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+
+
+def _encoding(start: bytes) -> str:
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    return "utf-16-le" if start[1::2] == bytes(2) else "utf-16-be" if start[::2] == bytes(2) else "utf-8-sig"
+
+
+def _legacy_handler(path: Path) -> str:
+    """The name of an error handler that reads what is not UTF-8 as Windows-1252, and says so once."""
+    warn = functools.cache(
+        lambda: _log.warning("%s is not UTF-8, so it is read as Windows-1252. Check its accents.", path)
+    )
+
+    def handle(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeDecodeError)
+        text = error.object[error.start : error.end].decode("cp1252")
+        warn()
+        return text, error.end
+
+    codecs.register_error("kinekit-legacy", handle)
+    return "kinekit-legacy"
 
 
 def read_text(path: Path, max_characters: int) -> str:
@@ -51,11 +80,12 @@ def read_text(path: Path, max_characters: int) -> str:
     return text
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
+def write_atomically(path: Path, content: str | bytes | Iterable[bytes]) -> None:
     """Leave the old file or the new one, whatever happens in between."""
     with _partial(path) as partial:
         with partial.open("wb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            content = content.encode() if isinstance(content, str) else content
+            file.writelines([content] if isinstance(content, bytes) else content)
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)

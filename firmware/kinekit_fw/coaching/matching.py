@@ -1,7 +1,8 @@
 """The distance between signals and patterns that ignores scale and shift, in time (a, b) and in value (c, d).
 
-A window is 32 points over the last period, newest first. A pattern is 64 points, backwards and twice over. Both are
-brought to zero mean and an RMS of 256, which settles c and d, so each (a, b) costs one dot product a signal.
+A window is 32 points over the last period, newest first. It and the patterns have zero mean and an RMS of 256, which
+settles c and d, so each (a, b) costs one dot product a signal. A pattern is 64 points, backwards and twice over, with
+1,024 added. Its last two places hold the energies of its even and of its odd points, over 64.
 """
 
 from array import array
@@ -15,9 +16,13 @@ PHASES = const(64)
 FARTHEST = const(1024)
 _POINTS = const(32)
 _HISTORY = const(512)
-_ROW = const(34)  # of a window: its points, its RMS (Q4), its mean
+# A window's row is its points, and then:
+_SIZE = const(32)  # RMS, Q4
+_SUM = const(33)
+_ENERGY = const(34)  # over 64
+_ROW = const(35)
 _LOST = const(250)
-_SWEEP_WORK = const(12)  # tempos times signals in a frame, while the match is lost
+_SWEEP_WORK = const(8)  # tempos times signals in a frame, while the match is lost
 
 
 @micropython.viper
@@ -49,32 +54,52 @@ def _sample(history: ptr16, newest: int, period: int, windows: ptr32, count: int
         for point in range(_POINTS):
             bits += (windows[point] >> shift) * (windows[point] >> shift)
         size = int(root(bits >> 5)) << shift
+        gain = (1 << 28) // (size + 1)
+        total = 0
+        bits = 32
         for point in range(_POINTS):
-            windows[point] = ((windows[point] << 9) // (size + 1)) + 1 >> 1
-        windows[_POINTS] = size
-        windows[_POINTS + 1] = (total >> 4) - 32768
+            near = windows[point] * (gain >> 1) + (1 << 18) >> 19
+            windows[point] = near
+            total += near
+            bits += near * near
+        windows[_SIZE] = size
+        windows[_SUM] = total
+        windows[_ENERGY] = bits >> 6 | 1
         history = ptr16(uint(history) + 2 * _HISTORY)
         windows = ptr32(uint(windows) + 4 * _ROW)
 
 
 @micropython.viper
 def _fit(window: ptr32, pattern: ptr16, signal: int, row: int, phase: int) -> int:
-    """The distance: the residual's share of the window's RMS, of 1,024. `pattern` has 1,024 added to each point."""
+    """The distance: the residual's share of the window's RMS, of 1,024."""
     window = ptr32(uint(window) + 4 * _ROW * signal)
-    pattern = ptr16(uint(pattern) + 4 * PHASES * row + 2 * (0 - phase & PHASES - 1))
-    dot = 0
-    own = 1
-    other = 1
-    for point in range(_POINTS):
-        value = pattern[2 * point] - 1024
-        dot += value * window[point]
-        own += value * value
-        other += window[point] * window[point]
+    pattern = ptr16(uint(pattern) + 4 * PHASES * row)
+    own = pattern[2 * PHASES - 2 + (phase & 1)]
+    other = window[_ENERGY]
+    dot = 0 - (window[_SUM] << 10)
+    pattern = ptr16(uint(pattern) + 2 * (0 - phase & PHASES - 1))
+    for _ in range(4):
+        dot += window[0] * pattern[0] + window[1] * pattern[2] + window[2] * pattern[4] + window[3] * pattern[6]
+        dot += window[4] * pattern[8] + window[5] * pattern[10] + window[6] * pattern[12] + window[7] * pattern[14]
+        window = ptr32(uint(window) + 32)
+        pattern = ptr16(uint(pattern) + 32)
     if dot <= 0:
         return FARTHEST
     # The squared correlation, as the product of the two regression slopes.
-    dot = ((dot << 9) // (own + 32 >> 6 | 1)) * ((dot << 9) // (other + 32 >> 6 | 1) >> 1)
+    dot = ((dot << 9) // own) * ((dot << 9) // other >> 1)
     return int(root((1 << 29) - dot >> 9))
+
+
+@micropython.viper
+def _best_shift(windows: object, patterns: object, signal: int, phase: int, reach: int) -> int:
+    nearest = FARTHEST
+    best = 0
+    for shift in range(0 - reach, reach + 1):
+        distance = int(_fit(windows, patterns, signal, signal, phase + shift))
+        if distance < nearest:
+            nearest = distance
+            best = shift
+    return best
 
 
 class Matcher:
@@ -124,18 +149,11 @@ class Matcher:
 
     def best_shift(self, signal: int, reach: int) -> int:
         """How far this signal alone is ahead of the common phase."""
-        nearest = FARTHEST
-        best = 0
-        for shift in range(-reach, reach + 1):
-            distance = self.fit(signal, signal, self.phase + shift)
-            if distance < nearest:
-                nearest = distance
-                best = shift
-        return best
+        return _best_shift(self.windows, self.patterns, signal, self.phase, reach)
 
     def size(self, signal: int) -> int:
         """The window's RMS, Q4."""
-        return self.windows[_ROW * signal + _POINTS]
+        return self.windows[_ROW * signal + _SIZE]
 
     def _climb(self, tempo: int, phase: int) -> None:
         best = self._best

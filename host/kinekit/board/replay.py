@@ -19,7 +19,7 @@ from kinekit.files import PathLike
 from kinekit.learning.model import AnyModel
 from kinekit.learning.vote import UNDECIDED
 from kinekit.project import Project, nearest_project
-from kinekit.recordings.csv_format import read_recording
+from kinekit.recordings.reading import read_recording
 from kinekit.recordings.resampling import Resampled, resample
 from kinekit.rules.deployment import SENSED
 from kinekit.rules.frames import framer

@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from kinekit.cli import boards, coach, control, models, monitor, motion, projects, scoring
+from kinekit.cli import boards, coach, control, convert, models, monitor, motion, projects, scoring
 from kinekit.cli.terminal import StderrHandler, say
 from kinekit.errors import KinekitError
 
@@ -37,6 +37,7 @@ for command in (
     models.replay,
     coach.practice,
     motion.track,
+    convert.convert,
     projects.bench,
 ):
     app.command()(command)

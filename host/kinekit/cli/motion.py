@@ -34,7 +34,8 @@ def track(
     """Run the firmware's tracking on a recording."""
     from kinekit.glove import tracking
     from kinekit.project import nearest_project
-    from kinekit.recordings.csv_format import read_recording, write_recording
+    from kinekit.recordings.csv_format import write_recording
+    from kinekit.recordings.reading import read_recording
 
     if output.resolve() == file.resolve():
         raise DataError("The output would replace the recording. Give -o another name.")

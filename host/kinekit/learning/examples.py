@@ -11,8 +11,8 @@ from scipy.spatial.transform import Rotation
 from kinekit.errors import DataError, suggestion
 from kinekit.files import PathLike
 from kinekit.learning.stored_model import MAX_LABELS, label_problem
-from kinekit.recordings.csv_format import read_recording
 from kinekit.recordings.dataset import find_recordings
+from kinekit.recordings.reading import read_recording
 from kinekit.recordings.recording import Recording, Texts
 from kinekit.recordings.resampling import resample
 from kinekit.sensor import Integers, SensorSettings

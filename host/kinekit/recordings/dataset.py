@@ -6,7 +6,7 @@ from pathlib import Path
 from kinekit.errors import DataError
 from kinekit.files import PathLike
 
-_SUFFIXES = (".csv", ".csv.gz")
+_SUFFIXES = (".csv", ".csv.gz", ".tsv")
 
 
 def find_recordings(sources: Iterable[PathLike]) -> dict[Path, list[Path]]:

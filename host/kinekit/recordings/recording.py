@@ -32,7 +32,10 @@ class Recording:
 
     def columns(self, names: Sequence[str]) -> Floats:
         if missing := [name for name in names if name not in self.numbers]:
-            raise DataError(f"{self.name} has no column {', '.join(missing)}. Its header needs t,{','.join(names)}.")
+            raise DataError(
+                f"{self.name} has no column {', '.join(missing)}. Its header needs t,{','.join(names)}. "
+                "If they are in another file, join the two with `kinekit convert`."
+            )
         return np.column_stack([self.numbers[name] for name in names])
 
     def motion(self, prefix: str = "") -> Floats:
@@ -46,10 +49,16 @@ class Recording:
         complete = motion[~np.isnan(motion).any(axis=1)]
         if len(complete) < 2:
             raise DataError(f"{self.name} has fewer than two complete samples. Record it again.")
-        gravity_g = np.median(np.linalg.norm(complete[:, :3], axis=1))
-        if not _GRAVITY_BOUNDS_G[0] < gravity_g < _GRAVITY_BOUNDS_G[1]:
-            raise DataError(
-                f"{self.name}: gravity reads {gravity_g:.3g}, not about 1. "
-                "Give ax, ay and az in g, with gravity left in."
-            )
+        self.require_gravity(prefix)
         return motion
+
+    def require_gravity(self, prefix: str) -> None:
+        if prefix + "ax" in self.numbers:
+            sizes = np.linalg.norm(self.columns([f"{prefix}a{axis}" for axis in "xyz"]), axis=1)
+            gravity_g = np.nanmedian(sizes) if not np.isnan(sizes).all() else 1
+            if not _GRAVITY_BOUNDS_G[0] < gravity_g < _GRAVITY_BOUNDS_G[1]:
+                raise DataError(
+                    f"{self.name}: gravity reads {gravity_g:.3g}, not about 1. Give {prefix}ax, ay and az in g with "
+                    "gravity left in, or settle it with `kinekit convert` and --accel-unit, --accel-range or "
+                    "--gravity-removed."
+                )

@@ -6,7 +6,7 @@ import numpy as np
 
 from kinekit.errors import DataError, suggestion
 from kinekit.project import Project
-from kinekit.recordings.csv_format import read_recording
+from kinekit.recordings.reading import read_recording
 from kinekit.recordings.recording import Recording
 from kinekit.recordings.resampling import resample
 from kinekit.sensor import Floats

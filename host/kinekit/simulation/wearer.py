@@ -10,6 +10,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
 
 from kinekit.errors import DataError, suggestion
+from kinekit.recordings.names import STANDARD_GRAVITY
 from kinekit.recordings.recording import Recording
 from kinekit.sensor import Floats
 from kinekit.simulation.shapes import SHAPES, draw
@@ -21,7 +22,6 @@ Script: TypeAlias = Sequence[tuple[str, float]]
 GESTURE_AXES = {"still": None, "nod": 1, "shake": 2, "tilt": 0}
 # Movements to one side and back: the gesture whose habits they share, and their sign.
 ONE_SIDED = {"tilt_left": ("tilt", -1), "tilt_right": ("tilt", 1), "look_down": ("nod", 1)}
-STANDARD_GRAVITY = 9.80665
 
 # The paper's first test scenario.
 T1: Script = [

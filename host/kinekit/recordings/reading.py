@@ -1,0 +1,79 @@
+"""People's logs as recordings. What is inferred is said, and what cannot be is refused."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from kinekit.errors import DataError
+from kinekit.files import PathLike
+from kinekit.recordings import physics
+from kinekit.recordings.clocks import read_clock
+from kinekit.recordings.hints import Hints
+from kinekit.recordings.names import Meaning
+from kinekit.recordings.recording import Recording
+from kinekit.recordings.resampling import GAP_S
+from kinekit.recordings.tables import Table, read_table
+from kinekit.recordings.units import complete_rows, convert_sensor
+from kinekit.sensor import Floats
+
+_log = logging.getLogger(__name__)
+
+
+def read_recording(path: PathLike, *others: PathLike, hints: Hints | None = None) -> Recording:
+    """A recording, or another tool's log. `others` hold more of the same session, such as its gyroscope."""
+    hints, name = hints or Hints(), str(path)
+    tables = [read_table(Path(each), hints.columns) for each in (path, *others)]
+    notes = list(dict.fromkeys(note for table in tables for note in table.notes))
+    clocks = [read_clock(str(each), table, hints, notes) for each, table in zip((path, *others), tables, strict=True)]
+    times_s, columns, texts = _merge(name, tables, clocks, notes)
+    if not any(each.key == "t" and each.is_plain for each in tables[0].numbers) or times_s[0] > 1e8:
+        times_s = times_s - times_s[0]
+    numbers = {each.key: values for each, values in columns.items()}
+    meanings = {each.key: each for each in columns}
+    _restore_gravity(numbers, texts, notes)
+    for prefix in dict.fromkeys(key[:-2] for key, each in meanings.items() if each.quantity in ("accel", "gyro")):
+        if hints.gravity_removed:
+            for key in (key for key in list(numbers) if key[:-1] == prefix + "a"):
+                texts[f"free_{key}"] = numbers.pop(key).astype(str).astype(object)
+        convert_sensor(name, prefix, times_s, numbers, meanings, hints, notes)
+    if notes:
+        _log.warning("%s: %s.", name, "; ".join(dict.fromkeys(notes)))
+    return Recording(name, times_s, numbers, texts)
+
+
+def _merge(
+    name: str, tables: list[Table], clocks: list[Floats], notes: list[str]
+) -> tuple[Floats, dict[Meaning, Floats], dict[str, np.ndarray]]:
+    """Onto the first file's clock, where all overlap."""
+    kept = slice(
+        clocks[0].searchsorted(max(c[0] for c in clocks)), clocks[0].searchsorted(min(c[-1] for c in clocks), "right")
+    )
+    times_s = clocks[0][kept]
+    if 2 * len(times_s) < len(clocks[0]):
+        raise DataError(f"{name} and the other files hardly overlap in time. Give files of one session, or --rate.")
+    columns = {each: values[kept] for each, values in tables[0].numbers.items() if each.quantity != "time"}
+    texts = {key: values[kept] for key, values in tables[0].texts.items()}
+    for table, clock in zip(tables[1:], clocks[1:], strict=True):
+        after = np.minimum(clock.searchsorted(times_s), len(clock) - 1)
+        is_in_gap = (clock[after] - clock[np.maximum(after - 1, 0)] > GAP_S) & (clock[after] != times_s)
+        for each, values in table.numbers.items():
+            if each.key in {known.key for known in columns}:
+                raise DataError(f"Two of these files have {each.key}. Convert one session at a time.")
+            if each.quantity != "time":
+                columns[each] = np.where(is_in_gap, np.nan, np.interp(times_s, clock, values))
+        texts = {key: values[after] for key, values in table.texts.items()} | texts
+        notes.append("the other files are interpolated onto its clock")
+    return times_s, columns, texts
+
+
+def _restore_gravity(numbers: dict[str, Floats], texts: dict[str, np.ndarray], notes: list[str]) -> None:
+    """If gravity has columns of its own, and the acceleration lacks it."""
+    gravity = {axis: numbers.pop(f"gravity_{axis}") for axis in "xyz" if f"gravity_{axis}" in numbers}
+    if len(gravity) == 3 and {"ax", "ay", "az"} <= set(numbers):
+        free, pull = complete_rows(numbers, "a"), complete_rows(gravity, "")
+        if len(free) and len(pull) and physics.gravity_size(free) < 0.7 * physics.gravity_size(pull):
+            numbers.update({f"a{axis}": numbers[f"a{axis}"] + gravity[axis] for axis in "xyz"})
+            notes.append("gravity is added back")
+            return
+    texts.update({f"gravity_{axis}": values.astype(str).astype(object) for axis, values in gravity.items()})
