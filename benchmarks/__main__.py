@@ -3,7 +3,7 @@
 import re
 import sys
 
-from benchmarks import coach, controller, drawn, glove, grasp, head, models, rules, soak, speed
+from benchmarks import coach, controller, drawn, glove, grasp, head, logs, models, rules, soak, speed
 from benchmarks.common import ROOT
 from kinekit.errors import KinekitError
 from kinekit.files import write_atomically
@@ -30,6 +30,7 @@ SECTIONS = {
     "simulated-glove": glove.simulated_glove,
     "grasp": grasp.experiment,
     "fixed-point": glove.fixed_point,
+    "long-glove": logs.long_glove,
     "speed": speed.pico,
 }
 

@@ -1,16 +1,12 @@
 """Choosing a model: predicted costs, the statistics, the hardest task, and how the work grows."""
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
 import kinekit
-from benchmarks.common import data_set, table
+from benchmarks.common import data_set, table, time_command
 from kinekit import Recipe
 from kinekit.bench.classifiers import measure_program
 from kinekit.bench.meter import Meter
@@ -100,17 +96,5 @@ def growth() -> str:
                 recording = kinekit.Wearer(seed).perform([(gesture, seconds) for gesture in GESTURE_AXES])
                 kinekit.write_recording(folder / f"p{seed}" / "all.csv", recording)
             options = ["--models", "forest,svm", "--inputs", "motion,window:0.5", "--no-shuffled"]
-            started_s = time.perf_counter()
-            process = subprocess.Popen(
-                [sys.executable, "-m", "kinekit", "compare", ".", *options], cwd=folder, stdout=subprocess.DEVNULL
-            )
-            _, status, usage = os.wait4(process.pid, 0)
-            assert status == 0
-            rows.append(
-                [
-                    f"{6 * 4 * seconds * 100:,}",
-                    f"{time.perf_counter() - started_s:.0f} s",
-                    f"{usage.ru_maxrss / 1024:.0f} MB",
-                ]
-            )
+            rows.append([f"{6 * 4 * seconds * 100:,}", *time_command(folder, "compare", ".", *options)])
     return table(["Samples", "Time", "Peak memory of a process"], rows)

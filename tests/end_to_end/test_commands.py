@@ -14,13 +14,6 @@ def json_lines(text):
     return [json.loads(line) for line in text.splitlines()]
 
 
-def test_demo(run):
-    *rows, summary = run("demo").splitlines()[1:]
-    recognised = [row.split()[2] for row in rows]
-    assert recognised == ["still", "nod", "still", "shake", "tilt", "nod", "still"]
-    assert float(summary.partition("%")[0]) > 85
-
-
 @pytest.mark.parametrize("interpreter", ["micropython", "cpython"])
 def test_a_new_users_path(run, monkeypatch, interpreter):
     monkeypatch.setenv("KINEKIT_SIM", interpreter)

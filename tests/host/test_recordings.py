@@ -25,17 +25,17 @@ def load(path):
     [
         (b"", "is empty"),
         (HEADER.encode(), "no samples"),
-        (GOOD.encode()[:-12], "line 6: .* truncated"),
+        (GOOD.replace(",3,0,0,nod", "").encode(), "line 5: 4 values under 8"),
         (gzip.compress(GOOD.encode())[:-12], "truncated or damaged gzip"),
         (GOOD.replace("0.03", "0.001").encode(), "line 5: t is blank or runs backwards"),
         (GOOD.replace(",3,", ",three,").encode(), "line 5: gx is 'three'"),
         (GOOD.replace(",3,", ",inf,").encode(), "line 5: gx is 'inf'"),
-        (GOOD.replace(",", ";").encode(), "no column t"),
+        (GOOD.replace("t,", "n,").encode(), "no column t.*--rate"),
         (GOOD.replace("gz", "gy").encode(), "two columns named 'gy'"),
         (GOOD.replace("gz", "other").encode(), "no column gz"),
-        (GOOD.replace(",0,0,1,", ",0,0,9.81,").encode(), "gravity reads 9.81"),
-        (GOOD.replace("0.0", "1").replace("\n1,", "\n9,").encode(), "Give t in seconds"),
-        (GOOD.replace("nod", "n\xf6d").encode("latin-1"), "not UTF-8"),
+        (GOOD.replace(",0,0,1,", ",0,0,0.01,").encode(), "gravity reads 0.01"),
+        (GOOD.replace("0.0", "1").replace("\n1,", "\n9,").encode(), "--time-unit"),
+        (GOOD.replace("nod", "n\x81d").encode("latin-1"), "Save it as UTF-8"),
         (HEADER.encode() + b"1" * 100_000, "limit of 65,536"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -71,9 +71,9 @@ texts = st.text(st.characters(codec="utf-8", exclude_characters="\0")).map(lambd
 def test_what_is_written_is_read_back(tmp_path, labels, compressed):
     path = tmp_path / ("a.csv.gz" if compressed else "a.csv")
     motion = np.random.default_rng(0).normal(size=(len(labels), 6))
-    write_recording(path, Recording.of_motion("a", np.arange(len(labels)) * 10.0, motion, labels))
+    write_recording(path, Recording.of_motion("a", np.arange(len(labels)) / 8, motion, labels))
     recording = read_recording(path)
-    assert recording.times_s.tolist() == [10 * n for n in range(len(labels))]
+    assert recording.times_s.tolist() == [n / 8 for n in range(len(labels))]
     assert recording.texts["label"].tolist() == labels
     assert recording.numbers["gz"] == pytest.approx(motion[:, 5], rel=1e-6)
 
