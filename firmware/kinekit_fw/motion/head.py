@@ -9,7 +9,7 @@ from kinekit_fw.link import Link
 from kinekit_fw.loop import Stage
 from kinekit_fw.motion import gyro_offset
 from kinekit_fw.motion.mounting import remount
-from kinekit_fw.motion.orientation import Orientation
+from kinekit_fw.motion.orientation import Orientation, steps_per_sample
 
 _NEVER_SATURATED = const(1 << 20)
 
@@ -51,8 +51,7 @@ class PoseStream(Stage):
 
     def __init__(self, rate_hz: int, link: Link) -> None:
         self._link = link
-        self._steps = (49 + rate_hz) // rate_hz  # of at most 20 ms
-        self._step_us = 1_000_000 // (rate_hz * self._steps)
+        self._steps, self._step_us = steps_per_sample(rate_hz)
         self._orientation = Orientation()
         self._pose = array("i", [0] * 5)
 

@@ -79,6 +79,12 @@ def _narrow(rotation: ptr32, target: ptr32, at: int) -> object:
         target[at + part] = rotation[_QUATERNION + part] + 0x4000 >> 15
 
 
+def steps_per_sample(rate_hz: int) -> tuple[int, int]:
+    """How many steps, of how many microseconds, keep each within 20 ms."""
+    steps = (49 + rate_hz) // rate_hz
+    return steps, 1_000_000 // (rate_hz * steps)
+
+
 class Orientation:
     def __init__(self) -> None:
         self.rotation = new_rotation()

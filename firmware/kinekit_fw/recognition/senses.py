@@ -4,7 +4,7 @@ from array import array
 
 import micropython
 
-from kinekit_fw.motion.orientation import Orientation
+from kinekit_fw.motion.orientation import Orientation, steps_per_sample
 
 
 @micropython.viper
@@ -30,8 +30,7 @@ class Senses:
         self.inputs = array("i", [0] * (6 * len(sensors) + extra_inputs))
         self._sensors = [(1 + 6 * sensor, Orientation(), array("i", [0] * 4)) for sensor in sensors]
         self._rate_hz = rate_hz
-        self._steps = (49 + rate_hz) // rate_hz  # of at most 20 ms
-        self._step_us = 1_000_000 // (rate_hz * self._steps)
+        self._steps, self._step_us = steps_per_sample(rate_hz)
         self._due = 0
 
     def step(self, sample: array[int]) -> int:

@@ -9,7 +9,7 @@ import micropython
 from micropython import const
 
 from kinekit_fw.motion.fixed import root
-from kinekit_fw.motion.orientation import Orientation
+from kinekit_fw.motion.orientation import Orientation, steps_per_sample
 
 REST_FRAMES = const(5)
 _REST_DISTANCE = const(172)  # 1.2°
@@ -55,8 +55,7 @@ class Trail:
         self.newest = -1
         self.samples_per_frame = (rate_hz + 12) // 25
         self.orientation = Orientation()
-        self._steps = (49 + rate_hz) // rate_hz  # of at most 20 ms
-        self._step_us = 1_000_000 // (rate_hz * self._steps)
+        self._steps, self._step_us = steps_per_sample(rate_hz)
         self._countdown = 0
 
     def step(self, sample: array[int]) -> bool:

@@ -33,9 +33,8 @@ def convert(
     recording = read_recording(*files, hints=hints)
     if not recording.numbers:
         raise DataError(f"{files[0]} has no sensor's column that kinekit knows. Name them all with --columns.")
-    for name in () if accel_unit or accel_range else recording.numbers:
-        if name.endswith("ax"):
-            recording.require_gravity(name[:-2])
+    for prefix in () if accel_unit or accel_range else recording.prefixes:
+        recording.require_gravity(prefix)
     write_recording(output, recording)
     span_s = recording.times_s[-1] - recording.times_s[0]
     print(f"{output}: {len(recording.times_s):,} samples in {span_s:.1f} s, of {' '.join(recording.numbers)}")

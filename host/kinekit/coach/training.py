@@ -31,7 +31,7 @@ class Stretch:
 
 
 def sensors_of(recording: Recording) -> list[str]:
-    sensors = [name[:-2].rstrip(".") for name in recording.numbers if name.split(".")[-1] == "ax"] or [""]
+    sensors = [prefix.rstrip(".") for prefix in recording.prefixes]
     if len(sensors) > MAX_SENSORS:
         raise DataError(f"{recording.name} has more than {MAX_SENSORS} sensors. Remove the columns of the others.")
     return sensors

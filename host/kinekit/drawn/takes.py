@@ -45,7 +45,7 @@ def load_takes(data: Iterable[PathLike], recipe: Recipe, project: Project) -> li
 def make_takes(recordings: Iterable[tuple[str, Recording]], recipe: Recipe, project: Project) -> list[Take]:
     """Each labelled stretch is one gesture. A long one is cut at its rests, and a skeleton's by its `rep` column."""
     recordings = list(recordings)
-    if all(_joints(recording) for _, recording in recordings):
+    if all(recording.joint_columns for _, recording in recordings):
         takes = [take for person, recording in recordings for take in _skeleton_takes(person, recording, recipe)]
         chosen = choose_labels(list({take.label for take in takes}), recipe.labels, recipe.label_column)
         if len({take.path.shape for take in takes}) > 1:
@@ -79,12 +79,8 @@ def _cut(counts: Integers, rate_hz: int) -> list[Integers]:
     return [piece for piece in pieces if len(piece) <= LONGEST_TAKE_S * rate_hz]
 
 
-def _joints(recording: Recording) -> list[str]:
-    return sorted(name for name in recording.numbers if name.endswith((".x", ".y", ".z")))
-
-
 def _skeleton_takes(person: str, recording: Recording, recipe: Recipe) -> Iterator[Take]:
-    joints = resample(recording, recording.columns(_joints(recording)), _SKELETON_HZ)
+    joints = resample(recording, recording.columns(recording.joint_columns), _SKELETON_HZ)
     labels = labels_of(recording, recipe.label_column)[joints.rows]
     numbers = recording.texts["rep"][joints.rows] if "rep" in recording.texts else labels
     for run in runs(labels + "\n" + numbers):

@@ -30,6 +30,15 @@ class Recording:
         numbers = dict(zip(AXES, motion.T, strict=True))
         return cls(name, times_s, numbers, {"label": np.array(labels, dtype=object)})
 
+    @property
+    def prefixes(self) -> list[str]:
+        """Of each sensor's columns, such as "hand."; or "" for a lone sensor."""
+        return [name[:-2] for name in self.numbers if name.split(".")[-1] == "ax"] or [""]
+
+    @property
+    def joint_columns(self) -> list[str]:
+        return sorted(name for name in self.numbers if name.endswith((".x", ".y", ".z")))
+
     def columns(self, names: Sequence[str]) -> Floats:
         if missing := [name for name in names if name not in self.numbers]:
             raise DataError(

@@ -50,14 +50,14 @@ class Framer:
         bench.load(firmware_sources("kinekit_fw.recognition.senses"))
 
     def frames(self, recording: Recording) -> Frames:
-        if joints := [name for name in recording.numbers if name.endswith((".x", ".y", ".z"))]:
+        if joints := recording.joint_columns:
             rows = np.flatnonzero(~np.isnan(recording.columns(joints)).any(axis=1))
             if len(rows) < 2:
                 raise DataError(f"{recording.name} has fewer than two complete skeletons. Record it again.")
             return Frames(
                 recording.name, recording.times_s[rows], {n: recording.numbers[n][rows] for n in joints}, rows
             )
-        prefixes = [name[:-2] for name in recording.numbers if name.endswith(".ax")] or [""]
+        prefixes = recording.prefixes
         sensor = self._project.settings.sensor
         feed = resample(recording, np.hstack(list(map(recording.motion, prefixes))), sensor.rate_hz)
         # The sample that completes each frame.
