@@ -7,8 +7,8 @@ from typing import Protocol
 import numpy as np
 
 from benchmarks.float_orientation import remove_offsets, turned
+from kinekit.recordings.names import STANDARD_GRAVITY
 from kinekit.sensor import Floats
-from kinekit.simulation.wearer import STANDARD_GRAVITY
 
 _LEAD_S = 0.0059
 

@@ -30,7 +30,7 @@ def _main_swing(signals: Floats) -> Floats:
 def find_period(signals: Floats) -> float | None:
     """In frames: the first strong peak of the autocorrelation."""
     centred = signals - signals.mean(axis=1, keepdims=True)
-    likeness = sum(correlate(signal, signal, method="fft") for signal in centred)[centred.shape[1] - 1 :]
+    likeness = np.sum([correlate(signal, signal, method="fft") for signal in centred], axis=0)[centred.shape[1] - 1 :]
     shortest, longest = (round(seconds * FRAME_HZ) for seconds in PERIOD_BOUNDS_S)
     likeness = likeness[: min(longest, len(likeness) // 2) + 2] / max(likeness[0], 1e-9)
     peaks = find_peaks(likeness, height=_LEAST_CORRELATION, prominence=_LEAST_CORRELATION)[0]

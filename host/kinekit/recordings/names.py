@@ -32,8 +32,8 @@ _WORDS = {
     "gravity": r"gravity",
 }
 # The absolute clocks come first, since two files can share only those.
-_TIMES = ("t", "epoch", "timestamp", "time", "datetime", "date", "sampletimefine", "millis", "micros", "seconds")
-_TIMES += ("elapsed", "secondselapsed", "elapsedtime", "ms", "zeit", "tempo", "temps", "tiempo")
+_TIMES = ["t", "epoch", "timestamp", "time", "datetime", "date", "sampletimefine", "millis", "micros", "seconds"]
+_TIMES += ["elapsed", "secondselapsed", "elapsedtime", "ms", "zeit", "tempo", "temps", "tiempo"]
 _PLAIN = re.compile(r"(.+\.)?([ag][xyz]|q[wxyz])", re.IGNORECASE)
 _OTHER_NUMBER = re.compile(r".+\.([xyz]|mcp|pip|dip|confidence)")
 
@@ -59,7 +59,7 @@ def meaning(name: str, file_name: str = "") -> Meaning | None:
         return Meaning("time", "t", is_plain=True)
     if plain := _PLAIN.fullmatch(name):
         quantity = {"a": "accel", "g": "gyro", "q": "quaternion"}[plain[2][0].lower()]
-        return Meaning(quantity, name.lower(), is_plain=plain[2].islower() or bool(plain[1]))
+        return Meaning(quantity, name.lower(), is_plain=plain[2].islower() or plain[2].isupper() or bool(plain[1]))
     stem, unit = _split_unit(name[:100].casefold())
     word = re.sub(r"[\W_]+|axis", "", stem)
     if word in _TIMES:

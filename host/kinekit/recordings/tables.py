@@ -101,7 +101,7 @@ def _layout(path: Path, head: list[str], columns: Sequence[str] | None) -> tuple
     header = [unguard(cell) for cell in _cells(head[header_at], separator)]
     header[0] = header[0].lstrip("#/ ") if meaning(header[0].lstrip("#/ "), path.name) else header[0]
     units = _cells("".join(head[header_at + 1 : header_at + 2]), separator)
-    if len(units) == len(header) and 2 * sum(map(bool, map(canonical_unit, units))) > len(units):
+    if len(units) == len(header) and 2 * sum(bool(canonical_unit(unit)) or unit == "-" for unit in units) > len(units):
         named = [
             f"{name} ({found})" if (found := canonical_unit(unit)) else name
             for name, unit in zip(header, units, strict=True)

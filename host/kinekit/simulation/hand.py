@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from kinekit.glove.settings import FINGERS, SENSORS
+from kinekit.recordings.names import STANDARD_GRAVITY
 from kinekit.recordings.recording import Recording
 from kinekit.sensor import AXES, Floats
-from kinekit.simulation.wearer import STANDARD_GRAVITY
 
 # Times in; the hand's rotation vector in degrees, and for each of FINGERS its MCP and PIP angles, out.
 Movement: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
