@@ -37,7 +37,8 @@ def measure(
         "head-frame": partial(frames.head_frame, False),
         "controller-frame": partial(frames.head_frame, True),
         "drawn-frame": frames.drawn_frame,
-        "reps-frame": frames.reps_frame,
+        "reps": partial(frames.reps_frame, False),
+        "reps-frame": partial(frames.reps_frame, True),
         "coach-frame": frames.coach_frame,
         "glove-frame": frames.glove_frame,
     }

@@ -71,16 +71,22 @@ def drawn_frame(meter: Meter) -> Result:
     return Result.of("drawn-frame", what, timing, ram_bytes)
 
 
-def reps_frame(meter: Meter) -> Result:
+def reps_frame(is_whole: bool, meter: Meter) -> Result:
     sensor = SensorSettings(calibrate_gyro=False)
     project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="reps", sensor=sensor))
     lesson = Wearer(0).perform([(name, 16) for name in list(SHAPES)[:8]])
     model = to_model(learn(make_sets([("", lesson)], Recipe("rules"), project), Recipe("rules")))
     ram_bytes = _start(meter, project, model)
-    meter.board.feel(Wearer(0).perform([("nod", 3)]).motion(), FEED_RATE_HZ["reps"])
+    motion = Wearer(0).perform([("nod", 3)]).motion()
+    what = f"{len(model.script.rules)} rules of 8 exercises"
+    if not is_whole:
+        meter.run(f"rows = [array('i', [0] + row) for row in {sensor.counts(motion[100:124]).tolist()}]")
+        meter.run("step = loop.stages[-1].step\nfor row in rows[:4]: step(row)")
+        return Result.of("reps", f"a sample's orientation and {what}", meter.time("time_calls(step, rows)"), ram_bytes)
+    meter.board.feel(motion, FEED_RATE_HZ["reps"])
     meter.run("for _ in range(8): loop.run_once(); time.sleep_ms(100)")
     timing = meter.time("time_passes(loop.run_once, 10_000, 24)")
-    return Result.of("reps-frame", f"read, orient, {len(model.script.rules)} rules of 8 exercises", timing, ram_bytes)
+    return Result.of("reps-frame", "the same, with the reading and the loop", timing, ram_bytes)
 
 
 def coach_frame(meter: Meter) -> Result:
