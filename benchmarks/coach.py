@@ -41,9 +41,9 @@ def _near_exhaustive(_: None, exercise: int) -> list[bool]:
 
 def real() -> str:
     rows = []
-    for title, own_range in (("the teacher's", "false"), ("`own_range = true`", "true")):
+    for title, starts_well in (("the defaults", "false"), ("`starts_well = true`", "true")):
         with tempfile.TemporaryDirectory() as folder:
-            Path(folder, FILE_NAME).write_text(f"version = 1\nown_range = {own_range}\n", encoding="utf-8")
+            Path(folder, FILE_NAME).write_text(f"version = 1\nstarts_well = {starts_well}\n", encoding="utf-8")
             project = Project(Path(folder), nearest_project().settings, nearest_project().profile)
             results = [kinekit.evaluate(_files(exercise), _RECIPE, project) for exercise in _EXERCISES]
         total = np.sum([each.confusion for each in results if isinstance(each, Evaluation)], axis=0)
@@ -51,7 +51,7 @@ def real() -> str:
         rows.append([title, f"{accuracy_of(total):.1%} of {total.sum()}", total[:, -1].sum(), shares])
     near = np.concatenate(Workers().map(_near_exhaustive, None, [(exercise,) for exercise in _EXERCISES]))
     search = f"The board's search is within 5% of the exhaustive distance on {near.mean():.1%} of {len(near)} windows."
-    return table(["Range is relative to", "Cycles right", "Not found", "By exercise, %"], rows) + f"\n\n{search}"
+    return table(["Lesson", "Cycles right", "Not found", "By exercise, %"], rows) + f"\n\n{search}"
 
 
 def _learn(_: None, method: str, cues: str, seed: int) -> list[float]:

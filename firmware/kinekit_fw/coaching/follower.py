@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _MATCHED = const(700)  # of 1,024
 _LEAST_RANGE = const(26)  # of 256
 _VOTES = const(8)
+_VOID = const(1 << 20)  # a distance at which a vote counts for nothing
 _OWN_CYCLES = const(3)
 
 
@@ -31,10 +32,10 @@ class Follower:
         self._signals: list[list[int]] = plan["signals"]
         self._integrates = [any(s == n and 3 <= at < 9 for s, at in self._signals) for n in range(len(self.limbs))]
         self.values = array("i", [0] * len(self._signals))
-        self._ballots = [0] * (2 * _VOTES)
+        self._ballots = [0, _VOID] * _VOTES
         self._tally = [0] * len(plan["classes"])
         self._rate_hz = rate_hz
-        self._due = self._frames_in_cycle = self._own_cycles = self._own_range = 0
+        self._due = self._frames_in_cycle = self._own_cycles = self._own_range = self._own_tempo = 0
 
     def sense(self, sample: array[int], period_frames: int) -> bool:
         """True if it has completed a frame."""
@@ -59,7 +60,11 @@ class Follower:
         matcher.push(self.values)
         matcher.search()
         period = matcher.periods[matcher.tempo]
-        self.tempo = (plan["periods"][plan["tempo"]] << 8) // period
+        tempo = (plan["periods"][plan["tempo"]] << 8) // period
+        if 4 * abs(tempo - self.tempo) > tempo:  # the votes so far were about another match
+            for at in range(1, 2 * _VOTES, 2):
+                self._ballots[at] = _VOID
+        self.tempo = tempo
         size = 0
         for signal in range(len(plan["weights"])):
             size += matcher.size(signal)
@@ -94,9 +99,10 @@ class Follower:
         """The nearest class, and then the paper's equation 18: newer and nearer results count for more."""
         matcher, plan, ballots = self.matcher, self._plan, self._ballots
         reach = (self.range * self._own_cycles << 8) // self._own_range if self._own_cycles else self.range
+        pace = (self.tempo * self._own_cycles << 8) // self._own_tempo if self._own_cycles else self.tempo
         for at in range(2 * _VOTES - 2):
             ballots[at] = ballots[at + 2]
-        ballots[-1] = 1 << 20
+        ballots[-1] = _VOID
         for label in range(len(self._tally)):
             tempo, size = plan["classes"][label]
             distance = 0
@@ -104,9 +110,8 @@ class Follower:
                 row = (1 + label) * len(self._signals) + signal
                 distance += plan["class_weights"][signal] * matcher.fit(signal, row, matcher.phase) >> 8
             # The distance is blind to tempo and range, but a fast or a small cycle is a mistake of its own.
-            distance += (abs(self.tempo - tempo) << 11) // (self.tempo + tempo)
-            if self._own_cycles or not plan["own_range"]:
-                distance += (min(abs(reach - size), 1 << 18) << 11) // (reach + size)
+            distance += (abs(pace - tempo) << 12) // (pace + tempo)
+            distance += (min(abs(reach - size), 1 << 17) << 12) // (reach + size)
             if distance < ballots[-1]:
                 ballots[-2] = label
                 ballots[-1] = distance
@@ -118,6 +123,10 @@ class Follower:
     def _end_cycle(self) -> None:
         self.is_cycle_over = True
         self._frames_in_cycle = 0
-        if self._plan["own_range"] and self._own_cycles < _OWN_CYCLES:
+        # People differ in pace and reach, so mistakes are judged against the wearer's own first good cycles.
+        is_good = self._plan["starts_well"] or self.label == self._plan["teacher"]
+        if is_good and self._own_cycles < _OWN_CYCLES:
+            self.label = self._plan["teacher"]
+            self._own_tempo += self.tempo
             self._own_cycles += 1
             self._own_range += self.range

@@ -61,7 +61,8 @@ def plan(model: CoachModel, project: Project) -> dict[str, Any]:
         "periods": np.rint(256 * periods).astype(int).tolist(),
         "tempo": TEMPOS.tolist().index(1),
         "size": round(16 * model.size),
-        "own_range": lesson.own_range,
+        "teacher": model.labels.index(model.teacher),
+        "starts_well": lesson.starts_well,
         "classes": [[round(256 * style.tempo), round(256 * style.range)] for style in model.styles],
         "timing": model.signals.index(model.timing) if model.timing else -1,
         "path": [

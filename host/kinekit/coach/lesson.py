@@ -14,7 +14,7 @@ SIGNALS = [f"{part}.{axis}" for part in PARTS for axis in "xyz"]  # of a limb, i
 TEMPLATE = """\
 version = 1
 teacher = "correct"  # the label of the movement done well
-own_range = false    # true: the wearer's first three cycles set the size that counts as correct
+starts_well = false  # true: take the wearer's first three cycles as correct, however they look
 
 # What is watched. Train again after a change here.
 [signals]
@@ -64,7 +64,7 @@ class Cues(Table):
 class Lesson(Table):
     version: Literal[1]
     teacher: str = "correct"
-    own_range: bool = False
+    starts_well: bool = False
     signals: Signals = Signals()
     cues: Cues = Cues()
     classes: dict[str, Literal["path", "timing", "nothing"]] = Field(default={})
