@@ -20,6 +20,7 @@ from kinekit.recordings.recording import Texts
 from kinekit.schema import MAX_JSON_CHARACTERS
 from kinekit.sensor import Floats, Integers
 
+MAX_FILE_BYTES = 2_000_000_000
 MAX_CELLS = 200_000_000
 MAX_COLUMNS = 1000
 MAX_LINE_CHARACTERS = 65_536
@@ -46,6 +47,8 @@ class Table:
 
 def read_table(path: Path, columns: Sequence[str] | None = None) -> Table:
     with open_text(path) as file:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise DataError(f"{path} is larger than the limit of {MAX_FILE_BYTES:,} bytes. Split it.")
         first = file.readline(MAX_LINE_CHARACTERS + 1)
         if first.lstrip().startswith("{"):
             return _parse(path, *_edge_impulse(path, first + file.read(MAX_JSON_CHARACTERS)), [], False)
