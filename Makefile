@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/kinekit demo
 
 test: lint
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m "not slow"
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check
@@ -15,9 +15,10 @@ lint: .venv/dev-installed
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file firmware/mypy.ini
 
-# Renews docs/measurements.md. `make bench ONLY=head-accuracy` renews one section.
+# Renews docs/measurements.md, and runs the slow tests. `make bench ONLY=head-accuracy` renews one section.
 bench: .venv/dev-installed
 	$(BIN)/python -m benchmarks $(ONLY)
+	$(if $(ONLY),,$(BIN)/pytest -m slow)
 
 clean:
 	rm -rf .venv .hypothesis .*_cache build dist

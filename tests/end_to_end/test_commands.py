@@ -84,7 +84,7 @@ def test_evaluate(run, data):
         ("monitor project --port sim", "Run `kinekit deploy`"),
         ("init head project", "already exists"),
         ("init hed new", "Did you mean 'head'"),
-        ("record project --port sim --labels wave", "cannot do 'wave'"),
+        ("record project --port sim --labels wink", "cannot do 'wink'"),
     ],
 )
 def test_a_mistake_gets_one_clear_message(run, project, data, tmp_path, command, cause):

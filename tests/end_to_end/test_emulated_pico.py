@@ -41,6 +41,7 @@ def mpremote(pico, *arguments):
             return process.stdout.read()
 
 
+@pytest.mark.slow
 def test_the_pico_decides_as_the_virtual_board_does_on_a_real_recording(real_data, project, board):
     model = kinekit.train([real_data / "head_iisc"], kinekit.Recipe(labels=["nod", "shake", "still"])).model
     motion = []

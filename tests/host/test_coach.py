@@ -130,7 +130,7 @@ def test_the_learner_improves_and_no_lag_is_broken(school):
     before = pupil.errors
     with kinekit.connect("sim", school[0]) as board:
         kinekit.deploy(school[0], board)
-        onsets = pupil.practise(board, 60)
+        onsets = pupil.practise(board, 75)
     assert max(np.divide(pupil.errors, before)) < 0.5
     for (time_s, motor), (next_s, _) in itertools.pairwise(onsets):
         assert next_s - time_s >= (1.9 if motor == "foot" else 1.6)

@@ -78,6 +78,8 @@ class Coach(Stage):
             algorithm = cues["by_class"][follower.label]
         else:
             algorithm = protocol.TIMING if abs(follower.late_ms) > cues["switch_ms"] else protocol.PATH
+        if algorithm == protocol.TIMING and abs(follower.late_ms) <= cues["dead_ms"]:
+            algorithm = protocol.PATH  # or a fault too small to change the class would stay for ever
         if algorithm == protocol.PATH and cues["ring"]:
             self._correct_path()
         elif algorithm == protocol.TIMING and cues["timing_motor"] >= 0:
@@ -95,11 +97,10 @@ class Coach(Stage):
     def _correct_timing(self) -> None:
         """A2. If its moment has gone by, or falls in a lag, it comes round again in the next period."""
         follower, cues = self.follower, self._cues
-        if abs(follower.late_ms) > cues["dead_ms"]:
-            moment = cues["moments"][follower.late_ms > 0]
-            passed = follower.time_point - self._time_point & PHASES - 1
-            if 0 < (moment - self._time_point & PHASES - 1) <= passed < PHASES // 4:
-                self._cue(protocol.TIMING, cues["timing_motor"], _TAP_MS, cues["timing_lag"])
+        moment = cues["moments"][follower.late_ms > 0]
+        passed = follower.time_point - self._time_point & PHASES - 1
+        if 0 < (moment - self._time_point & PHASES - 1) <= passed < PHASES // 4:
+            self._cue(protocol.TIMING, cues["timing_motor"], _TAP_MS, cues["timing_lag"])
 
     def _cue(self, kind: int, motor: int, pattern_ms: list[int], lag_samples: int) -> None:
         self._quiet_samples = lag_samples
