@@ -65,7 +65,7 @@ class Coach(Stage):
 
     def _correct(self) -> None:
         follower, cues = self.follower, self._cues
-        if follower.is_cycle_over and cues["motor"] >= 0:
+        if cues["motor"] >= 0:  # tempo and range come first: until they are right, the path cannot be
             kind = -1
             if abs(follower.tempo - 256) > cues["tempo"]:
                 kind = protocol.FASTER if follower.tempo < 256 else protocol.SLOWER
