@@ -35,11 +35,10 @@ def ring_motor(x: int, z: int) -> int:
 
 class Coach(Stage):
     def __init__(self, settings: dict[str, Any], patterns: bytes, vibration: Vibration, link: Link) -> None:
-        self._plan = settings["model"]
-        self._cues = self._plan["cues"]
-        self._rate_hz: int = settings["sensor"]["rate_hz"]
-        self._all_present = (1 << self._plan["sensor_count"]) - 1
-        self.follower = Follower(self._plan, patterns, self._rate_hz)
+        plan = settings["model"]
+        self._cues = plan["cues"]
+        self._all_present = (1 << plan["sensor_count"]) - 1
+        self.follower = Follower(plan, patterns, settings["sensor"]["rate_hz"])
         self._vector = array("i", (0, 0, 0))
         self._message = array("i", [0] * 10)
         self._index = self._quiet_samples = self._matched_frames = self._time_point = 0

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from kinekit.coach.distance import FRAME_HZ, PHASES
-from kinekit.coach.lesson import FILE_NAME, SIGNALS, load_lesson
+from kinekit.coach.lesson import FILE_NAME, SIGNALS, Lesson, load_lesson
 from kinekit.coach.model import CoachModel, path_signals, signal_names
 from kinekit.errors import DataError, suggestion
 from kinekit.project import Project
@@ -69,17 +69,12 @@ def plan(model: CoachModel, project: Project) -> dict[str, Any]:
             [model.signals.index(name), list(map(round, shape))]
             for name, shape in zip(path_signals(model.path_sensor), model.path, strict=True)
         ],
-        "cues": _cues(model, project),
+        "cues": _cues(model, lesson, project),
     }
 
 
-def _cues(model: CoachModel, project: Project) -> dict[str, Any]:
-    lesson, motors, samples = (
-        load_lesson(project.folder),
-        list(project.settings.motors),
-        project.settings.sensor.samples,
-    )
-    cues = lesson.cues
+def _cues(model: CoachModel, lesson: Lesson, project: Project) -> dict[str, Any]:
+    cues, motors, samples = lesson.cues, list(project.settings.motors), project.settings.sensor.samples
 
     def motor(name: str | None) -> int:
         if name is not None and name not in motors:
