@@ -6,16 +6,16 @@ from pathlib import Path
 import numpy as np
 
 import kinekit
-from benchmarks.common import data_set, table
+from benchmarks.common import data_set, fitted, table
 from kinekit import Recipe, Workers
-from kinekit.coach.deployment import TEMPOS
-from kinekit.coach.distance import FRAME_HZ, match
-from kinekit.coach.lesson import FILE_NAME, TEMPLATE
-from kinekit.coach.running import runner
-from kinekit.coach.training import train_coach
-from kinekit.learning.scores import Evaluation, accuracy_of
+from kinekit.methods.coach.board import TEMPOS
+from kinekit.methods.coach.distance import match
+from kinekit.methods.coach.lesson import FILE_NAME, TEMPLATE
+from kinekit.methods.coach.running import runner
+from kinekit.methods.scores import Evaluation, accuracy_of
 from kinekit.project import Project, nearest_project
-from kinekit.simulation import learner
+from kinekit.wearers import learner
+from kinekit_fw.protocol import FRAME_HZ
 
 _RECIPE = Recipe("coach", label_column="style")
 _EXERCISES = range(1, 9)
@@ -28,8 +28,8 @@ def _files(exercise: int) -> list[Path]:
 def _near_exhaustive(_: None, exercise: int) -> list[bool]:
     """For a window every two seconds of the first person's labelled movement, with the others as teachers."""
     unseen, *known = map(kinekit.read_recording, _files(exercise))
+    model = fitted([("", each) for each in known], _RECIPE, nearest_project()).model
     with runner(nearest_project()) as board:
-        model = train_coach(known, _RECIPE, nearest_project(), board)
         seen = board.practise(model, board.feed(unseen, model.sensors))
     patterns, period = np.array(model.teacher_style.patterns), model.period_s * FRAME_HZ
     return [
@@ -61,8 +61,7 @@ def _learn(_: None, method: str, cues: str, seed: int) -> list[float]:
             TEMPLATE.replace('method = "class"', f'method = "{method}"'), encoding="utf-8"
         )
         lesson = learner.perform([part for style in learner.STYLES for part in (("", 3), (style, 30))], 100)
-        with runner(project) as teacher:
-            train_coach([lesson], Recipe("coach"), project, teacher).save(project.model_path)
+        fitted([("", lesson)], Recipe("coach"), project).model.save(project.model_path)
         pupil = learner.Learner(seed, ("early", "late")[seed % 2], roll_deg=50 * seed)
         before = pupil.errors
         with kinekit.connect("sim", project) as board:

@@ -4,10 +4,21 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
+from kinekit import Project, Recipe, Recording, Training, Workers
+from kinekit.apps.layout import Layout
+from kinekit.apps.player import player
+from kinekit.board.events import Event
 from kinekit.errors import DataError
+from kinekit.methods.loading import method_of
+from kinekit.methods.registry import method_for
+from kinekit.methods.stored_model import StoredModel
+from kinekit.project.sensor import Floats
+from kinekit.recordings.dataset import Session
+from kinekit.recordings.signals import counts_of
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("KINEKIT_DATA", ROOT.parent / "shared" / "data"))
@@ -30,3 +41,20 @@ def time_command(folder: Path, *arguments: str) -> list[str]:
 
 def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in (header, ["---"] * len(header), *rows))
+
+
+def fitted(sessions: Sequence[tuple[str, Recording]], recipe: Recipe, project: Project) -> Training[Any]:
+    """From recordings in memory."""
+    method = method_for(recipe.kind)
+    return method.train(
+        method.examples([Session(*each) for each in sessions], recipe, project), recipe, project, Workers()
+    )
+
+
+def heard(model: StoredModel, motions: Iterable[Floats], project: Project, commands: bool = False) -> list[list[Event]]:
+    """The firmware's events for each stream of the model's signals, in g and °/s at the project's rate."""
+    method = method_of(model)
+    names = method.signals(model)
+    with player(project) as board:
+        board.load(method.recogniser(model, project, Layout.of_signals(names)), names, commands)
+        return [board.play(counts_of(names, motion, project.settings.sensor)) for motion in motions]

@@ -4,14 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from benchmarks.common import DATA, data_set, table
+from benchmarks.common import DATA, data_set, heard, table
 from benchmarks.splices import PEOPLE, RATE_HZ, motion_of, splices
 from kinekit import Model
-from kinekit.board.connection import connect_simulated
-from kinekit.board.replay import install_for_replay, run_motion
-from kinekit.learning.starter import starter_model
 from kinekit.project import nearest_project
-from kinekit.sensor import Floats, SensorSettings
+from kinekit.project.sensor import Floats, SensorSettings
+from kinekit.workflows.starter import starter_model
 
 # The wake detector's thresholds were chosen on the first of each pair.
 EVERYDAY = {"chosen on": ("p1", "p2"), "unseen": ("p3", "p4", "p5")}
@@ -55,9 +53,7 @@ def wakes(model: Model, motions: Iterable[Floats]) -> list[int]:
     project = nearest_project()
     controller = project.settings.controller.model_copy(update={"sleep_after_s": 0.1})
     project = project.with_settings(controller=controller)
-    with connect_simulated("sim", project) as board:
-        install_for_replay(board, project, model, commands=True)
-        return [[name for _, name in run_motion(board, motion, RATE_HZ).commands].count("wake") for motion in motions]
+    return [[event.label for event in events].count("wake") for events in heard(model, motions, project, commands=True)]
 
 
 def caught(model: Model, people: Iterable[str], seconds: float, count: int = _SPLICES) -> float:

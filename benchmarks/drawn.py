@@ -4,20 +4,19 @@ import functools
 
 import numpy as np
 
-from benchmarks.common import data_set, table
+from benchmarks.common import data_set, heard, table
 from kinekit import DrawnModel, Recipe, Workers
-from kinekit.board.connection import connect_simulated
-from kinekit.board.replay import install_for_replay, run_motion
-from kinekit.drawn import codebook, gaussian, shape
-from kinekit.drawn.evaluation import paper_protocol, score
-from kinekit.drawn.takes import Take, load_takes
-from kinekit.drawn.training import answers, fit, labels_in, train_drawn
-from kinekit.learning.examples import read_people
-from kinekit.learning.recipe import CODEBOOKS, LEVELS
-from kinekit.learning.scores import accuracy_of
+from kinekit.methods.gestures import codebook, gaussian, shape
+from kinekit.methods.gestures.hmms import answers, fit
+from kinekit.methods.gestures.report import paper_protocol
+from kinekit.methods.gestures.takes import Take
+from kinekit.methods.method import labels_in
+from kinekit.methods.recipe import CODEBOOKS, LEVELS
+from kinekit.methods.registry import method_for
 from kinekit.project import nearest_project
+from kinekit.project.sensor import Floats
+from kinekit.recordings.dataset import read_sessions
 from kinekit.recordings.resampling import resample
-from kinekit.sensor import Floats
 from kinekit_codegen.hmm import CodebookHmms, GaussianHmms
 
 RATE_HZ = 100
@@ -33,7 +32,7 @@ _RECIPES = {
 
 @functools.cache
 def takes_of(name: str) -> list[Take]:
-    return load_takes([data_set(name)], Recipe("hmm"), nearest_project())
+    return Recipe("hmm").load([data_set(name)], nearest_project())
 
 
 def _float_answer(hmms: GaussianHmms | CodebookHmms, take: Take) -> int:
@@ -53,14 +52,15 @@ def _left_out(takes: list[Take], recipe: Recipe, person: str) -> list[tuple[bool
     own, labels = [take for take in takes if take.person == person], [*labels_in(takes), None]
     return [
         (person not in CHOSEN_ON, labels[n] == take.label, n == _float_answer(hmms, take) if n >= 0 else np.nan)
-        for take, n in zip(own, answers(hmms, own), strict=True)
+        for take, n in zip(own, answers(hmms, own, 1), strict=True)
     ]
 
 
-def _own_five(takes: list[Take], recipe: Recipe, person: str) -> np.ndarray:
+def _own_five(takes: list[Take], recipe: Recipe, person: str) -> list[bool]:
     groups = [[take for take in takes if (take.person, take.label) == (person, label)] for label in labels_in(takes)]
     known, unseen = ([take for group in groups for take in group[part]] for part in (slice(5), slice(5, None)))
-    return score(known, unseen, recipe, labels_in(takes))[person]
+    named = answers(fit(known, recipe), unseen, 1)
+    return [[*labels_in(known), None][number] == take.label for take, number in zip(unseen, named, strict=True)]
 
 
 def accuracy() -> str:
@@ -70,7 +70,7 @@ def accuracy() -> str:
         for title, recipe in _RECIPES.items():
             jobs = [(recipe, person) for person in sorted({take.person for take in takes})]
             is_blind, is_right, agrees = np.vstack(Workers().map(_left_out, takes, jobs)).T
-            own = accuracy_of(np.sum(Workers().map(_own_five, takes, jobs), axis=0))
+            own = np.concatenate(Workers().map(_own_five, takes, jobs)).mean()
             shares = is_right.mean(), is_right[is_blind == 1].mean(), own, np.nanmean(agrees)
             rows.append([f"`{name}`", title, *(f"{share:.1%}" for share in shares)])
     return table(["Set", "Model", "People left out", "Of those, blind", "5 own examples", "Same as hmmlearn"], rows)
@@ -78,7 +78,7 @@ def accuracy() -> str:
 
 def joined(person: str) -> tuple[Floats, list[tuple[int, int, str]]]:
     """A person's head shapes in random order with rests between, and where each lies."""
-    recordings = [recording for _, recording in read_people([data_set("head_shapes") / person])]
+    recordings = [recording for _, recording in read_sessions([data_set("head_shapes") / person])]
     parts, spans, at = [], [], 0
     for number in np.random.default_rng(0).permutation(len(recordings)):
         motion = resample(recordings[number], recordings[number].motion(), RATE_HZ).values
@@ -95,26 +95,28 @@ def tally(found: list[tuple[int, int, str]], spans: list[tuple[int, int, str]]) 
     return len(spans), right, len(found) - right
 
 
+def _trained(takes: list[Take]) -> DrawnModel:
+    return method_for("hmm").train(takes, Recipe("hmm"), nearest_project(), Workers()).model
+
+
 def _spot(model: DrawnModel, motions: list[Floats]) -> list[tuple[int, int, str]]:
-    project = nearest_project()
-    with connect_simulated("sim", project) as board:
-        install_for_replay(board, project, model)
-        found = [gesture for motion in motions for gesture in run_motion(board, motion, RATE_HZ).gestures]
-    return [(start, end, model.labels[number]) for start, end, number in found]
+    return [
+        (each.start, each.end, each.label) for events in heard(model, motions, nearest_project()) for each in events
+    ]
 
 
 def stream() -> str:
     takes = takes_of("head_shapes")
     everyday = [
         (person in CHOSEN_ON[:2], resample(recording, recording.motion(), RATE_HZ).values)
-        for person, recording in read_people([data_set("head_everyday")])
+        for person, recording in read_sessions([data_set("head_everyday")])
     ]
-    whole_model = train_drawn(takes, Recipe("hmm"))
+    whole_model = _trained(takes)
     rows = []
     for title, is_chosen in (("chosen on", True), ("blind", False)):
         counts = np.zeros(3, int)
         for person in sorted({take.person for take in takes if (take.person in CHOSEN_ON) == is_chosen}):
-            model = train_drawn([take for take in takes if take.person != person], Recipe("hmm"))
+            model = _trained([take for take in takes if take.person != person])
             motion, spans = joined(person)
             counts += tally(_spot(model, [motion]), spans)
         motions = [motion for chosen, motion in everyday if chosen == is_chosen]

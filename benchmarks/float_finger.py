@@ -7,8 +7,8 @@ from typing import Protocol
 import numpy as np
 
 from benchmarks.float_orientation import remove_offsets, turned
+from kinekit.project.sensor import Floats
 from kinekit.recordings.names import STANDARD_GRAVITY
-from kinekit.sensor import Floats
 
 _LEAD_S = 0.0059
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from kinekit.sensor import Floats
+from kinekit.project.sensor import Floats
 
 
 def remove_offsets(steps_s: Floats, motion: Floats) -> tuple[Floats, Floats]:

@@ -8,11 +8,11 @@ from benchmarks import float_finger, float_orientation
 from benchmarks.common import data_set, table
 from benchmarks.scores import hinge_rms_deg, inclination_rms_deg, joint_rms_deg, quaternions, rms
 from kinekit import Recording, read_recording, track
-from kinekit.glove.settings import FILTERS
+from kinekit.project.glove import FILTERS
+from kinekit.project.sensor import COUNTS_PER_UNIT
 from kinekit.recordings.names import STANDARD_GRAVITY
-from kinekit.sensor import COUNTS_PER_UNIT
-from kinekit.simulation.hand import SimulatedHand
-from kinekit.simulation.hand_movements import exercise
+from kinekit.wearers.hand import SimulatedHand
+from kinekit.wearers.hand_movements import exercise
 
 FINGER = ("hand", "index1", "index2")
 _GLOVES = 8

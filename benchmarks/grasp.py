@@ -7,10 +7,10 @@ from benchmarks.common import ROOT, table
 from benchmarks.glove import FINGER
 from benchmarks.scores import rms
 from kinekit import Recording, track
-from kinekit.glove.settings import FILTERS
-from kinekit.sensor import Floats
-from kinekit.simulation.hand import SensorErrors, SimulatedHand
-from kinekit.simulation.hand_movements import grasp
+from kinekit.project.glove import FILTERS
+from kinekit.project.sensor import Floats
+from kinekit.wearers.hand import SensorErrors, SimulatedHand
+from kinekit.wearers.hand_movements import grasp
 
 DURATIONS_S = np.geomspace(0.1, 1000, 32)
 SERIES = {

@@ -11,11 +11,11 @@ import numpy as np
 import kinekit
 from benchmarks.common import data_set, table
 from kinekit import Recipe
-from kinekit.learning.inputs import parse_input
-from kinekit.learning.learners import LEARNERS
-from kinekit.learning.training import train_on
+from kinekit.methods.classifier.fitting import fit
+from kinekit.methods.classifier.inputs import parse_input
+from kinekit.methods.classifier.learners import LEARNERS
 from kinekit.project import nearest_project
-from kinekit.simulation.wearer import GESTURE_AXES, T1, t2
+from kinekit.wearers.head import GESTURE_AXES, T1, t2
 
 KINDS = ("svm", "forest", "tree")
 MOVES = ("nod", "shake", "still")
@@ -34,7 +34,13 @@ def accuracy() -> str:
     for title, input_name, labels, test in tasks:
         results = [kinekit.evaluate(iisc, Recipe(kind, input_name, labels=labels), None, test) for kind in KINDS]
         assert isinstance(results[0], kinekit.Evaluation)
-        rows.append([title, results[0].models[0].split()[-1], *(f"{result.accuracy:.1%}" for result in results)])
+        rows.append(
+            [
+                title,
+                " or ".join(sorted({name.split()[-1] for each in results for name in each.models})),
+                *(f"{result.accuracy:.1%}" for result in results),
+            ]
+        )
     return table(["Real recordings", "Input", *KINDS], rows)
 
 
@@ -43,10 +49,10 @@ def agreement() -> str:
     examples = Recipe().load([data_set("head_iisc")], project)
     rows = []
     for source in map(parse_input, ("posture", "raw", "window:0.5")):
-        features = np.vstack([source.extract(take.counts, project.settings.sensor) for take in examples.takes])[::5]
+        features = examples[0].corpus.table(source).features[::5].astype(np.int64)
         shares = []
         for kind in LEARNERS:
-            training = train_on(examples, Recipe(kind, source.name), project)
+            training = fit(examples, Recipe(kind, source.name), project)
             assert training.fitted
             shares.append(np.mean(training.model.program.predict(features) == training.fitted.predict(features)))
         rows.append([source.name, *(f"{share:.2%}" for share in shares)])

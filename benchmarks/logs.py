@@ -5,8 +5,8 @@ from pathlib import Path
 
 import kinekit
 from benchmarks.common import table, time_command
-from kinekit.simulation.hand import SimulatedHand
-from kinekit.simulation.hand_movements import exercise
+from kinekit.wearers.hand import SimulatedHand
+from kinekit.wearers.hand_movements import exercise
 
 
 def long_glove() -> str:

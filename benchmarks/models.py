@@ -6,17 +6,15 @@ from pathlib import Path
 import numpy as np
 
 import kinekit
-from benchmarks.common import data_set, table, time_command
+from benchmarks.common import data_set, fitted, table, time_command
 from kinekit import Recipe
 from kinekit.bench.classifiers import measure_program
 from kinekit.bench.meter import Meter
-from kinekit.learning.examples import make_examples
-from kinekit.learning.inputs import parse_input
-from kinekit.learning.statistics import SIGNIFICANT, differences
-from kinekit.learning.training import train_on
+from kinekit.board.simulation.emulated_pico import EmulatedPico
+from kinekit.methods.classifier.inputs import parse_input
+from kinekit.methods.classifier.statistics import SIGNIFICANT, differences
 from kinekit.project import nearest_project
-from kinekit.simulation.emulated_pico import EmulatedPico
-from kinekit.simulation.wearer import GESTURE_AXES
+from kinekit.wearers.head import GESTURE_AXES
 from kinekit_codegen import generate
 
 # Tables 1 and 2 of Borowska-Terka and Strumillo (2020, CC BY 4.0): per cent right in each of ten folds.
@@ -55,7 +53,7 @@ def paper_statistics() -> str:
 def predictions() -> str:
     project = nearest_project()
     sensor = project.settings.sensor
-    examples = make_examples(((str(seed), kinekit.Wearer(seed).perform(_SCRIPT)) for seed in range(8)), sensor)
+    examples = [(str(seed), kinekit.Wearer(seed).perform(_SCRIPT)) for seed in range(8)]
     counts = sensor.counts(kinekit.Wearer(100).perform(_SCRIPT).motion())
     meter = Meter(EmulatedPico())
     rows = []
@@ -67,7 +65,7 @@ def predictions() -> str:
             ("forest", 0),
             *((k, 0) for k in ("knn", "svm", "svm-poly", "svm-linear")),
         ):
-            program = generate(train_on(examples, Recipe(kind, source.name), project).model.classifier, ram_bytes)
+            program = generate(fitted(examples, Recipe(kind, source.name), project).model.classifier, ram_bytes)
             meter.reset()
             result = measure_program(meter, kind, program, features[:: len(features) // 12])
             form = ", compact" if kind == "forest" and not ram_bytes else ""

@@ -5,23 +5,22 @@ from collections import Counter
 import kinekit
 from benchmarks.common import data_set, table
 from kinekit import Recipe, Workers
-from kinekit.learning.examples import read_people
+from kinekit.methods.rules.counts import Counts
+from kinekit.methods.rules.learning import learn
+from kinekit.methods.rules.sets import ExerciseSet
+from kinekit.methods.rules.writing import to_model
 from kinekit.project import nearest_project
-from kinekit.rules.evaluation import Counts, count_left_out
-from kinekit.rules.learning import learn
-from kinekit.rules.sets import ExerciseSet, make_sets
-from kinekit.rules.writing import to_model
 
 _RECIPE = Recipe("rules")
 _CHOSEN_ON = ("p1", "p2", "p3")  # of the skeletons
 
 
 def _sets(name: str) -> list[ExerciseSet]:
-    return make_sets(read_people([data_set(name)]), _RECIPE, nearest_project())
+    return _RECIPE.load([data_set(name)], nearest_project())
 
 
 def _skeletons() -> list[str]:
-    counts = count_left_out(_sets("exercises_skeleton"), _RECIPE, 10, Workers())
+    counts = kinekit.evaluate([data_set("exercises_skeleton")], _RECIPE)
     blind = Counts(counts.labels, [each for each in counts.sets if each.person not in _CHOSEN_ON], False)
     hmm = kinekit.evaluate([data_set("exercises_skeleton")], Recipe("hmm", states=3))
     totals = [

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from kinekit import Recording
-from kinekit.sensor import Floats
+from kinekit.project.sensor import Floats
 
 
 def rms(errors: Floats) -> float:

@@ -11,8 +11,8 @@ import kinekit
 from benchmarks.common import table
 from kinekit.board import frames
 from kinekit.board.repl import Repl
-from kinekit.simulation.feeds import act_out
-from kinekit.simulation.virtual_board import VirtualBoard
+from kinekit.board.simulation.virtual_board import VirtualBoard
+from kinekit.wearers.feeds import act_out
 from kinekit_fw import protocol
 
 _TICKS_PERIOD_S = 2**30 / 1000

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from kinekit import read_recording
+from kinekit.project.sensor import Floats
 from kinekit.recordings.resampling import resample
-from kinekit.sensor import Floats
 
 RATE_HZ = 100
 # Those who made both a shake and a nod.

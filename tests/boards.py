@@ -3,10 +3,11 @@
 import numpy as np
 
 import kinekit
-from kinekit.board.bundle import make_bundle
+from kinekit.apps.assembly import bundle_app
 from kinekit.board.deployment import install
 from kinekit.board.link import Link
-from kinekit.sensor import COUNTS_PER_UNIT
+from kinekit.project.sensor import COUNTS_PER_UNIT
+from kinekit.workflows.building import recogniser_of
 from kinekit_fw import protocol
 
 
@@ -41,7 +42,7 @@ def deployed(board, project):
 def stream(board, project, motion, **sensor):
     """Start the firmware on this motion, and subscribe to its samples."""
     project = with_sensor(project, **{"calibrate_gyro": False, **sensor})
-    install(make_bundle(project, None, board.architecture), board)
+    install(bundle_of(project, None, board.architecture), board)
     board.perform(motion, project.settings.sensor.rate_hz)
     return Link(board, protocol.EVENTS | protocol.SAMPLES)
 
@@ -65,3 +66,7 @@ def row_numbers(samples):
     steps = np.array(samples)[:, 1:] // np.repeat([4, 8], 3)
     assert (steps == steps[:, :1]).all(), "a frame was read out of alignment"
     return steps[:, 0]
+
+
+def bundle_of(project, model, architecture=None, **changes):
+    return bundle_app(project, recogniser_of(model, project) if model else None, architecture, **changes)

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import kinekit
+from kinekit.board.simulation.emulated_pico import EmulatedPico, find_image
+from kinekit.board.simulation.virtual_board import VirtualBoard
+from kinekit.board.simulation.workbench import Workbench
 from kinekit.cli import main
-from kinekit.simulation.emulated_pico import EmulatedPico, find_image
-from kinekit.simulation.virtual_board import VirtualBoard
-from kinekit.simulation.wearer import GESTURE_AXES
-from kinekit.simulation.workbench import Workbench
+from kinekit.wearers.head import GESTURE_AXES
 
 settings.register_profile(
     "seeded",

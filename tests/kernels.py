@@ -5,8 +5,8 @@ import functools
 import types
 
 from kinekit.board.bundle import firmware_sources
-from kinekit.simulation import word32
-from kinekit.simulation.guest import cpython
+from kinekit.board.simulation import word32
+from kinekit.board.simulation.guest import cpython
 
 
 def load(source, word=cpython.trap):
@@ -24,6 +24,8 @@ def firmware(name):
 def _import(name, _globals=None, _locals=None, fromlist=(), level=0):
     if name == "micropython":
         return cpython.micropython
+    if name in ("kinekit_fw.rig", "kinekit_fw.loop"):  # they need a board, and no kernel needs them
+        return types.SimpleNamespace(Rig=object, Stage=object)
     if not name.startswith("kinekit_fw"):
         return __import__(name, fromlist=fromlist)
     if f"{name.replace('.', '/')}.py" in firmware_sources(name):

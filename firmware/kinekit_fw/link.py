@@ -57,7 +57,7 @@ class Link:
         values[2] = third or 0
         self.send(kind, values, 2 if third is None else 3)
 
-    def send_text(self, line: bytearray) -> None:
+    def send_text(self, line: bytes | bytearray) -> None:
         self._outbox.put(line, len(line))
 
     def is_idle(self) -> bool:
@@ -103,6 +103,11 @@ class Link:
         if self._described_bytes < len(self._description) and self._outbox.length < _ROOM_FOR_DESCRIPTION:
             self._describe()
         self._outbox.flush()
+
+    def drain(self) -> None:
+        """Wait until all is sent. Never for a live loop, whose host may have stopped reading."""
+        while self._outbox.length:
+            self._outbox.flush()
 
     def _describe(self) -> None:
         start = self._described_bytes

@@ -6,7 +6,7 @@ from array import array
 from micropython import const
 
 from kinekit_fw import protocol
-from kinekit_fw.drivers.mpu import Mpu
+from kinekit_fw.drivers.source import Source
 from kinekit_fw.link import Link
 
 TYPE_CHECKING = False
@@ -15,25 +15,6 @@ if TYPE_CHECKING:
 
 _TRIAL_MS = const(1000)
 _REPORT_EVERY_MS = const(1000)
-
-
-class Source:
-    """Where samples come from. No method waits, and none raises for a fault on the bus."""
-
-    def __init__(self, sensors: list[Mpu], sample_size: int) -> None:
-        self.sensors = sensors
-        self.sample_size = sample_size
-        # The loop clears these two.
-        self.lost_samples = 0
-        self.changed = False  # a sensor has come or gone
-
-    def poll(self) -> int:
-        """Fetch the waiting frames and return how many there are."""
-        raise NotImplementedError
-
-    def load(self, frame: int, sample: array[int]) -> None:
-        """Put a fetched frame into sample[1:]."""
-        raise NotImplementedError
 
 
 class Stage:
@@ -46,9 +27,8 @@ class Stage:
     def report(self) -> None:
         """Send the present state, so that a host that joins late or loses a frame catches up."""
 
-
-class Recogniser(Stage):
-    label = -1  # what it recognises now
+    def finish(self) -> None:
+        """A file of samples has ended. Sensors never do."""
 
 
 class Output:
@@ -62,22 +42,9 @@ class Output:
         raise NotImplementedError
 
 
-class SampleStream(Stage):
-    """Sends each sample to a host that asks for this topic."""
-
-    def __init__(self, link: Link, topic: int) -> None:
-        self._link = link
-        self._topic = topic
-
-    def step(self, sample: array[int]) -> bool:
-        if self._link.topics & self._topic:
-            self._link.send(protocol.SAMPLE, sample, len(sample))
-        return True
-
-
 class Loop:
     def __init__(self, source: Source, stages: list[Stage], outputs: list[Output], link: Link) -> None:
-        self._source = source
+        self.source = source
         self.stages = stages
         self._outputs = outputs
         self.link = link
@@ -101,7 +68,7 @@ class Loop:
                     if not trial_passes:
                         on_started()
                         self._status[3] = 1
-                        self._source.changed = True
+                        self.source.changed = True
                 due_us = time.ticks_add(due_us, period_ms * 1000)
                 wait_us = time.ticks_diff(due_us, time.ticks_us())
                 if not 0 <= wait_us <= period_ms * 1000:
@@ -120,12 +87,12 @@ class Loop:
             output.update()
         if link.topics:
             due = not 0 <= time.ticks_diff(time.ticks_ms(), self._reported_ms) < _REPORT_EVERY_MS
-            if asked or due or self._source.changed:
+            if asked or due or self.source.changed:
                 self._report()
         link.flush()
 
     def _process_samples(self) -> None:
-        source = self._source
+        source = self.source
         sample = self._sample
         count = source.poll()
         if source.lost_samples:
@@ -144,9 +111,9 @@ class Loop:
     def _report(self) -> None:
         link = self.link
         self._reported_ms = time.ticks_ms()
-        self._source.changed = False
+        self.source.changed = False
         at = 0
-        for sensor in self._source.sensors:
+        for sensor in self.source.sensors:
             self._sensor_states[at] = sensor.state
             self._sensor_states[at + 1] = sensor.identity
             at += 2

@@ -18,6 +18,7 @@ SETTING = 12  # the menu's item, and the value that it has just been given
 GESTURE = 13  # first and last sample index, label number; for a repetition, its count and its set
 PRACTICE = 14  # sample index, 1 as a cycle ends, class, tempo and range (Q8), time point, ms late, path error in mm
 CUE = 15  # sample index, kind of cue, motor
+CONFIDENCE = 19  # label number and per cent, for the DECISION, GESTURE or end of a cycle that follows
 
 # Host to board.
 SUBSCRIBE = 16  # a sum of the topics below
@@ -36,6 +37,7 @@ LEASE_MS = 5000
 HEARTBEAT_MS = 1000
 
 MAX_PATTERN_STEPS = 15
+SCRIPT_FAILED = "kinekit: the script has stopped: "  # begins a line of text
 CALIBRATION_FILE = "calibration.json"
 
 SHAPES = ("none", "open", "fist", "point", "pinch")
@@ -57,6 +59,13 @@ WAKE = 7
 SLEEP = 8
 TOGGLE_POINTER = 9
 TOGGLE_PAUSE = 10
+TYPE = 11
+SEND = 12
+
+# How a held label is told to be meant, besides by its axis: 0, 1 or 2 for roll, pitch or yaw.
+BY_LABEL = -2  # the classifier names it, and the wearer moves
+BY_POSE = -3  # the classifier names it
+UNUSED = -4  # it is part of no command
 
 # Every controller's first commands.
 WAKE_COMMAND = 0
@@ -80,6 +89,9 @@ RUNNING = 2
 # Samples have one unit whatever the sensor's range: that of its finest range.
 ACCEL_COUNTS_PER_G = 16384
 GYRO_COUNTS_PER_KDPS = 131072
+
+# Rules and the coach work on frames of several samples.
+FRAME_HZ = 25
 
 # Indices wrap here, so that they stay small integers, which need no heap.
 INDEX_MASK = 0x3FFFFFFF

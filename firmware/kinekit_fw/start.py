@@ -1,10 +1,11 @@
-"""From settings.json to a running app."""
+"""From settings.json to a running app. The settings name its parts, and each part is made from the rig."""
 
 import gc
 import json
 
 from kinekit_fw.link import Link
-from kinekit_fw.loop import Loop
+from kinekit_fw.loop import Loop, Output
+from kinekit_fw.rig import Rig
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,8 +17,13 @@ def build(settings_path: str) -> tuple[Loop, int]:
     with open(settings_path, "rb") as file:
         description = file.read()
     settings = json.loads(description)
-    app = __import__("kinekit_fw.apps." + settings["app"], None, None, ("build",))
-    return app.build(settings, Link(description, settings["uart_baud"])), settings["period_ms"]
+    rig = Rig(settings, Link(description, settings["uart_baud"]))
+    for name in settings["outputs"]:
+        if isinstance(part := rig.make(name), Output):  # the others only listen
+            rig.outputs.append(part)
+    source = rig.source = rig.make(settings["source"])
+    stages = [stage for name in settings["stages"] if (stage := rig.make(name))]  # one may find itself needless
+    return Loop(source, stages, rig.outputs, rig.link), settings["period_ms"]
 
 
 def run(settings_path: str, feed_watchdog: Callable[[], None], on_started: Callable[[], None]) -> None:

@@ -1,42 +1,45 @@
 """The public names. Use them as `kinekit.train` and so on; the modules behind them may move."""
 
-from kinekit.board.bundle import Bundle, build
+from kinekit.board.bundle import Bundle
 from kinekit.board.connection import connect
-from kinekit.board.deployment import deploy
 from kinekit.board.doctor import Finding, examine
 from kinekit.board.flashing import flash
-from kinekit.board.guide import Prompt
-from kinekit.board.monitor import Gesture, Repetition, gestures
 from kinekit.board.port import Port
-from kinekit.board.recorder import Recorded, record
-from kinekit.board.replay import Cycle, Stretch, replay
-from kinekit.calibration.session import calibrate
-from kinekit.calibration.stored import Calibration
-from kinekit.coach.model import CoachModel
-from kinekit.coach.practice import Practice, practice
-from kinekit.drawn.model import DrawnModel
+from kinekit.board.pose import FingerPose, Pose
+from kinekit.board.tracking import track
 from kinekit.errors import BoardError, DataError, DisconnectedError, KinekitError
-from kinekit.glove.live import Glove
-from kinekit.glove.pose import FingerPose, Pose
-from kinekit.glove.tracking import track
-from kinekit.learning.comparison import Comparison, compare
-from kinekit.learning.evaluation import evaluate
-from kinekit.learning.export import export
-from kinekit.learning.fitting import Training
-from kinekit.learning.model import Model, load_model
-from kinekit.learning.recipe import Recipe
-from kinekit.learning.scores import Evaluation
-from kinekit.learning.training import train
-from kinekit.learning.trials import Workers
+from kinekit.live.glove import Glove
+from kinekit.methods.classifier.comparison import Comparison
+from kinekit.methods.classifier.model import Model
+from kinekit.methods.coach.measures import Practice
+from kinekit.methods.coach.model import CoachModel
+from kinekit.methods.gestures.model import DrawnModel
+from kinekit.methods.loading import load_model
+from kinekit.methods.recipe import Recipe
+from kinekit.methods.results import Cycle, Stretch, Training
+from kinekit.methods.rules.counts import Counts
+from kinekit.methods.rules.model import RulesModel
+from kinekit.methods.scores import Evaluation
+from kinekit.methods.workers import Workers
 from kinekit.project import Project, load_project
+from kinekit.project.calibration import Calibration
 from kinekit.recordings.csv_format import write_recording
 from kinekit.recordings.hints import Hints
 from kinekit.recordings.reading import read_recording
 from kinekit.recordings.recording import Recording
-from kinekit.rules.evaluation import Counts
-from kinekit.rules.model import RulesModel
-from kinekit.scaffold import init
-from kinekit.simulation.wearer import Wearer
+from kinekit.wearers.head import Wearer
+from kinekit.workflows.building import build, deploy
+from kinekit.workflows.calibration import calibrate
+from kinekit.workflows.comparison import compare
+from kinekit.workflows.evaluation import evaluate
+from kinekit.workflows.export import export
+from kinekit.workflows.guide import Prompt
+from kinekit.workflows.monitor import Gesture, Repetition, gestures
+from kinekit.workflows.practice import practice
+from kinekit.workflows.recording import Recorded, record
+from kinekit.workflows.replay import replay
+from kinekit.workflows.scaffold import init
+from kinekit.workflows.training import train
 
 __all__ = [
     "BoardError",

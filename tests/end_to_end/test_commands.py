@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import kinekit
-from kinekit.sensor import SensorSettings
+from kinekit.project.sensor import SensorSettings
 
 
 def json_lines(text):
@@ -55,9 +55,9 @@ def test_replay_keeps_the_files_own_time_and_any_label(run):
     recording.texts["label"][125:] = awkward
     kinekit.write_recording("a.csv", recording)
     run("train", "a.csv")
-    assert json_lines(run("replay", "model.json", "a.csv", "--json", "--whole")) == [
-        {"file": "a.csv", "start": 1000, "end": 1014.97, "label": awkward}
-    ]
+    (stretch,) = json_lines(run("replay", "model.json", "a.csv", "--json", "--whole"))
+    assert 0.5 < stretch.pop("confidence") < 0.7  # it is two thirds of the file
+    assert stretch == {"file": "a.csv", "start": 1000, "end": 1014.97, "label": awkward}
 
 
 def test_evaluate(run, data):
@@ -77,14 +77,15 @@ def test_evaluate(run, data):
         ("train {data} --model forrest", "Did you mean 'forest'"),
         ("train {data} --label-column style", "no column 'style'"),
         ("train {data} -o project", "Cannot write project"),
-        ("evaluate {data}/p0", "at least two people"),
+        ("train {data} --signals thumb", "no signals called 'thumb'"),
+        ("train {data} --signals accel --input motion", "1 sensor with no gyroscope"),
         ("replay cut.json {data}/p0/all.csv", "cut.json is damaged"),
         ("replay project/model.json nothing.csv", "nothing.csv does not exist"),
         ("deploy --port sim", "no kinekit.toml"),
         ("monitor project --port sim", "Run `kinekit deploy`"),
         ("init head project", "already exists"),
         ("init hed new", "Did you mean 'head'"),
-        ("record project --port sim --labels wink", "cannot do 'wink'"),
+        ("record project --port sim --drawn", "Name the gestures"),
     ],
 )
 def test_a_mistake_gets_one_clear_message(run, project, data, tmp_path, command, cause):

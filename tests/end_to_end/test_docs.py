@@ -2,7 +2,7 @@ import re
 from pathlib import Path
 
 import kinekit
-from kinekit.profiles import load_profile
+from kinekit.project.profiles import load_profile
 
 DOCS = Path(__file__).parents[2] / "docs"
 

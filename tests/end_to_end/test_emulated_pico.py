@@ -8,14 +8,15 @@ import pytest
 from hidtools.hid import ReportDescriptor
 
 import kinekit
-from boards import edited
-from kinekit.board.bundle import launch_state, make_bundle
+from boards import bundle_of, edited, with_sensor
+from kinekit.apps.assembly import without_commands
+from kinekit.board.bundle import launch_state
+from kinekit.board.deployment import install
 from kinekit.board.link import Link
 from kinekit.board.repl import Repl
-from kinekit.board.replay import install_for_replay, run_motion
+from kinekit.board.simulation.emulated_pico import EmulatedPico
+from kinekit.board.simulation.workbench import Workbench
 from kinekit.recordings.resampling import resample
-from kinekit.simulation.emulated_pico import EmulatedPico
-from kinekit.simulation.workbench import Workbench
 
 pytestmark = pytest.mark.usefixtures("pico_image")
 
@@ -49,17 +50,15 @@ def test_the_pico_decides_as_the_virtual_board_does_on_a_real_recording(real_dat
         recording = kinekit.read_recording(real_data / "head_st" / "p1" / f"{name}.csv.gz")
         motion += resample(recording, recording.motion(), 100).values[500:620].tolist()
     motion = np.array(motion)
-    decisions = []
+    project = with_sensor(without_commands(project), calibrate_gyro=False)
+    found = []
     with EmulatedPico() as pico:
         for each in (board, pico):
-            install_for_replay(each, project, model)
-            decisions.append(run_motion(each, motion, 100).decisions.tolist())
-        assert decisions[0] == decisions[1]
-        assert [model.labels[label] for label in dict.fromkeys(decisions[1][30:])] == [
-            "still",
-            "nod",
-            "shake",
-        ]
+            install(bundle_of(project, model, each.architecture, period_ms=200), each)
+            each.perform(motion, 100)
+            found.append([event for event in kinekit.gestures(each, 4.5) if event.time_s < 3.6])
+        assert found[0] == found[1]
+        assert list(dict.fromkeys(event.label for event in found[1]))[-3:] == ["still", "nod", "shake"]
         assert "state.json" in mpremote(pico, "ls", "kinekit")
 
 
@@ -73,7 +72,7 @@ def test_doctor_and_deploy_know_a_pico_from_an_esp32(run, project):
 def test_a_pico_is_a_keyboard_and_a_serial_port_and_can_still_be_updated(project):
     """The real USB stack, watchdog and launcher."""
     project = edited(project, '["shake", "nod"]', "[]", "calibrate_gyro = true", "calibrate_gyro = false")
-    bundle = make_bundle(project, kinekit.load_model(project.model_path), changes={"period_ms": 50})
+    bundle = bundle_of(project, kinekit.load_model(project.model_path), period_ms=50)
     pico = EmulatedPico()
     bench = Workbench(pico)
     for name, content in bundle.files.items():

@@ -11,8 +11,8 @@ from scipy.spatial.transform import Rotation
 import kinekit
 from kinekit import FingerPose, Pose
 from kinekit.board.link import Health
-from kinekit.glove.vmc import VmcSender
-from kinekit.views.server import HandView
+from kinekit.live.hand_view import HandView
+from kinekit.live.vmc import VmcSender
 
 
 def pose(side="right", curl_deg=0, shape="open"):

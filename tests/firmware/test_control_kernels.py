@@ -19,7 +19,7 @@ def test_full_scale_overflows_nothing(bursts, dt_ms):
     pointing = pointer.new_state({"gain": 200, "dwell_ms": 1000, "lag_ms": 600})
     for level_rates, accel in bursts:
         size = sum(rate**2 for rate in level_rates) ** 0.5
-        motion = array("i", [0] * 13 + [int(rate * min(FASTEST / (size + 1), 1)) for rate in level_rates])
+        motion = array("i", [int(rate * min(FASTEST / (size + 1), 1)) for rate in level_rates])
         for _ in range(15):
             activity.update(now, motion, array("i", [0, 0, 0, accel]), dt_ms)
             wake.update(waking, now, 0, 1000 * dt_ms)

@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 import kinekit
 from boards import deployed, edited
 from kinekit.board.link import Link
-from kinekit.simulation.wearer import ideal_motion
+from kinekit.wearers.head import ideal_motion
 from kinekit_fw import protocol
 
 ROLL, PITCH, YAW = range(3)
@@ -180,7 +180,7 @@ def test_calibration_makes_a_sideways_sensor_usable(board, project, monkeypatch)
         return mounting.apply(motion.reshape(-1, 3)).reshape(-1, 6)
 
     nods = mounted(motion_of(rest(11), move(PITCH, 20, 4, 3), rest(1), tremor_deg=0.3))
-    monkeypatch.setattr("kinekit.calibration.session._simulated_wearer", lambda project: nods)
+    monkeypatch.setattr("kinekit.workflows.calibration._simulated_wearer", lambda project: nods)
     board.wire(project)
     assert kinekit.calibrate(project, board).turn_deg("head") == pytest.approx(np.degrees(mounting.magnitude()), abs=3)
     deployed(board, project).perform(mounted(motion_of(*WAKE[1:], LEFT, rest(2))), 100)

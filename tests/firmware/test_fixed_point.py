@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 import kernels
-from kinekit.glove.settings import FILTERS, GloveSettings
-from kinekit.sensor import SensorSettings
+from kinekit.project.glove import FILTERS, GloveSettings
+from kinekit.project.sensor import SensorSettings
 
 fixed = kernels.firmware("motion.fixed")
 rotation = kernels.firmware("motion.rotation")

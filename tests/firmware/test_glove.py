@@ -5,13 +5,12 @@ import numpy as np
 import pytest
 
 import kinekit
-from boards import deployed, edited
+from boards import bundle_of, deployed, edited
 from kinekit import Glove
-from kinekit.board.bundle import make_bundle
 from kinekit.board.link import Link
-from kinekit.simulation.feeds import act_out
-from kinekit.simulation.hand import SensorErrors, SimulatedHand
-from kinekit.simulation.hand_movements import SHAPES, exercise, shapes
+from kinekit.wearers.feeds import act_out
+from kinekit.wearers.hand import SensorErrors, SimulatedHand
+from kinekit.wearers.hand_movements import SHAPES, exercise, shapes
 from kinekit_fw import protocol
 
 
@@ -197,7 +196,7 @@ def test_the_glove_runs_with_the_heap_locked(bench, glove_project):
         glove_project, "opengloves = false", "opengloves = true", "pin = 11", 'driver = "drv2605l", channel = 6'
     )
     bench.board.wire(project)
-    bench.load_bundle(make_bundle(project, None, bench.architecture))
+    bench.load_bundle(bundle_of(project, None, bench.architecture))
     output = bench.run(LOCKED_LOOP)
     assert "(EAC)" in output
     assert sum(line.startswith(f"#{chr(48 + 2 * protocol.POSE)}") for line in output.splitlines()) > 2

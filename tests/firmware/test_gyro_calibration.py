@@ -3,7 +3,7 @@ import pytest
 
 from boards import collect, stream
 from kinekit import Wearer
-from kinekit.sensor import COUNTS_PER_UNIT
+from kinekit.project.sensor import COUNTS_PER_UNIT
 
 TIMES_S = np.arange(1200) / 100
 

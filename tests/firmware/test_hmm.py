@@ -8,12 +8,14 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 import kernels
+from benchmarks.common import fitted
 from kinekit import Recipe, Wearer
-from kinekit.drawn import shape
-from kinekit.drawn.codebook import roll_levels
-from kinekit.drawn.takes import make_takes
-from kinekit.drawn.tracing import name_on, trace
-from kinekit.drawn.training import train_drawn
+from kinekit.apps.layout import Layout
+from kinekit.apps.player import Player
+from kinekit.methods.gestures import shape
+from kinekit.methods.gestures.board import recogniser
+from kinekit.methods.gestures.codebook import roll_levels
+from kinekit.methods.gestures.tracing import trace
 from kinekit_codegen.hmm import Chain, CodebookHmms, Discrete, Gate, GaussianHmms, symbol_count
 
 trail = kernels.firmware("recognition.trail")
@@ -79,9 +81,11 @@ def test_euler_angles_are_yaw_pitch_and_roll(yaw, pitch, roll):
 
 def test_each_board_gives_the_twins_cost(bench, project):
     lesson = Wearer(0).perform([("bow", 16), ("circle", 16)])
-    model = train_drawn(make_takes([("", lesson)], Recipe("hmm"), project), Recipe("hmm"))
+    model = fitted([("", lesson)], Recipe("hmm"), project).model
     counts = project.settings.sensor.counts(Wearer(0).perform([("circle", 1.5)]).motion())
     (frames,) = trace([counts], project)
     expected = model.program.costs(shape.describe_rotation(shape.rotation_path(frames), shape.upward(frames))[None])
-    assert name_on(bench, [counts], model, 100) == [1]
-    assert bench.evaluate("hmms.cost") == expected.min()
+    player = Player(bench, project)
+    player.load_whole(recogniser(model, project, Layout.of_signals(model.signals)), model.signals)
+    assert [event.label for event in player.play(counts)] == ["circle"]
+    assert bench.evaluate("__import__('kinekit_model').hmms.cost") == expected.min()

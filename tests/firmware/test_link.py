@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 
 import kinekit
-from boards import collect, deployed_file, edited, numbered_motion, row_numbers, stream
-from kinekit.board.bundle import make_bundle
+from boards import bundle_of, collect, deployed_file, edited, numbered_motion, row_numbers, stream
 from kinekit.board.frames import Decoder
 from kinekit.board.link import Link
 from kinekit.board.repl import Repl
-from kinekit.profiles import load_profile
-from kinekit.simulation.virtual_board import VirtualBoard
+from kinekit.board.simulation.virtual_board import VirtualBoard
+from kinekit.project.profiles import load_profile
 from kinekit_fw import protocol
 
 MOTION = numbered_motion(3000)
@@ -100,9 +99,9 @@ def test_the_loop_runs_with_the_heap_locked(bench, project, model):
         pytest.skip("CPython cannot lock its heap")
     project = edited(project, "usb = true", "usb = false", '["shake", "nod"]', "[]")
     bench.board.wire(project)
-    bench.load_bundle(make_bundle(project, model, bench.architecture))
+    bench.load_bundle(bundle_of(project, model, bench.architecture))
     nod = kinekit.Wearer(0).perform([("nod", 5)]).motion()
     bench.board.sensor.play(np.vstack([[nod[0] * [1, 1, 1, 0, 0, 0]] * 160, nod]), 100)
     sent = Decoder().feed(bench.run(LOCKED_LOOP).encode())
     assert {protocol.SAMPLE, protocol.POSE, protocol.STATUS} <= {frame.kind for frame in sent}
-    assert bench.evaluate("loop.stages[-2].label") == model.labels.index("nod")
+    assert bench.evaluate("loop.stages[-3]._events.held") == model.labels.index("nod")

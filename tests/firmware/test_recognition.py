@@ -7,11 +7,11 @@ from scipy.spatial.transform import Rotation
 
 import kernels
 from kinekit import Wearer
-from kinekit.learning.features import motion_features
-from kinekit.learning.vote import vote
-from kinekit.sensor import SensorSettings
+from kinekit.methods.classifier.features import motion_features
+from kinekit.methods.classifier.vote import vote
+from kinekit.project.sensor import SensorSettings
 
-features = kernels.firmware("recognition.features")
+features = kernels.firmware("recognition.motion_features")
 board_vote = kernels.firmware("recognition.vote")
 
 ACCEL, GYRO = 16 * 16384, 2**18 + 3932  # full scale, and the largest offset that calibration takes off

@@ -6,12 +6,10 @@ import pytest
 
 import kinekit
 from kinekit import Recipe, Workers
-from kinekit.learning import selection
-from kinekit.learning.corpus import Corpus
-from kinekit.learning.scores import Evaluation
-from kinekit.learning.statistics import differences
-from kinekit.learning.trials import Trial
-from kinekit_codegen import Cost
+from kinekit.methods.classifier import selection
+from kinekit.methods.classifier.statistics import differences
+from kinekit.methods.folds import Trial
+from kinekit.methods.scores import Evaluation
 
 
 def test_compare_prints_scores_and_writes_one_page_in_which_labels_stay_text(data, run, tmp_path):
@@ -39,22 +37,21 @@ def test_the_board_decides_as_the_twin_does(data, project, kind, source):
     assert [(round(each.start * 100), each.label) for each in kinekit.replay(model, [path], project)] == expected
 
 
-def test_auto_is_not_scored_on_the_folds_that_chose_it(data, project):
+def test_auto_is_not_scored_on_the_folds_that_chose_it(data, project, model):
     """Every candidate is perfect for one person and useless for the others. Only a leak can pick the right one."""
-    recipes = selection.candidates(Recipe("auto"))
+    spans = Recipe().load([data], project)
+    recipes = selection.candidates(spans, Recipe("auto"), project)
+
+    def score(is_right):
+        return Evaluation(list("abcd"), [], {"": np.eye(4, 5, 0 if is_right else 1, dtype=int)})
 
     class Rigged(Workers):
-        def map(self, _function, _corpus, jobs):
-            right, wrong = np.eye(4, 5, dtype=int), np.eye(4, 5, 1, dtype=int)
-            return [
-                Trial("", Cost(1, 1), True, {p: right if recipes.index(recipe) == p else wrong for p in people})
-                for recipe, people, _ in jobs
-            ]
+        def map(self, _function, _folds, jobs):
+            return [Trial(model, {p: score(recipes.index(recipe) == p) for p in people}) for recipe, people, _ in jobs]
 
-    corpus = Corpus(Recipe().load([data], project), [], project.settings.sensor)
-    chosen, nested = selection.select(corpus, Recipe("auto"), project, Rigged())
-    assert recipes.index(chosen) < 4
-    assert nested.accuracy == 0
+    choice = selection.choose_kind(spans, Recipe("auto"), project, Rigged())
+    assert recipes.index(choice.recipe) < 4
+    assert choice.score.accuracy == 0
 
 
 def test_auto_trains_a_model_that_fits(data, project):

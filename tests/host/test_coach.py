@@ -11,13 +11,13 @@ from scipy.spatial.transform import Rotation
 import kernels
 import kinekit
 from kinekit import Recipe
-from kinekit.coach import distance
-from kinekit.coach.deployment import TEMPOS, Patterns
-from kinekit.coach.measures import compare_groups
-from kinekit.coach.running import runner
-from kinekit.coach.training import train_coach
+from kinekit.methods.coach import distance
+from kinekit.methods.coach.board import TEMPOS, Patterns
+from kinekit.methods.coach.measures import compare_groups
+from kinekit.methods.coach.running import runner
+from kinekit.methods.coach.training import train_coach
 from kinekit.recordings.recording import Recording
-from kinekit.simulation import learner
+from kinekit.wearers import learner
 from kinekit_fw import protocol
 
 matching = kernels.firmware("coaching.matching")
@@ -29,7 +29,7 @@ def school(tmp_path_factory):
     project = kinekit.init("coach", tmp_path_factory.mktemp("coach"))
     lesson = learner.perform([part for style in learner.STYLES for part in (("", 3), (style, 20))], 100)
     with runner(project) as board:
-        model = train_coach([lesson], Recipe("coach"), project, board)
+        model = train_coach([lesson], project, board)
     model.save(project.model_path)
     return project, model
 

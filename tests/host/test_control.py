@@ -16,17 +16,21 @@ from benchmarks import controller as experiments
 from benchmarks.soak import soak
 from benchmarks.splices import PEOPLE, motion_of
 from boards import deployed, edited
-from kinekit.control import actions, bridge
-from kinekit.control.compiler import controller_settings
-from kinekit.control.settings import PRESETS
-from kinekit.simulation.feeds import start_feed
+from kinekit.live import bridge
+from kinekit.project import actions
+from kinekit.project.controller import PRESETS
+from kinekit.wearers.feeds import start_feed
+from kinekit.workflows.building import checked_controller, recogniser_of
 from kinekit_fw import protocol
 
 
-@given(st.text(max_size=12) | st.lists(st.sampled_from(["ctrl", "a", "+", "alt", "click", ""])).map("+".join))
+@given(
+    st.text(max_size=12)
+    | st.lists(st.sampled_from(["ctrl", "a", "+", "alt", "click", "", "type:", "send:", "\\"])).map("+".join)
+)
 def test_any_action_is_understood_or_refused(name):
     with suppress(ValueError):
-        assert protocol.KEY <= actions.parse_action(name).kind <= protocol.TOGGLE_PAUSE
+        assert protocol.KEY <= actions.parse_action(name).kind <= protocol.SEND
 
 
 @pytest.mark.parametrize(
@@ -46,7 +50,7 @@ def test_keys_have_the_usages_that_the_usb_tables_give_them(name, usage):
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_every_command_of_a_preset_has_its_own_vibration(project, model, preset):
-    commands = controller_settings(edited(project, '"media"', f'"{preset}"'), model)["commands"]
+    commands = checked_controller(edited(project, '"media"', f'"{preset}"'), recogniser_of(model, project))["commands"]
     assert {*PRESETS[preset].values()} <= {command[0] for command in commands}
     assert len({tuple(command[-1]) for command in commands}) == len(commands)
 

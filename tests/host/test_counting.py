@@ -8,12 +8,12 @@ from scipy.spatial.transform import Rotation
 
 import kinekit
 from kinekit import Recipe, Recording
-from kinekit.learning.examples import read_people
-from kinekit.rules.frames import framer
-from kinekit.rules.learning import learn
-from kinekit.rules.sets import make_sets
-from kinekit.simulation.feeds import start_feed
-from kinekit.simulation.wearer import ideal_motion
+from kinekit.methods.rules.frames import framer
+from kinekit.methods.rules.learning import learn
+from kinekit.methods.rules.sets import make_sets
+from kinekit.recordings.dataset import read_sessions
+from kinekit.wearers.feeds import start_feed
+from kinekit.wearers.head import ideal_motion
 
 CURL = re.search(r"(?s)```\n(.*?)```", (Path(__file__).parents[2] / "docs" / "gdl.md").read_text("utf-8"))[1]
 
@@ -112,7 +112,7 @@ def test_real_skeletons_are_learned_without_their_rep_column(real_data, project)
         f"{person}/{name}.csv.gz" for person in ("p1", "p2", "p3", "p4") for name in ("squat", "shoulder_abduction")
     ]
     paths = [real_data / "exercises_skeleton" / name for name in names]
-    recordings = list(read_people(paths[:6]))
+    recordings = read_sessions(paths[:6])
     with_column = learn(make_sets(recordings, Recipe("rules"), project), Recipe("rules"))
     for _, recording in recordings:
         del recording.texts["rep"]

@@ -11,8 +11,8 @@ from kinekit.board.link import Link
 from kinekit.board.port import SerialPort
 from kinekit.board.repl import Repl
 from kinekit.board.runtime import Runtime
-from kinekit.profiles import builtin_boards, load_profile
-from kinekit.simulation.mpu import Mpu
+from kinekit.board.simulation.mpu import Mpu
+from kinekit.project.profiles import builtin_boards, load_profile
 
 
 def test_the_five_boards_are_there():

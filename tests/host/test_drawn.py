@@ -7,12 +7,10 @@ from scipy.spatial.transform import Rotation
 
 import kinekit
 from kinekit import Recipe, Recording, Wearer, Workers
-from kinekit.drawn import gaussian
-from kinekit.drawn.evaluation import paper_protocol
-from kinekit.drawn.takes import load_takes, make_takes
-from kinekit.drawn.training import answers, fit, train_drawn
-from kinekit.simulation.shapes import draw
-from kinekit.views import codebooks
+from kinekit.methods.gestures import gaussian
+from kinekit.methods.gestures import report as codebooks
+from kinekit.methods.gestures.hmms import answers, fit
+from kinekit.wearers.shapes import draw
 
 SHAPES = ["bow", "circle", "zigzag"]
 COMMANDS = '[controller]\nwake = ["circle"]\n[commands]\nzigzag = "next_track"\n"bow, bow" = "mute"\n'
@@ -76,7 +74,7 @@ def test_quaternions_alone_at_another_heading_speed_and_size(drawn_model, tmp_pa
 
 
 def test_the_integer_viterbi_is_hmmlearns(lessons, project):
-    takes = load_takes([lessons], Recipe("hmm"), project)
+    takes = Recipe("hmm").load([lessons], project)
     hmms = fit(takes[:15], Recipe("hmm"))
     features = np.array([take.features for take in takes])
     floats = [[-gaussian.reference(chain).decode(x / 1024)[0] / 24 for chain in hmms.chains] for x in features]
@@ -89,7 +87,8 @@ def test_two_names_for_one_shape_are_warned_of(project, caplog):
     recording = Wearer(0).perform([("circle", 40), ("bow", 20)])
     recording.texts["label"][:2000] = "loop"
     logging.getLogger("kinekit").addHandler(caplog.handler)
-    train_drawn(make_takes([("", recording)], Recipe("hmm"), project), Recipe("hmm"))
+    kinekit.write_recording(path := project.folder / "a.csv", recording)
+    kinekit.train([path], Recipe("hmm"), project)
     assert {message.partition(" are too alike")[0] for message in caplog.messages} == {"'circle' and 'loop'"}
 
 
@@ -108,8 +107,8 @@ def test_a_model_is_stored_whole_and_damage_is_refused(lessons, tmp_path, kind):
 
 
 def test_the_papers_protocol_becomes_a_page(lessons, project):
-    takes = [take for take in load_takes([lessons / "p0"], Recipe("hmm"), project) if take.label != "bow"][2:-2]
-    shares = paper_protocol(takes, Recipe("hmm-codebook"), Workers())
+    takes = [take for take in Recipe("hmm").load([lessons / "p0"], project) if take.label != "bow"][2:-2]
+    shares = codebooks.paper_protocol(takes, Recipe("hmm-codebook"), Workers())
     assert len(shares) == 12 and shares["classic", 8].shape == (15, 2)
     assert "<td>zigzag</td>" in codebooks.report(shares, ["circle", "zigzag"], 0.5)
 

@@ -4,9 +4,9 @@ from scipy.spatial.transform import Rotation
 
 import kinekit
 from boards import edited
-from kinekit.calibration.alignment import align_glove
-from kinekit.simulation.hand import SensorErrors, SimulatedHand
-from kinekit.simulation.hand_movements import calibration_dance
+from kinekit.wearers.hand import SensorErrors, SimulatedHand
+from kinekit.wearers.hand_movements import calibration_dance
+from kinekit.workflows.alignment import align_glove
 
 NAMES = ["hand", "thumb1", "index1", "index2"]
 DANCE = calibration_dance([("flat", 2), ("", 3), ("turn", 3), ("", 3), ("fists", 4)])

@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 import kinekit
+from benchmarks.common import fitted
 from boards import with_sensor
 from kinekit import Recipe, Recording, Wearer
-from kinekit.learning.examples import make_examples
-from kinekit.learning.training import train_on
-from kinekit.profiles import Budget
-from kinekit.simulation.wearer import GESTURE_AXES, T1, t2
+from kinekit.project.profiles import Budget
+from kinekit.wearers.head import GESTURE_AXES, T1, t2
 
 MOVES = ["nod", "shake", "still"]
 
@@ -25,7 +24,7 @@ def with_budget(project, **budget):
 
 def test_the_papers_scenarios_on_unseen_wearers(project):
     recordings = [(str(seed), Wearer(seed).perform([(gesture, 15) for gesture in GESTURE_AXES])) for seed in range(12)]
-    model = train_on(make_examples(recordings, project.settings.sensor), Recipe(), project).model
+    model = fitted(recordings, Recipe(), project).model
     for script in (T1, t2(0)):
         scores = [score(model, Wearer(seed).perform(script), project.settings.sensor) for seed in (100, 101, 102)]
         assert np.mean(scores) > 0.92
@@ -35,7 +34,7 @@ def test_the_papers_scenarios_on_unseen_wearers(project):
 def test_recordings_at_another_rate_than_the_boards(project, board_hz):
     script = [(gesture, 15) for gesture in GESTURE_AXES]
     recordings = [(str(seed), Wearer(seed).perform(script, 26)) for seed in range(6)]
-    model = train_on(make_examples(recordings, project.settings.sensor), Recipe(), project).model
+    model = fitted(recordings, Recipe(), project).model
     sensor = with_sensor(project, rate_hz=board_hz).settings.sensor
     assert score(model, Wearer(100).perform(T1, board_hz), sensor) > 0.93
 
@@ -44,7 +43,7 @@ def test_held_poses_bring_in_gravity(project):
     poses = {"level": [0, 0, 1, 0, 0, 0], "left": [0, 0.6, 0.8, 0, 0, 0]}
     motion = np.random.default_rng(0).normal(np.repeat(list(poses.values()), 500, axis=0), 0.01)
     recording = Recording.of_motion("a", np.arange(1000) / 100, motion, np.repeat(list(poses), 500))
-    model = train_on(make_examples([("a", recording)], project.settings.sensor), Recipe(), project).model
+    model = fitted([("a", recording)], Recipe(), project).model
     assert model.input == "posture"
     assert score(model, recording, project.settings.sensor) > 0.88
 

@@ -111,8 +111,8 @@ def test_samples_that_share_a_stamp_are_spread():
 
 
 def test_a_file_named_twice_counts_once(data):
-    people = find_recordings([data, data / "p1", data / "p1" / "all.csv"])
-    assert [(folder.name, len(paths)) for folder, paths in people.items()] == [(f"p{n}", 1) for n in range(4)]
+    paths = find_recordings([data, data / "p1", data / "p1" / "all.csv"])
+    assert [path.parent.name for path in paths] == [f"p{n}" for n in range(4)]
 
 
 def test_a_file_past_the_size_limit_is_refused_unread(tmp_path):

@@ -9,7 +9,7 @@ from boards import deployed, edited
 from kinekit.board import deployment
 from kinekit.board.link import Link
 from kinekit.board.repl import Repl
-from kinekit.simulation.virtual_board import VirtualBoard
+from kinekit.board.simulation.virtual_board import VirtualBoard
 
 
 def running_version(board):
@@ -45,7 +45,7 @@ def test_a_power_cut_at_any_write_leaves_a_version_that_starts(board, project, t
 def test_a_version_that_fails_to_start_gives_way_to_the_last_good_one(board, project, monkeypatch, code, cause):
     good = kinekit.deploy(project, board)
     bad = dataclasses.replace(good, version="bad", files=good.files | {"kinekit_model.py": code.encode()})
-    monkeypatch.setattr(deployment, "build", lambda *_: bad)
+    monkeypatch.setattr("kinekit.workflows.building.build", lambda *_: bad)
     with pytest.raises(kinekit.BoardError, match=f"did not start: .*{cause}.*last good version is running"):
         kinekit.deploy(project, board)
     board.power_cycle()

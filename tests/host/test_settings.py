@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import kinekit
-from kinekit.profiles import profile_path
-from kinekit.sensor import SensorSettings
+from kinekit.project.profiles import profile_path
+from kinekit.project.sensor import SensorSettings
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,11 @@ import kinekit
 from benchmarks import glove as experiments
 from benchmarks.scores import hinge_rms_deg, inclination_rms_deg, joint_rms_deg, quaternions
 from kinekit import Recording, track
-from kinekit.glove.settings import FILTERS
-from kinekit.glove.tracking import track_on
+from kinekit.board.tracking import track_on
 from kinekit.project import nearest_project
-from kinekit.simulation.hand import SensorErrors, SimulatedHand
-from kinekit.simulation.hand_movements import ease, exercise, grasp
+from kinekit.project.glove import FILTERS
+from kinekit.wearers.hand import SensorErrors, SimulatedHand
+from kinekit.wearers.hand_movements import ease, exercise, grasp
 
 FINGER = experiments.FINGER
 

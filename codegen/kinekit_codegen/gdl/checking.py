@@ -183,7 +183,7 @@ class _Checker:
             return self._features[stem]
         if len(self._features.get(stem, ())) == 3:
             return tuple(self._features[stem]["xyz".index(axis)] for axis in axes)
-        if stem in VECTOR_INPUTS:
+        if stem in VECTOR_INPUTS or stem.endswith((".gravity", ".rate")):  # a sensor may have any name
             return tuple(self._add("input", detail=f"{stem}.{axis}") for axis in axes or "xyz")
         remedy = nearest(stem, [*self._features, *VECTOR_INPUTS, *ANGLE_INPUTS], "Define it above, with FEATURE … AS.")
         raise ScriptError(name, f"{name[:64]!r} is neither an input nor a feature. {remedy}")

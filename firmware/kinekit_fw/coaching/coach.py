@@ -7,22 +7,10 @@ from micropython import const
 from kinekit_fw import protocol
 from kinekit_fw.coaching.follower import Follower
 from kinekit_fw.coaching.matching import PHASES
-from kinekit_fw.link import Link
+from kinekit_fw.events import NOBODY
 from kinekit_fw.loop import Stage
-from kinekit_fw.outputs.vibration import Vibration
+from kinekit_fw.rig import Rig
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
-_PULSES_MS = [20, 30] * 6 + [20]  # 20 Hz
-_TAP_MS = [120]
-_PATTERNS_MS = {
-    protocol.FASTER: [60, 60, 60, 60, 60],
-    protocol.SLOWER: [600],
-    protocol.LARGER: [80, 100, 400],
-    protocol.SMALLER: [400, 100, 80],
-}
 _SETTLING_FRAMES = const(75)
 
 
@@ -34,33 +22,43 @@ def ring_motor(x: int, z: int) -> int:
 
 
 class Coach(Stage):
-    def __init__(self, settings: dict[str, Any], patterns: bytes, vibration: Vibration, link: Link) -> None:
-        plan = settings["model"]
+    def __init__(self, rig: Rig) -> None:
+        plan = rig.settings["model"]
         self._cues = plan["cues"]
-        self._all_present = (1 << plan["sensor_count"]) - 1
-        self.follower = Follower(plan, patterns, settings["sensor"]["rate_hz"])
+        self._needs: int = plan["needs"]
+        self.follower = Follower(plan, __import__("kinekit_model").PATTERNS, rig.rate_hz)
         self._vector = array("i", (0, 0, 0))
         self._message = array("i", [0] * 10)
         self._index = self._quiet_samples = self._matched_frames = self._time_point = 0
-        self._vibration = vibration
-        self._link = link
+        self._rate_hz = rig.rate_hz
+        self._on_cue = rig.on_cue
+        self._events = rig.events
+        self._link = rig.link
 
     def step(self, sample: array[int]) -> bool:
         self._index = sample[0]
         self._quiet_samples = max(self._quiet_samples - 1, 0)
         follower = self.follower
-        if sample[-1] != self._all_present:  # half a wearer must not be corrected
+        if sample[-1] & self._needs != self._needs:  # half a wearer must not be corrected
             self._matched_frames = 0
             return True
         follower.step(sample)
         if follower.has_decided:
             self._matched_frames = min(self._matched_frames + 1, _SETTLING_FRAMES) if follower.is_matched else 0
+            if follower.is_cycle_over:
+                self._tell_cycle()
             if follower.is_matched:
                 self._send_state()
             if self._matched_frames == _SETTLING_FRAMES and not self._quiet_samples:
                 self._correct()
             self._time_point = follower.time_point
         return True
+
+    def _tell_cycle(self) -> None:
+        follower = self.follower
+        start = max(self._index - follower.period_frames() * self._rate_hz // protocol.FRAME_HZ, 0)
+        self._link.send_numbers(protocol.CONFIDENCE, follower.label, follower.confidence())
+        self._events.notify(follower.label, start, self._index, follower.confidence(), NOBODY)
 
     def _correct(self) -> None:
         follower, cues = self.follower, self._cues
@@ -71,7 +69,7 @@ class Coach(Stage):
             elif abs(follower.range - 256) > cues["range"]:
                 kind = protocol.LARGER if follower.range < 256 else protocol.SMALLER
             if kind >= 0:
-                self._cue(kind, cues["motor"], _PATTERNS_MS[kind], cues["timing_lag"])
+                self._cue(kind, cues["motor"], cues["timing_lag"])
                 return
         if cues["by_class"]:
             algorithm = cues["by_class"][follower.label]
@@ -91,7 +89,7 @@ class Coach(Stage):
             vector[axis] = min(max(-self.follower.error[axis], -2000), 2000)
         self.follower.limbs[cues["path_limb"]].to_sensor(vector)
         if vector[0] * vector[0] + vector[2] * vector[2] > cues["path_mm"] * cues["path_mm"]:
-            self._cue(protocol.PATH, cues["ring"][ring_motor(vector[0], vector[2])], _PULSES_MS, cues["path_lag"])
+            self._cue(protocol.PATH, cues["ring"][ring_motor(vector[0], vector[2])], cues["path_lag"])
 
     def _correct_timing(self) -> None:
         """A2. If its moment has gone by, or falls in a lag, it comes round again in the next period."""
@@ -99,11 +97,12 @@ class Coach(Stage):
         moment = cues["moments"][follower.late_ms > 0]
         passed = follower.time_point - self._time_point & PHASES - 1
         if 0 < (moment - self._time_point & PHASES - 1) <= passed < PHASES // 4:
-            self._cue(protocol.TIMING, cues["timing_motor"], _TAP_MS, cues["timing_lag"])
+            self._cue(protocol.TIMING, cues["timing_motor"], cues["timing_lag"])
 
-    def _cue(self, kind: int, motor: int, pattern_ms: list[int], lag_samples: int) -> None:
+    def _cue(self, kind: int, motor: int, lag_samples: int) -> None:
         self._quiet_samples = lag_samples
-        self._vibration.play(motor, 100, pattern_ms)
+        for listener in self._on_cue:
+            listener(kind, motor)
         self._link.send_numbers(protocol.CUE, self._index, kind, motor)
 
     def _send_state(self) -> None:

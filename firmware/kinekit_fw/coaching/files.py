@@ -4,25 +4,12 @@ from array import array
 
 from kinekit_fw.coaching.coach import Coach
 from kinekit_fw.coaching.follower import Follower
+from kinekit_fw.link import Link
+from kinekit_fw.rig import Rig
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
-
-
-class _Log:
-    """Stands in for the motors and the link."""
-
-    def __init__(self) -> None:
-        self.words = [-1, -1]
-
-    def play(self, *_: object) -> None:
-        pass
-
-    send = play
-
-    def send_numbers(self, _kind: int, _index: int, cue: int, motor: int) -> None:
-        self.words = [cue, motor]
 
 
 def trace(follower: Follower, period_frames: int, source_path: str, target_path: str) -> None:
@@ -35,17 +22,25 @@ def trace(follower: Follower, period_frames: int, source_path: str, target_path:
                     target.write(limb.values)
 
 
-def practise(settings: dict[str, Any], patterns: bytes, source_path: str, target_path: str) -> None:
-    """Writes each decision: the fields of kinekit.coach.running.Decisions, in order."""
-    log: Any = _Log()
-    coach = Coach(settings, patterns, log, log)
+def practise(settings: dict[str, Any], source_path: str, target_path: str) -> None:
+    """Writes each decision: the fields of the host's `Decisions`, in order."""
+    cue = [-1, -1]
+
+    def note_cue(kind: int, motor: int) -> None:
+        cue[:] = [kind, motor]
+
+    rig = Rig(settings, Link(b"", 0))
+    rig.on_cue.append(note_cue)
+    coach = Coach(rig)
     now = coach.follower
     sample = array("i", [0] * (2 + 6 * len(now.limbs)))
     with open(source_path, "rb") as source, open(target_path, "wb") as target:
         while source.readinto(sample):
-            log.words = [-1, -1]
+            note_cue(-1, -1)
             coach.step(sample)
             if now.has_decided:
                 words = [sample[0], now.is_matched, now.is_cycle_over, now.label, now.tempo, now.range, now.time_point]
-                words += [now.late_ms, now.matcher.distance] + log.words + list(now.error) + list(now.values)
+                words += (
+                    [now.late_ms, now.matcher.distance, now.confidence()] + cue + list(now.error) + list(now.values)
+                )
                 target.write(array("i", words))

@@ -6,12 +6,14 @@ from micropython import const
 
 from kinekit_fw.coaching.matching import PHASES, Matcher
 from kinekit_fw.coaching.signals import Limb
+from kinekit_fw.protocol import FRAME_HZ
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_MATCHED = const(700)  # of 1,024
+_UNLIKE = const(1024)  # the largest distance
+_MATCHED = const(700)
 _LEAST_RANGE = const(26)  # of 256
 _VOTES = const(8)
 _VOID = const(1 << 20)  # a distance at which a vote counts for nothing
@@ -22,7 +24,7 @@ class Follower:
     """Tempo and range are 256 for the teacher's. `late_ms` is of the timing signal, and `error` is in millimetres."""
 
     def __init__(self, plan: dict[str, Any], patterns: bytes, rate_hz: int) -> None:
-        self.limbs = [Limb(sensor) for sensor in range(plan["sensor_count"])]
+        self.limbs = [Limb(sensor) for sensor in plan["sensors"]]
         self.matcher = Matcher(patterns, plan["weights"], len(plan["signals"]), plan["periods"], plan["tempo"])
         self.has_decided = self.is_matched = self.is_cycle_over = False
         self.label = self.late_ms = self.time_point = 0
@@ -41,7 +43,7 @@ class Follower:
         """True if it has completed a frame."""
         for limb in self.limbs:
             limb.step(sample, 1_000_000 // self._rate_hz)
-        self._due += 25
+        self._due += FRAME_HZ
         if self._due < self._rate_hz:
             return False
         self._due -= self._rate_hz
@@ -49,9 +51,17 @@ class Follower:
             self.limbs[number].finish_frame(period_frames if self._integrates[number] else 0)
         return True
 
+    def period_frames(self) -> int:
+        return self.matcher.periods[self.matcher.tempo] + 128 >> 8
+
+    def confidence(self) -> int:
+        """Per cent: how well the beat fits, times the class's share of the vote."""
+        fit = 100 * (_UNLIKE - self.matcher.distance) // _UNLIKE
+        return fit * self._tally[self.label] // max(sum(self._tally), 1)
+
     def step(self, sample: array[int]) -> None:
         matcher, plan = self.matcher, self._plan
-        self.has_decided = self.sense(sample, matcher.periods[matcher.tempo] + 128 >> 8)
+        self.has_decided = self.sense(sample, self.period_frames())
         if not self.has_decided:
             return
         for signal in range(len(self._signals)):

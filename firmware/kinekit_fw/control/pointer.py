@@ -1,9 +1,13 @@
-"""The head as a mouse: smooth, blind to tremor and to drift, and clicking by dwell."""
+"""The first sensor as a mouse: smooth, blind to tremor and to drift, and clicking by dwell."""
 
 from array import array
 
 import micropython
 from micropython import const
+
+from kinekit_fw import protocol
+from kinekit_fw.control import activity
+from kinekit_fw.rig import Rig
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,7 +26,10 @@ _GAIN = const(13)  # pixels a degree
 _DWELL_MS = const(14)
 _SLOW_LAG_MS = const(15)
 
-_LEVEL_RATES = const(13)  # in the state of kinekit_fw.recognition.features
+_PITCH = const(1)  # in the level rates
+_YAW = const(2)
+_PIXEL_BITS = const(10)
+_HALF_PIXEL = const(1 << _PIXEL_BITS - 1)
 _QUICK_LAG_MS = const(20)
 _QUICK_SPEED = const(40 * 16)  # 40 °/s halves the lag
 _DEAD_SPEED = const(20)  # 1.2 °/s: sway, what is left of a tremor, and the gyroscope's drift
@@ -40,14 +47,14 @@ def halt(state: ptr32) -> object:
 
 
 @micropython.viper
-def update(state: ptr32, motion: ptr32, dt_ms: int) -> bool:
+def update(state: ptr32, level_rates: ptr32, dt_ms: int) -> bool:
     """Add this sample's movement to PIXELS. True if a dwell has just been completed."""
     # Two lags in a row. They shorten with the speed that comes out of them, which a tremor hardly raises.
     speed = state[_SPEED]
     lag_ms = _QUICK_LAG_MS + state[_SLOW_LAG_MS] * _QUICK_SPEED // (_QUICK_SPEED + speed) + dt_ms
     steps = 0
     for axis in range(2):
-        rate = motion[_LEVEL_RATES + 1] if axis else 0 - motion[_LEVEL_RATES + 2]
+        rate = level_rates[_PITCH] if axis else 0 - level_rates[_YAW]
         step = (state[_FIRST_LAG + axis] + rate * dt_ms) // lag_ms * dt_ms
         state[_FIRST_LAG + axis] += rate * dt_ms - step
         rate = (state[_SECOND_LAG + axis] + step) // lag_ms
@@ -59,8 +66,8 @@ def update(state: ptr32, motion: ptr32, dt_ms: int) -> bool:
                 step = step * (speed - _DEAD_SPEED) // (2 * _DEAD_SPEED)
             state[_WANDERED + axis] += step
             step = state[_FRACTION + axis] + (step + 8 >> 4) * state[_GAIN]
-            state[PIXELS + axis] += step + 512 >> 10
-            state[_FRACTION + axis] = (step + 512 & 1023) - 512
+            state[PIXELS + axis] += step + _HALF_PIXEL >> _PIXEL_BITS
+            state[_FRACTION + axis] = (step + _HALF_PIXEL & 2 * _HALF_PIXEL - 1) - _HALF_PIXEL
     state[_SPEED] = steps
 
     for axis in range(2):
@@ -78,3 +85,33 @@ def update(state: ptr32, motion: ptr32, dt_ms: int) -> bool:
     state[_WANDERED] = 0
     state[_WANDERED + 1] = 0
     return True
+
+
+class Pointer:
+    def __init__(self, rig: Rig) -> None:
+        self.has_moved = False
+        self._state = new_state(rig.settings["controller"]["pointer"])
+        self._activity = rig.signals["activity"]
+        self._level_rates = rig.signals["level_rates"]
+        self._mouse = rig.mouse
+        self._link = rig.link
+
+    def halt(self) -> None:
+        halt(self._state)
+
+    def step(self, dt_ms: int) -> bool:
+        """True if a dwell has just been completed."""
+        state = self._state
+        axis = self._activity[activity.AXIS]
+        if axis == activity.ROLL or axis == activity.BOUNCING:  # a tilt is a command, and must not end in a click
+            halt(state)
+        clicks = update(state, self._level_rates, dt_ms)
+        across, down = state[PIXELS], state[PIXELS + 1]
+        self.has_moved = bool(across or down)
+        if self.has_moved:
+            state[PIXELS] = state[PIXELS + 1] = 0
+            if self._mouse:
+                self._mouse.move(across, down)
+            else:
+                self._link.send_numbers(protocol.POINTER, across, down)
+        return clicks

@@ -9,12 +9,8 @@ from array import array
 import micropython
 from micropython import const
 
-# How a step is told, besides by an axis.
-BY_LABEL = const(-2)  # the classifier names it, and the head moves
-BY_POSE = const(-3)  # the classifier names it
-
-_STILL = const(-1)  # as in `activity`
-_BOUNCING = const(4)
+from kinekit_fw.control.activity import AXIS, BOUNCING, RATES, RESTLESSNESS, STILL
+from kinekit_fw.protocol import BY_LABEL, BY_POSE
 
 _LEAST_US = const(200_000)  # of each movement
 _ENOUGH_US = const(800_000)  # of all together, from rest
@@ -23,6 +19,9 @@ _RESTLESS_US = const(1_200_000)  # more, at the most
 _MOST_US = const(2_800_000)  # shared among the movements
 _STROKE_US = const(100_000)
 _TURN_ROUND_US = const(400_000)
+_US_PER_RESTLESSNESS = const(46)  # all of _RESTLESS_US from moving two fifths of the time
+_PAUSE_WEAR = const(5)  # 32nds of the time that passes
+_MOVEMENT_WEAR = const(3)  # times the time that passes
 
 # The state array.
 _STEP = const(0)
@@ -31,7 +30,11 @@ _DIRECTION = const(2)
 _STROKE = const(3)  # how long it has kept that direction
 _LAST_DIRECTION = const(4)
 _COUNT = const(5)
-_STEPS = const(6)  # for each: evidence, label, axis
+_STEPS = const(6)
+# A step's words. The first is its evidence.
+_LABEL = const(1)
+_TOLD = const(2)
+_STEP_WORDS = const(3)
 
 
 def new_state(steps: list[list[int]]) -> array[int]:
@@ -42,7 +45,7 @@ def new_state(steps: list[list[int]]) -> array[int]:
 @micropython.viper
 def forget(state: ptr32) -> object:
     for step in range(state[_COUNT]):
-        state[_STEPS + 3 * step] = 0
+        state[_STEPS + _STEP_WORDS * step] = 0
     state[_STEP] = 0
     state[_LAST_DIRECTION] = 0
 
@@ -50,21 +53,23 @@ def forget(state: ptr32) -> object:
 @micropython.viper
 def update(state: ptr32, activity: ptr32, label: int, dt_us: int) -> bool:
     """True when the gesture is complete. The caller then calls `forget`."""
-    axis = activity[0]
+    axis = activity[int(AXIS)]
+    still = int(STILL)
+    bouncing = int(BOUNCING)
     current = state[_STEP]
     doing = -1
     for step in range(state[_COUNT]):
-        at = _STEPS + 3 * step
-        told = state[at + 2]
-        named = label == state[at + 1] and (told == BY_POSE or (told == BY_LABEL and axis != _STILL))
-        is_next = step == current + 1 and state[at - 3] >= _LEAST_US
-        if (told == axis or named) and axis != _BOUNCING and (step == 0 or step == current or is_next):
+        at = _STEPS + _STEP_WORDS * step
+        told = state[at + _TOLD]
+        named = label == state[at + _LABEL] and (told == int(BY_POSE) or (told == int(BY_LABEL) and axis != still))
+        is_next = step == current + 1 and state[at - _STEP_WORDS] >= _LEAST_US
+        if (told == axis or named) and axis != bouncing and (step == 0 or step == current or is_next):
             doing = step
 
     if doing < 0:
-        loss = _MOST_US if axis == _BOUNCING else dt_us * 5 >> 5 if axis == _STILL else 3 * dt_us
+        loss = _MOST_US if axis == bouncing else dt_us * _PAUSE_WEAR >> 5 if axis == still else dt_us * _MOVEMENT_WEAR
         while loss > 0 and current >= 0:
-            at = _STEPS + 3 * current
+            at = _STEPS + _STEP_WORDS * current
             state[at] -= loss
             loss = 0 - state[at]
             if loss >= 0:
@@ -75,18 +80,18 @@ def update(state: ptr32, activity: ptr32, label: int, dt_us: int) -> bool:
         state[_STROKE] = 0
         return False
 
-    at = _STEPS + 3 * doing
+    at = _STEPS + _STEP_WORDS * doing
     if doing != current:
         state[_STEP] = doing
         state[_LAST_DIRECTION] = 0
         state[_STROKE] = 0
     if not doing and not state[at]:
-        restless = activity[1] * 46  # all of it from two fifths of the time
+        restless = activity[int(RESTLESSNESS)] * _US_PER_RESTLESSNESS
         restless = restless if restless < _RESTLESS_US else _RESTLESS_US
         state[_NEEDED] = restless + (_ENOUGH_US if state[_COUNT] > 1 else _ENOUGH_ALONE_US)
     state[at] += dt_us
-    if state[at + 2] == axis:
-        direction = 1 if activity[2 + axis] > 0 else -1
+    if state[at + _TOLD] == axis:
+        direction = 1 if activity[int(RATES) + axis] > 0 else -1
         state[_STROKE] = state[_STROKE] + dt_us if direction == state[_DIRECTION] else 0
         state[_DIRECTION] = direction
         if state[_STROKE] >= _STROKE_US:
@@ -100,6 +105,6 @@ def update(state: ptr32, activity: ptr32, label: int, dt_us: int) -> bool:
     total = 0
     for step in range(state[_COUNT]):
         if step > doing:
-            state[_STEPS + 3 * step] = 0
-        total += state[_STEPS + 3 * step]
+            state[_STEPS + _STEP_WORDS * step] = 0
+        total += state[_STEPS + _STEP_WORDS * step]
     return doing == state[_COUNT] - 1 and state[at] >= _LEAST_US and total >= state[_NEEDED]

@@ -6,13 +6,14 @@ import micropython
 
 from kinekit_fw import protocol
 from kinekit_fw.drivers.fifo_sensor import FifoSensor
-from kinekit_fw.loop import Source
+from kinekit_fw.drivers.source import Source
+from kinekit_fw.rig import Rig
 
 
 class FifoGroup(Source):
-    """A sample is the index, six values a sensor, and a word whose bit n says that sensor n is running."""
-
-    def __init__(self, members: list[FifoSensor]) -> None:
+    def __init__(self, rig: Rig) -> None:
+        sensor = rig.settings["sensor"]
+        members = [FifoSensor(rig.buses[bus], dict(sensor, address=at)) for bus, _, at in rig.settings["places"]]
         super().__init__([member.sensors[0] for member in members], 2 + 6 * len(members))
         self._members = members
         self._counts = [0] * len(members)

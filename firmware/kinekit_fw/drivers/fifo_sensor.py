@@ -8,11 +8,13 @@ from micropython import const
 from kinekit_fw import protocol
 from kinekit_fw.drivers.bus import DIRECT, Bus
 from kinekit_fw.drivers.mpu import Mpu, unpack
-from kinekit_fw.loop import Source
+from kinekit_fw.drivers.source import Source
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from kinekit_fw.rig import Rig
 
 _FIFO_EN = const(0x23)
 _INT_ENABLE = const(0x38)
@@ -101,3 +103,7 @@ class FifoSensor(Source):
             missed = time.ticks_diff(time.ticks_ms(), self._accounted_ms) // self._period_ms
             self._accounted_ms = time.ticks_add(self._accounted_ms, missed * self._period_ms)
             self.lost_samples += missed
+
+
+def build(rig: Rig) -> FifoSensor:
+    return FifoSensor(rig.buses[0], rig.settings["sensor"])

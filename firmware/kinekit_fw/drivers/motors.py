@@ -24,7 +24,12 @@ class PwmMotor:
     """A motor on a transistor."""
 
     def __init__(self, pin: int) -> None:
-        self._pwm = PWM(Pin(pin), freq=_PWM_HZ, duty_u16=0)
+        self._pin = pin
+        self.claim()
+
+    def claim(self) -> None:
+        """Take the pin, which a user's script may have made a plain output."""
+        self._pwm = PWM(Pin(self._pin), freq=_PWM_HZ, duty_u16=0)
 
     def set(self, level: int) -> bool:
         self._pwm.duty_u16(level * 257)

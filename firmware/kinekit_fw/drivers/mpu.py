@@ -27,9 +27,9 @@ _GYRO_START_MS = const(70)
 _RETRY_MS = const(250)
 
 # In the order of their register values.
-_ACCEL_RANGES_G = (2, 4, 8, 16)
-_GYRO_RANGES_DPS = (250, 500, 1000, 2000)
-_LOW_PASS_HZ = (250, 184, 92, 41, 20, 10, 5)
+ACCEL_RANGES_G = (2, 4, 8, 16)
+GYRO_RANGES_DPS = (250, 500, 1000, 2000)
+LOW_PASS_HZ = (250, 184, 92, 41, 20, 10, 5)
 
 
 @micropython.viper
@@ -60,9 +60,9 @@ class Mpu:
         self.channel = channel
         self.address = address
         self._period_ms = period_ms
-        self._accel_range = _ACCEL_RANGES_G.index(settings["accel_range_g"])
-        self._gyro_range = _GYRO_RANGES_DPS.index(settings["gyro_range_dps"])
-        self._low_pass = _LOW_PASS_HZ.index(settings["low_pass_hz"])
+        self._accel_range = ACCEL_RANGES_G.index(settings["accel_range_g"])
+        self._gyro_range = GYRO_RANGES_DPS.index(settings["gyro_range_dps"])
+        self._low_pass = LOW_PASS_HZ.index(settings["low_pass_hz"])
         self.shifts = self._accel_range | self._gyro_range << 2  # for `unpack`
         self._byte = bytearray(1)
         self._pair = bytearray(2)

@@ -10,27 +10,21 @@ import micropython
 from micropython import const
 
 from kinekit_fw import protocol
-from kinekit_fw.drivers.bus import Bus
 from kinekit_fw.drivers.mpu import Mpu, unpack
-from kinekit_fw.loop import Source
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from kinekit_fw.drivers.source import Source
+from kinekit_fw.rig import Rig
 
 _DATA = const(0x3B)
 _READING_BYTES = const(14)
 
 
 class SensorArray(Source):
-    """A sample is the index, six values a sensor, and a word whose bit n says that sensor n was read."""
-
-    def __init__(self, buses: list[Bus], places: list[list[int]], settings: dict[str, Any]) -> None:
-        """A place is a bus, a channel and an address."""
-        sensors = [Mpu(buses[bus], channel, address, settings, 1) for bus, channel, address in places]
+    def __init__(self, rig: Rig) -> None:
+        places = rig.settings["places"]
+        sensors = [Mpu(rig.buses[bus], channel, address, rig.settings["sensor"], 1) for bus, channel, address in places]
         super().__init__(sensors, 2 + 6 * len(sensors))
         self.dt_us = 0  # since the frame before
-        self._period_us: int = 1_000_000 // settings["rate_hz"]
+        self._period_us: int = 1_000_000 // rig.rate_hz
         self._data = bytearray(_READING_BYTES * len(sensors))
         view = memoryview(self._data)
         order = [(sensors[n], view[n * _READING_BYTES : (n + 1) * _READING_BYTES], 1 << n) for n in range(len(sensors))]

@@ -108,6 +108,11 @@ class Orientation:
         if self._state[_AGE]:
             self._state[_AGE] = _YOUNGEST
 
+    def restart(self) -> None:
+        """Level again from the next sample, with the heading at zero."""
+        for word in range(len(self._state)):
+            self._state[word] = 0
+
     def forget_trim(self) -> None:
         """The offset has just been measured at rest."""
         for axis in range(3):
@@ -130,3 +135,4 @@ class Orientation:
             self.rotation[_QUATERNION] = w * 32767 // size << 15
             self.rotation[_QUATERNION + 1] = y * 32767 // size << 15
             self.rotation[_QUATERNION + 2] = -x * 32767 // size << 15
+            self.rotation[_QUATERNION + 3] = 0

@@ -7,6 +7,11 @@ from micropython import const
 from kinekit_fw import protocol
 from kinekit_fw.drivers.usb_hid import UsbHid
 from kinekit_fw.loop import Output
+from kinekit_fw.rig import Rig
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 _QUEUE_LENGTH = const(8)
 _HOLD_MS = const(30)
@@ -16,26 +21,31 @@ _MOUSE = const(3)
 _ALL_KEYS = const(0b1110)  # a bit for each report that can hold something down
 
 
+def _reports(kind: int, first: Any, second: int) -> tuple[int, list[int]]:
+    """A command's report number, and the payload of each of its presses."""
+    if kind == protocol.TYPE:
+        return protocol.KEY, first
+    if kind == protocol.SCROLL:
+        return _MOUSE, [first << 24]
+    if kind == protocol.CLICK:
+        return _MOUSE, [first] * second
+    return kind, [first | second << 8] if kind <= protocol.RECENTRE else []
+
+
 class Hid(Output):
-    def __init__(self, device: UsbHid) -> None:
-        self._device = device
-        self._queue = [0] * 2 * _QUEUE_LENGTH  # report number, payload
+    def __init__(self, rig: Rig) -> None:
+        self._device = UsbHid()
+        self._commands = [_reports(*command[1:4]) for command in rig.settings["controller"]["commands"]]
+        self._queue = [0] * _QUEUE_LENGTH  # of commands
         self._first = self._length = 0
+        self._sent_reports = 0  # of the first command
         self._down = 0
         self._across = self._downwards = 0
         self._sent_ms = time.ticks_ms()
         self._pending_ms = self._sent_ms
         self._is_pending = False
-
-    def tap(self, kind: int, first: int, second: int) -> None:
-        """A command of kind KEY, MEDIA, CLICK, SCROLL or RECENTRE."""
-        if kind == protocol.SCROLL:
-            self._put(_MOUSE, first << 24)
-        elif kind == protocol.CLICK:
-            for _ in range(second):
-                self._put(_MOUSE, first)
-        else:
-            self._put(kind, first | second << 8)
+        rig.on_command.append(self._put)
+        rig.mouse = self
 
     def move(self, across: int, downwards: int) -> None:
         self._note_pending()
@@ -51,18 +61,15 @@ class Hid(Output):
             self._down = _ALL_KEYS
         now_ms = time.ticks_ms()
         if self._is_pending and time.ticks_diff(now_ms, self._pending_ms) > _STALE_MS:
-            self._length = self._across = self._downwards = 0
+            self._length = self._sent_reports = self._across = self._downwards = 0
         # Presses and releases keep their distance, or a host could miss them.
         is_rested = not 0 <= time.ticks_diff(now_ms, self._sent_ms) < _HOLD_MS
         if self._down:
             if is_rested:
                 self._release_one()
         elif self._length:
-            number = self._queue[2 * self._first]
-            if is_rested and self._send(number, self._queue[2 * self._first + 1]):
-                self._down = 1 << number & _ALL_KEYS
-                self._first = (self._first + 1) % _QUEUE_LENGTH
-                self._length -= 1
+            if is_rested:
+                self._press_next()
         elif self._across or self._downwards:
             across, downwards = min(max(self._across, -127), 127), min(max(self._downwards, -127), 127)
             if device.send(_MOUSE, (across & 255) << 8 | (downwards & 255) << 16):
@@ -72,7 +79,7 @@ class Hid(Output):
         self._is_pending = bool(self._length or self._across or self._downwards)
 
     def stop(self) -> None:
-        self._length = self._across = self._downwards = 0
+        self._length = self._sent_reports = self._across = self._downwards = 0
         self._down = _ALL_KEYS  # Ctrl-C may have come between a press and our note of it
         for _ in range(_STOP_MS):
             if not self._device.is_open or not (self._down or self._device.is_busy):
@@ -81,13 +88,22 @@ class Hid(Output):
                 self._release_one()
             time.sleep_ms(1)
 
-    def _put(self, number: int, payload: int) -> None:
-        if self._length < _QUEUE_LENGTH:
+    def _put(self, command: int) -> None:
+        if self._length < _QUEUE_LENGTH and self._commands[command][1]:
             self._note_pending()
-            at = 2 * ((self._first + self._length) % _QUEUE_LENGTH)
-            self._queue[at] = number
-            self._queue[at + 1] = payload
+            self._queue[(self._first + self._length) % _QUEUE_LENGTH] = command
             self._length += 1
+
+    def _press_next(self) -> None:
+        number, payloads = self._commands[self._queue[self._first]]
+        if self._send(number, payloads[self._sent_reports]):
+            self._down = 1 << number & _ALL_KEYS
+            self._pending_ms = self._sent_ms  # a long text is not stale while it is being taken
+            self._sent_reports += 1
+            if self._sent_reports == len(payloads):
+                self._sent_reports = 0
+                self._first = (self._first + 1) % _QUEUE_LENGTH
+                self._length -= 1
 
     def _note_pending(self) -> None:
         if not self._is_pending:

@@ -6,10 +6,9 @@ from array import array
 import micropython
 from micropython import const
 
-from kinekit_fw.link import Link
 from kinekit_fw.loop import Stage
-from kinekit_fw.outputs.vibration import Vibration
 from kinekit_fw.recognition import hand_shape
+from kinekit_fw.rig import Rig
 
 _FINGERS = ("thumb", "index", "middle", "ring", "little")
 _LINE_BYTES = const(128)  # whole chunks, for the driver answers even the blank lines of padding
@@ -33,13 +32,12 @@ def _write_digits(line: ptr8, fields: ptr32, count: int, pose: ptr32) -> object:
 
 
 class OpenGloves(Stage):
-    def __init__(
-        self, fingers: list[str], pose: array[int], shape: hand_shape.HandShape, vibration: Vibration, link: Link
-    ) -> None:
-        self._pose = pose
-        self._shape = shape
-        self._vibration = vibration
-        self._link = link
+    def __init__(self, rig: Rig) -> None:
+        fingers = rig.settings["glove"]["fingers"]
+        self._pose = rig.signals["pose"]
+        self._shape = rig.signals["shape"]
+        self._vibration = rig.vibration
+        self._link = rig.link
         # Spare room is leading zeros, of which a pressed button takes the first.
         text = "A" + "0" * (_LINE_BYTES - 1 - 25 - 18 * len(fingers))
         fields: list[int] = []
@@ -60,7 +58,7 @@ class OpenGloves(Stage):
         self._key = self._hundredths = self._scale = 0
         self._pulse_ms = [0]
         self._strength = -1
-        link.on_other_byte = self._read
+        rig.link.on_other_byte = self._read
 
     def step(self, sample: array[int]) -> bool:
         now_ms = time.ticks_ms()
@@ -69,7 +67,7 @@ class OpenGloves(Stage):
             self._vibration.cancel()
         if not 0 <= time.ticks_diff(now_ms, self._sent_ms) < _EVERY_MS and self._link.is_idle():
             self._sent_ms = now_ms
-            shape = self._shape.shape
+            shape = self._shape[0]
             button = 76 if shape == hand_shape.FIST else 77 if shape == hand_shape.PINCH else 0  # "L", "M"
             self._line[0] = button or 65
             self._line[1] = 65 if button else 48

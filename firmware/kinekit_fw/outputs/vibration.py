@@ -7,8 +7,8 @@ from micropython import const
 from kinekit_fw import protocol
 from kinekit_fw.drivers.bus import Bus
 from kinekit_fw.drivers.motors import Drv2605, PwmMotor
-from kinekit_fw.link import Link
 from kinekit_fw.loop import Output
+from kinekit_fw.rig import Rig
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -80,6 +80,8 @@ class _Motor:
 
     def switch_off(self) -> None:
         self.cancel()
+        if isinstance(self._driver, PwmMotor):
+            self._driver.claim()
         for _ in range(_STOP_ATTEMPTS):
             if self._driver.set(0):
                 self._level = 0
@@ -89,11 +91,12 @@ class _Motor:
 class Vibration(Output):
     """A pattern is milliseconds on, off, on and so on. The host's patterns end when its link does."""
 
-    def __init__(self, motors: list[dict[str, Any]], buses: list[Bus], link: Link) -> None:
-        self.motors = [_Motor(settings, buses) for settings in motors]
-        self._link = link
-        self._busy = (1 << len(motors)) - 1  # a bit a motor
-        link.commands[protocol.BUZZ] = self._obey
+    def __init__(self, rig: Rig) -> None:
+        self.motors = [_Motor(settings, rig.buses) for settings in rig.settings["motors"]]
+        self._link = rig.link
+        self._busy = (1 << len(self.motors)) - 1  # a bit a motor
+        rig.link.commands[protocol.BUZZ] = self._obey
+        rig.vibration = self
 
     def play(self, motor: int, strength_percent: int, steps_ms: list[int]) -> None:
         self.motors[motor].play(strength_percent, steps_ms, 0, len(steps_ms))

@@ -1,48 +1,56 @@
-"""The stage that labels each sample: features, the generated model, then the vote."""
+"""The stage that labels each sample: features, the generated model, its bounds, then the vote."""
 
 from array import array
 
 from kinekit_fw import protocol
-from kinekit_fw.link import Link
-from kinekit_fw.loop import Recogniser
-from kinekit_fw.recognition import features, vote, window_features
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
+from kinekit_fw.events import MODEL
+from kinekit_fw.loop import Stage
+from kinekit_fw.recognition import vote
+from kinekit_fw.recognition.bounds import likeness
+from kinekit_fw.rig import Rig
 
 
-class Classifier(Recogniser):
-    def __init__(self, settings: dict[str, Any], predict: Callable[[array[int]], int], link: Link) -> None:
-        model = settings["model"]
-        self.label = -1
-        self.motion = features.new_state(model["window_samples"], settings["sensor"]["rate_hz"])
-        self._is_raw = model["input"] == "raw"
-        self._window = window_features.new_state(*model["window"]) if model["window"] else None
-        self._features = array("i", [0] * window_features.COUNT)
-        self._ballot = 0
-        self._predict = predict
-        self._vote = vote.new_state(len(settings["labels"]), model["vote_samples"])
-        self._since_index = 0
-        self._link = link
-        predict(self._features)  # a model that cannot run must fail while its version is still on trial
+class Classifier(Stage):
+    """Its input has `features`, and a `step(sample)` that is true when it has renewed them."""
+
+    def __init__(self, rig: Rig) -> None:
+        settings, model = rig.settings["model"], __import__("kinekit_model")
+        self._input = rig.make(settings["input"])
+        self._needs: int = settings["needs"]
+        self._predict = model.predict
+        self._bounds = model.BOUNDS
+        self._none = self._ballot = len(rig.settings["labels"])
+        self._vote = vote.new_state(self._none + 1, settings["vote_samples"])
+        self._likeness = 100
+        self._since_index = self._confidence = 0
+        self._first_decision = len(protocol.SHAPES) if "glove" in rig.settings else 0
+        self._events = rig.events
+        self._link = rig.link
+        model.predict(self._input.features)  # a model that cannot run must fail while its version is still on trial
 
     def step(self, sample: array[int]) -> bool:
-        features.motion(self.motion, sample, self._features)
-        if self._is_raw:
-            features.raw(sample, self._features)
-        if not self._window:
-            self._ballot = self._predict(self._features)
-        elif window_features.push(self._window, sample):
-            window_features.compute(self._window, self._features)
-            self._ballot = self._predict(self._features)
+        if sample[-1] & self._needs != self._needs:
+            self._ballot = self._none
+        elif self._input.step(sample):
+            features = self._input.features
+            self._ballot = self._predict(features)
+            if self._bounds:
+                self._likeness = likeness(self._bounds, features, self._ballot)
+                if not self._likeness:
+                    self._ballot = self._none
         if vote.cast(self._vote, self._ballot):
-            self.label = self._vote[vote.WINNER]
-            self._since_index = sample[0]
-            self.report()
+            self._take_over(sample[0])
         return True
 
     def report(self) -> None:
-        if self.label >= 0:
-            self._link.send_numbers(protocol.DECISION, self._since_index, self.label)
+        label = self._events.held
+        if label >= 0:
+            self._link.send_numbers(protocol.CONFIDENCE, label, self._confidence)
+            self._link.send_numbers(protocol.DECISION, self._since_index, self._first_decision + label)
+
+    def _take_over(self, index: int) -> None:
+        label = self._events.held = self._ballot
+        self._since_index = index
+        self._confidence = vote.purity(self._vote) * (100 if label == self._none else self._likeness) // 100
+        self.report()
+        self._events.notify(label, index, index, self._confidence, MODEL)

@@ -1,4 +1,4 @@
-"""Left-to-right Gaussian HMMs on the shape of a movement. kinekit.drawn.shape is the host's twin of `_describe`.
+"""Left-to-right Gaussian HMMs on the shape of a movement. The host's `gestures.shape` is the twin of `_describe`.
 
 The path is the rotation from its first pose, so heading drops out. Points at equal distances along it drop speed, and
 scaling drops size. Each step has its progress and the whole path's straightness, then a place and a direction for each

@@ -1,6 +1,11 @@
 """What both kinds of HMM offer."""
 
+from micropython import const
+
 from kinekit_fw.recognition.trail import Trail
+
+_AT_GATE = const(50)
+_DOUBT = const(8 * 256)  # the cost beyond the gate at which nothing is left
 
 
 class Hmms:
@@ -21,6 +26,10 @@ class Hmms:
                     best = gesture
                     self.cost = cost
         return best
+
+    def confidence(self, best: int) -> int:
+        """Per cent, for the latest `best`: 50 at its gate, and 0 where it is surely something else."""
+        return min(max(_AT_GATE + _AT_GATE * (self.gates[best][0] - self.cost) // _DOUBT, 0), 100)
 
     def _observe(self, trail: Trail, first: int, count: int) -> bool:
         raise NotImplementedError

@@ -5,6 +5,7 @@ from array import array
 import micropython
 
 from kinekit_fw.motion.orientation import Orientation, steps_per_sample
+from kinekit_fw.protocol import FRAME_HZ
 
 
 @micropython.viper
@@ -35,7 +36,7 @@ class Senses:
 
     def step(self, sample: array[int]) -> int:
         """Returns how many frames are due."""
-        self._due += 25
+        self._due += FRAME_HZ
         frames = self._due // self._rate_hz
         self._due %= self._rate_hz
         place = 0

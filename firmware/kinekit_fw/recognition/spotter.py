@@ -5,10 +5,10 @@ from array import array
 from micropython import const
 
 from kinekit_fw import protocol
-from kinekit_fw.link import Link
-from kinekit_fw.loop import Recogniser
+from kinekit_fw.loop import Stage
 from kinekit_fw.recognition.hmms import Hmms
 from kinekit_fw.recognition.trail import REST_FRAMES, Trail, path_length
+from kinekit_fw.rig import Rig
 
 _CAPACITY = const(256)
 _NONE = const(_CAPACITY)  # as an age: too old to be in the trail
@@ -17,21 +17,22 @@ _REST_BEFORE = const(6)
 _LONGEST_PAUSE = const(15)
 
 
-class Spotter(Recogniser):
-    """`label` is a gesture for the one sample at which it is found."""
-
-    def __init__(self, rate_hz: int, hmms: Hmms, link: Link) -> None:
-        self.label = -1
-        self._trail = Trail(rate_hz, _CAPACITY)
+class Spotter(Stage):
+    def __init__(self, rig: Rig) -> None:
+        model = rig.settings["model"]
+        hmms: Hmms = __import__("kinekit_model").hmms
+        self._trail = Trail(rig.rate_hz, _CAPACITY, model["places"][0])
+        self._needs: int = model["needs"]
         self._hmms = hmms
-        self._link = link
+        self._events = rig.events
         self._shortest = min(gate[1] for gate in hmms.gates)
         self._index = -1
         self._rested = _REST_BEFORE
         self._age = self._older_age = _NONE  # the frames since the last two starts
 
     def step(self, sample: array[int]) -> bool:
-        self.label = -1
+        if sample[-1] & self._needs != self._needs:
+            return True  # which leaves a gap
         if (sample[0] - self._index) & protocol.INDEX_MASK != 1:
             self._trail.orientation.doubt()
             self._age = self._older_age = _NONE
@@ -43,7 +44,8 @@ class Spotter(Recogniser):
     def _step_frame(self) -> None:
         self._age = min(self._age + 1, _NONE)
         self._older_age = min(self._older_age + 1, _NONE)
-        if not self._trail.is_resting():
+        self._events.is_busy = not self._trail.is_resting()
+        if self._events.is_busy:
             if self._rested >= _REST_BEFORE:
                 self._older_age = self._age if self._rested < _LONGEST_PAUSE else _NONE
                 self._age = REST_FRAMES
@@ -60,8 +62,7 @@ class Spotter(Recogniser):
         gesture = hmms.best(trail, first, age + 1) if length >= self._shortest else -1
         if gesture < 0 or hmms.cost > hmms.gates[gesture][0] or length < hmms.gates[gesture][1]:
             return False
-        self.label = gesture
         start = self._index - age * trail.samples_per_frame
         end = self._index - REST_FRAMES * trail.samples_per_frame
-        self._link.send_numbers(protocol.GESTURE, max(start, 0), max(end, 0), gesture)
+        self._events.tell(gesture, max(start, 0), max(end, 0), hmms.confidence(gesture))
         return True

@@ -48,8 +48,9 @@ def path_length(ring: ptr16, first: int, count: int, mask: int) -> int:
 
 
 class Trail:
-    def __init__(self, rate_hz: int, capacity: int) -> None:
-        """`capacity` is in frames, and a power of two."""
+    def __init__(self, rate_hz: int, capacity: int, at: int = 1) -> None:
+        """`capacity` is in frames, and a power of two. The sensor's values are at sample[at:]."""
+        self._at = at
         self.ring = array("H", bytearray(10 * capacity))
         self.mask = capacity - 1
         self.newest = -1
@@ -61,7 +62,7 @@ class Trail:
     def step(self, sample: array[int]) -> bool:
         """True if it has added a frame."""
         for _ in range(self._steps):
-            self.orientation.step(sample, 1, self._step_us)
+            self.orientation.step(sample, self._at, self._step_us)
         if self._countdown:
             self._countdown -= 1
             return False

@@ -1,4 +1,4 @@
-"""The vote over time. kinekit.learning.vote is the host's twin."""
+"""The vote over time. kinekit.methods.classifier.vote is the host's twin."""
 
 from array import array
 
@@ -33,3 +33,13 @@ def cast(state: ptr32, label: int) -> bool:
         return False
     state[WINNER] = label
     return True
+
+
+@micropython.viper
+def purity(state: ptr32) -> int:
+    """Per cent: the winner's share of the ballots since its first in the window. A clean change of label has all."""
+    window = state[_WINDOW]
+    since = window
+    while since > 1 and state[state[_RING] + (state[_POSITION] + window - since) % window] != state[WINNER]:
+        since -= 1
+    return 100 * state[_COUNTS + state[WINNER]] // since

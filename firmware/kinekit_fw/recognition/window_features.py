@@ -1,7 +1,7 @@
-"""The 42 window features of Borowska-Terka and Strumillo. kinekit.learning.window_features is the host's twin.
+"""The window features of Borowska-Terka and Strumillo. kinekit.methods.classifier.window_features is the host's twin.
 
-For each of the six signals: mean, minimum, maximum, standard deviation, kurtosis (Q8) and energy (over 4,096). Then
-the correlations (Q10) of xy, yz and zx, for the accelerometer and for the gyroscope. Values are counts over 8.
+For each channel: mean, minimum, maximum, standard deviation, kurtosis (Q8) and energy (over 4,096). Then for each
+triple, the correlations (Q10) of xy, yz and zx. Values are counts over 8. Six channels give the paper's 42.
 """
 
 from array import array
@@ -11,31 +11,61 @@ from micropython import const
 
 from kinekit_fw.motion.fixed import root
 
-COUNT = const(42)
+_AXES = const(3)
+_WORD_BYTES = const(4)
+_VALUE_SHIFT = const(3)
+_ENERGY_SHIFT = const(12)
+_KURTOSIS_BITS = const(8)
+_CORRELATION_BITS = const(10)
+
+# A shape is a channel about its mean, stretched to ±1, so that its fourth power fits whatever its size.
+_SHAPE_BITS = const(8)
+_STRETCH_BITS = const(21)
+_HALF_STEP = const(1 << _STRETCH_BITS - 1)
+_LARGEST_VARIANCE = const((1 << 2 * _SHAPE_BITS) - 1)
+_SPREAD_BITS = const(7)  # a shape's deviation is this much finer than the shape
+_SQUARE_SHIFT = const(4)  # dropped before a square is squared
+_FOURTH_SHIFT = const(2)  # and after
+
+# The statistics of a channel.
+_MEAN = const(0)
+_LOWEST = const(1)
+_HIGHEST = const(2)
+_DEVIATION = const(3)
+_KURTOSIS = const(4)
+_ENERGY = const(5)
+_STATISTICS = const(6)
 
 # The state array.
-_WINDOW = const(0)
-_HOP = const(1)
-_POSITION = const(2)
-_COUNTDOWN = const(3)  # to the next hop; -1 before the first sample
-_SPREADS = const(4)  # of the shapes, Q7
-_RING = const(10)  # a window for each signal, then three more for their shapes
+_CHANNELS = const(0)
+_WINDOW = const(1)
+_HOP = const(2)
+_POSITION = const(3)
+_COUNTDOWN = const(4)  # to the next hop; -1 before the first sample
+_SPREADS = const(5)  # of the shapes of one triple
+_RING = const(8)  # a window for each channel, then three more for those shapes
 
 
-def new_state(window_samples: int, hop_samples: int) -> array[int]:
-    return array("i", [window_samples, hop_samples, 0, -1] + [0] * (6 + 9 * window_samples))
+def feature_count(channel_count: int) -> int:
+    return (_STATISTICS + 1) * channel_count
+
+
+def new_state(channel_count: int, window_samples: int, hop_samples: int) -> array[int]:
+    state = array("i", bytearray(_WORD_BYTES * (_RING + (channel_count + _AXES) * window_samples)))
+    state[:_SPREADS] = array("i", (channel_count, window_samples, hop_samples, 0, -1))
+    return state
 
 
 @micropython.viper
-def push(state: ptr32, sample: ptr32) -> bool:
+def push(state: ptr32, values: ptr32) -> bool:
     """True if the features are due."""
     window = state[_WINDOW]
-    for signal in range(6):
-        start = _RING + signal * window
-        state[start + state[_POSITION]] = sample[1 + signal] >> 3
+    for channel in range(state[_CHANNELS]):
+        start = _RING + channel * window
+        state[start + state[_POSITION]] = values[channel] >> _VALUE_SHIFT
         if state[_COUNTDOWN] < 0:  # the first sample stands in for those before it
             for at in range(start, start + window):
-                state[at] = sample[1 + signal] >> 3
+                state[at] = values[channel] >> _VALUE_SHIFT
     state[_POSITION] = state[_POSITION] + 1 if state[_POSITION] + 1 < window else 0
     is_due = state[_COUNTDOWN] <= 0
     state[_COUNTDOWN] = (state[_HOP] if is_due else state[_COUNTDOWN]) - 1
@@ -45,8 +75,11 @@ def push(state: ptr32, sample: ptr32) -> bool:
 @micropython.viper
 def compute(state: ptr32, features: ptr32) -> object:
     window = state[_WINDOW]
-    for signal in range(6):
-        values = ptr32(uint(state) + 4 * (_RING + signal * window))
+    channels = state[_CHANNELS]
+    shapes = _RING + channels * window
+    axis = 0
+    for channel in range(channels):
+        values = ptr32(uint(state) + _WORD_BYTES * (_RING + channel * window))
         total = 0
         lowest = values[0]
         highest = lowest
@@ -59,37 +92,40 @@ def compute(state: ptr32, features: ptr32) -> object:
                 highest = value
         mean = total // window
 
-        # The shape is the signal about its mean, stretched to ±256, so that its fourth power fits whatever its size.
         reach = 1 + (highest - mean if highest - mean > mean - lowest else mean - lowest)
-        stretch = (1 << 29) // reach
-        shape = ptr32(uint(state) + 4 * (_RING + (6 + signal % 3) * window))
+        stretch = (1 << _SHAPE_BITS + _STRETCH_BITS) // reach
+        shape = ptr32(uint(state) + _WORD_BYTES * (shapes + axis * window))
         squares = 0
         fourths = 0
         for at in range(window):
-            value = (values[at] - mean) * stretch + (1 << 20) >> 21
+            value = (values[at] - mean) * stretch + _HALF_STEP >> _STRETCH_BITS
             shape[at] = value
             value *= value
             squares += value
-            fourths += (value >> 4) * (value >> 4) >> 2
+            fourths += (value >> _SQUARE_SHIFT) * (value >> _SQUARE_SHIFT) >> _FOURTH_SHIFT
         variance = squares // window
-        variance = variance if variance < 65535 else 65535
-        state[_SPREADS + signal] = int(root(variance << 14))
-        deviation = (state[_SPREADS + signal] >> 1) * reach >> 14
-        at = 6 * signal
-        features[at] = mean
-        features[at + 1] = lowest
-        features[at + 2] = highest
-        features[at + 3] = deviation
-        features[at + 4] = ((fourths // window << 8) // (variance + 1) << 10) // (variance + 1)
-        features[at + 5] = (mean * mean >> 12) + (deviation * deviation >> 12)
+        variance = variance if variance < _LARGEST_VARIANCE else _LARGEST_VARIANCE
+        state[_SPREADS + axis] = int(root(variance << 2 * _SPREAD_BITS))
+        deviation = (state[_SPREADS + axis] >> 1) * reach >> _SHAPE_BITS + _SPREAD_BITS - 1
+        fourths = (fourths // window << _KURTOSIS_BITS) // (variance + 1)
+        at = _STATISTICS * channel
+        features[at + _MEAN] = mean
+        features[at + _LOWEST] = lowest
+        features[at + _HIGHEST] = highest
+        features[at + _DEVIATION] = deviation
+        features[at + _KURTOSIS] = (fourths << 2 * _SQUARE_SHIFT + _FOURTH_SHIFT) // (variance + 1)
+        features[at + _ENERGY] = (mean * mean >> _ENERGY_SHIFT) + (deviation * deviation >> _ENERGY_SHIFT)
 
-        if signal % 3 == 2:
-            for first in range(3):
-                second = (first + 1) % 3
-                values = ptr32(uint(state) + 4 * (_RING + (6 + first) * window))
-                shape = ptr32(uint(state) + 4 * (_RING + (6 + second) * window))
+        axis += 1
+        if axis == _AXES:
+            axis = 0
+            correlations = _STATISTICS * channels + channel + 1 - _AXES
+            for first in range(_AXES):
+                second = (first + 1) % _AXES
+                values = ptr32(uint(state) + _WORD_BYTES * (shapes + first * window))
+                shape = ptr32(uint(state) + _WORD_BYTES * (shapes + second * window))
                 total = 0
                 for at in range(window):
                     total += values[at] * shape[at]
-                spreads = state[_SPREADS + signal - 2 + first] * state[_SPREADS + signal - 2 + second]
-                features[34 + signal + first] = (total // window << 14) // ((spreads >> 10) + 1)
+                spreads = state[_SPREADS + first] * state[_SPREADS + second] >> _CORRELATION_BITS
+                features[correlations + first] = (total // window << 2 * _SPREAD_BITS) // (spreads + 1)

@@ -8,9 +8,9 @@ from pathlib import Path
 from kinekit.bench import classifiers, frames, motion
 from kinekit.bench.meter import Meter
 from kinekit.bench.result import Result
+from kinekit.board.simulation.emulated_pico import EmulatedPico
 from kinekit.errors import DataError, suggestion
-from kinekit.profiles import load_profile
-from kinekit.simulation.emulated_pico import EmulatedPico
+from kinekit.project.profiles import load_profile
 
 _log = logging.getLogger(__name__)
 

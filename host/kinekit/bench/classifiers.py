@@ -12,7 +12,7 @@ import kinekit_codegen as codegen
 from kinekit.bench.meter import Meter
 from kinekit.bench.result import Result
 from kinekit.errors import KinekitError
-from kinekit.sensor import Integers
+from kinekit.project.sensor import Integers
 from kinekit_codegen.models import Split
 
 _INPUTS = 20

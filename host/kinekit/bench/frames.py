@@ -2,32 +2,32 @@
 
 import dataclasses
 import tempfile
+from typing import Any
 
+from kinekit.apps.assembly import bundle_app, without_commands
 from kinekit.bench.meter import Meter
 from kinekit.bench.result import Result
-from kinekit.board.bundle import FOLDER, make_bundle
-from kinekit.coach.deployment import Patterns
-from kinekit.coach.running import runner
-from kinekit.coach.training import train_coach
-from kinekit.control.settings import ControllerSettings
-from kinekit.drawn.takes import make_takes
-from kinekit.drawn.training import train_drawn
+from kinekit.board.bundle import FOLDER
 from kinekit.errors import KinekitError
-from kinekit.learning.model import AnyModel
-from kinekit.learning.recipe import Recipe
-from kinekit.learning.starter import starter_model
+from kinekit.methods.coach.board import Patterns
+from kinekit.methods.recipe import Recipe
+from kinekit.methods.registry import method_for
+from kinekit.methods.stored_model import StoredModel
+from kinekit.methods.workers import Workers
 from kinekit.project import Project, Settings, nearest_project
-from kinekit.rules.learning import learn
-from kinekit.rules.sets import make_sets
-from kinekit.rules.writing import to_model
-from kinekit.scaffold import init
-from kinekit.sensor import SensorSettings
-from kinekit.simulation import learner
-from kinekit.simulation.feeds import FEED_RATE_HZ, move_glove
-from kinekit.simulation.hand_movements import exercise
-from kinekit.simulation.shapes import SHAPES
-from kinekit.simulation.wearer import Wearer
-from kinekit.wiring import Motor
+from kinekit.project.controller import ControllerSettings
+from kinekit.project.sensor import SensorSettings
+from kinekit.project.wiring import Motor
+from kinekit.recordings.dataset import Session
+from kinekit.recordings.recording import Recording
+from kinekit.wearers import learner
+from kinekit.wearers.feeds import feed_rate_hz, move_glove
+from kinekit.wearers.hand_movements import exercise
+from kinekit.wearers.head import Wearer
+from kinekit.wearers.shapes import SHAPES
+from kinekit.workflows.building import recogniser_of
+from kinekit.workflows.scaffold import init
+from kinekit.workflows.starter import starter_model
 from kinekit_fw import protocol
 
 _PASSES = 25
@@ -38,7 +38,7 @@ def head_frame(with_controller: bool, meter: Meter) -> Result:
     project = dataclasses.replace(nearest_project(), settings=settings)
     model = starter_model(project)
     ram_bytes = _start(meter, project, model, with_controller)
-    meter.board.feel(Wearer(0).perform([("still", 2.1), ("nod", 5)]).motion(), FEED_RATE_HZ["head"])
+    meter.board.feel(Wearer(0).perform([("still", 2.1), ("nod", 5)]).motion(), feed_rate_hz(project))
     meter.run("for _ in range(24): loop.run_once(); time.sleep_ms(100)")
     meter.run("loop.run_once()\nassert loop.stages[1].is_done")  # or the classifier would not be timed
     timing = meter.time(f"time_passes(loop.run_once, 10_000, {_PASSES})")
@@ -53,16 +53,17 @@ def drawn_frame(meter: Meter) -> Result:
     sensor = SensorSettings(calibrate_gyro=False)
     project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="head", sensor=sensor))
     lesson = Wearer(0).perform([(name, 20) for name in SHAPES])
-    model = train_drawn(make_takes([("", lesson)], Recipe("hmm"), project), Recipe("hmm"))
+    model = trained("hmm", lesson, project)
     meter.board.wire(project)
-    meter.load_bundle(make_bundle(project, model, commands=False))
-    meter.run("from kinekit_fw import loop, start")
+    meter.load_bundle(bundle_app(without_commands(project), recogniser_of(model, project)))
+    meter.run(
+        f"import json\nfrom kinekit_fw import start\nrig = start.Rig(json.load(open('{FOLDER}/settings.json')), None)"
+    )
     ram_bytes = meter.ram_bytes(
-        "from kinekit_fw.recognition.spotter import Spotter\nfrom kinekit_model import hmms\n"
-        f"spotter = Spotter({sensor.rate_hz}, hmms, None)"
+        "from kinekit_fw.recognition.spotter import Spotter\nfrom kinekit_model import hmms\nspotter = Spotter(rig)"
     )
     meter.run(f"loop = start.build('{FOLDER}/settings.json')[0]")
-    meter.board.feel(Wearer(0).perform([("still", 0.5), ("circle", 2), ("still", 1)]).motion(), FEED_RATE_HZ["head"])
+    meter.board.feel(Wearer(0).perform([("still", 0.5), ("circle", 2), ("still", 1)]).motion(), feed_rate_hz(project))
     meter.run("for _ in range(8): loop.run_once(); time.sleep_ms(100)")
     timing = meter.time("time_passes(loop.run_once, 10_000, 170)")
     if not meter.evaluate("hmms.cost") or meter.evaluate("loop._lost_samples"):
@@ -75,7 +76,7 @@ def reps_frame(is_whole: bool, meter: Meter) -> Result:
     sensor = SensorSettings(calibrate_gyro=False)
     project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="reps", sensor=sensor))
     lesson = Wearer(0).perform([(name, 16) for name in list(SHAPES)[:8]])
-    model = to_model(learn(make_sets([("", lesson)], Recipe("rules"), project), Recipe("rules")))
+    model = trained("rules", lesson, project)
     ram_bytes = _start(meter, project, model)
     motion = Wearer(0).perform([("nod", 3)]).motion()
     what = f"{len(model.script.rules)} rules of 8 exercises"
@@ -83,7 +84,7 @@ def reps_frame(is_whole: bool, meter: Meter) -> Result:
         meter.run(f"rows = [array('i', [0] + row) for row in {sensor.counts(motion[100:124]).tolist()}]")
         meter.run("step = loop.stages[-1].step\nfor row in rows[:4]: step(row)")
         return Result.of("reps", f"a sample's orientation and {what}", meter.time("time_calls(step, rows)"), ram_bytes)
-    meter.board.feel(motion, FEED_RATE_HZ["reps"])
+    meter.board.feel(motion, feed_rate_hz(project))
     meter.run("for _ in range(8): loop.run_once(); time.sleep_ms(100)")
     timing = meter.time("time_passes(loop.run_once, 10_000, 24)")
     return Result.of("reps-frame", "the same, with the reading and the loop", timing, ram_bytes)
@@ -94,8 +95,7 @@ def coach_frame(meter: Meter) -> Result:
     with tempfile.TemporaryDirectory() as folder:
         project = init("coach", folder)
         lesson = learner.perform([part for style in learner.STYLES for part in (("", 3), (style, 15))], 0)
-        with runner(project) as teacher:
-            model = train_coach([lesson], Recipe("coach"), project, teacher)
+        model = trained("coach", lesson, project)
         ram_bytes = _start(meter, project, model)
     meter.board.feel(learner.Learner(1).cycle(), learner.RATE_HZ, repeat=True)
     meter.run("for _ in range(4): loop.run_once(); time.sleep_ms(60)")
@@ -111,7 +111,7 @@ def glove_frame(meter: Meter) -> Result:
     motors = {str(pin): Motor(pin=pin) for pin in range(10, 15)}
     project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="glove", motors=motors))
     ram_bytes = _start(meter, project, None)
-    meter.board.feel(move_glove(project, exercise("waving", rest_s=2.6), 7), FEED_RATE_HZ["glove"])
+    meter.board.feel(move_glove(project, exercise("waving", rest_s=2.6), 7), feed_rate_hz(project))
     meter.run("for _ in range(22): loop.run_once(); time.sleep_ms(10)")
     meter.run("for _ in range(25): loop.run_once(); time.sleep_ms(130)")
     meter.run(f"loop.link.subscribe({protocol.EVENTS | protocol.POSES})")
@@ -119,7 +119,14 @@ def glove_frame(meter: Meter) -> Result:
     return Result.of("glove-frame", "read 11 sensors, track, find the shape, send the pose", timing, ram_bytes)
 
 
-def _start(meter: Meter, project: Project, model: AnyModel | None, commands: bool = False) -> int:
+def trained(kind: str, lesson: Recording, project: Project) -> Any:
+    method, recipe = method_for(kind), Recipe(kind)
+    return method.train(method.examples([Session("", lesson)], recipe, project), recipe, project, Workers()).model
+
+
+def _start(meter: Meter, project: Project, model: StoredModel | None, commands: bool = False) -> int:
     meter.board.wire(project)
-    meter.load_bundle(make_bundle(project, model, commands=commands))
+    meter.load_bundle(
+        bundle_app(project if commands else without_commands(project), recogniser_of(model, project) if model else None)
+    )
     return meter.ram_bytes(f"from kinekit_fw import start\nloop = start.build('{FOLDER}/settings.json')[0]")

@@ -9,10 +9,10 @@ from kinekit.bench.meter import Meter
 from kinekit.bench.result import Result
 from kinekit.board.bundle import firmware_sources
 from kinekit.files import read_text
-from kinekit.glove.settings import GloveSettings
-from kinekit.sensor import COUNTS_PER_UNIT, SensorSettings
-from kinekit.simulation.hand import SimulatedHand
-from kinekit.simulation.hand_movements import exercise
+from kinekit.project.glove import GloveSettings
+from kinekit.project.sensor import COUNTS_PER_UNIT, SensorSettings
+from kinekit.wearers.hand import SimulatedHand
+from kinekit.wearers.hand_movements import exercise
 
 _SENSORS = ["hand", "index1", "index2"]
 _STEPS = 40

@@ -1,1 +1,1 @@
-"""Talking to a board: ports, the REPL, the link, and the jobs done over them."""
+"""Talking to a board, real or simulated: ports, the REPL, the link and its files. It knows no model."""

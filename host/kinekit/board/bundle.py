@@ -1,33 +1,32 @@
 """The files that go on a board: the firmware that its app imports, its settings and its model."""
 
 import ast
+import functools
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import kinekit_fw
 from kinekit.board.compiler import compile_module
-from kinekit.board.settings import board_settings
-from kinekit.coach.deployment import Patterns
-from kinekit.coach.model import CoachModel
-from kinekit.drawn.model import DrawnModel
-from kinekit.errors import DataError
 from kinekit.files import shipped, write_atomically
-from kinekit.learning.budget import require_fit
-from kinekit.learning.model import AnyModel, load_model
-from kinekit.project import Project
-from kinekit.rules.deployment import for_board
-from kinekit.rules.model import RulesModel
-from kinekit_codegen.gdl.compiler import CompiledRules
-from kinekit_codegen.program import Deployable
+from kinekit.project.profiles import Profile
 
 FOLDER = "kinekit"  # on the board; main.py names it too
 STATE_FILE = f"{FOLDER}/state.json"
 
 _FIRMWARE_ROOT = Path(kinekit_fw.__file__).parents[1]
+
+
+class Part(str):
+    """In an app's settings: "module.Maker", which the firmware's rig calls, and so the bundle has to hold."""
+
+
+def part(name: str) -> Part:
+    """One of the firmware's own."""
+    return Part(f"kinekit_fw.{name}")
 
 
 @dataclass(frozen=True)
@@ -57,56 +56,37 @@ def launch_state(current: str, good: str | None) -> bytes:
     return json.dumps({"current": current, "good": good, "tries": 0, "failure": ""}).encode()
 
 
-def build(project: Project, architecture: str | None = None) -> Bundle:
-    """The project's app with its model, for its board or for the given architecture."""
-    if project.settings.app == "glove" and not project.model_path.exists():
-        return make_bundle(project, None, architecture)
-    if not project.model_path.exists():
-        raise DataError(f"There is no model at {project.model_path}. Make one with `kinekit train`.")
-    return make_bundle(project, load_model(project.model_path), architecture)
-
-
-def make_bundle(
-    project: Project,
-    model: AnyModel | None,
-    architecture: str | None = None,
-    changes: Mapping[str, Any] | None = None,
-    commands: bool = True,
-) -> Bundle:
-    """Without a model, the board only streams samples. `changes` overrides parts of its settings.json."""
-    architecture = architecture or project.profile.architecture
-    sources = firmware_sources("kinekit_fw.start", f"kinekit_fw.apps.{project.settings.app}")
-    if project.settings.app == "glove":
-        sources |= firmware_sources(f"kinekit_fw.motion.filters.{project.settings.glove.filter}")
-    if model:
-        program = _program(model, project)
-        require_fit(program, project.profile, project.settings.board)
-        sources["kinekit_model.py"] = program.source()
-    if isinstance(model, RulesModel):
-        sources |= firmware_sources(CompiledRules.firmware_module, "kinekit_fw.recognition.counter")
-    if isinstance(model, DrawnModel):
-        stages = "kinekit_fw.recognition.spotter", "kinekit_fw.control.drawn"
-        sources |= firmware_sources(model.program.firmware_module, *stages)
-    files = dict(compile_module(name, source, architecture) for name, source in sources.items())
-    settings = {**board_settings(project, model, commands), **(changes or {})}
-    digest = hashlib.sha256(repr((sorted(files.items()), settings)).encode()).hexdigest()
-    settings["version"] = version = digest[:12]
-    files["settings.json"] = json.dumps(settings, separators=(",", ":"), ensure_ascii=False).encode()
+def make_bundle(settings: Mapping[str, Any], sources: Mapping[str, str], profile: Profile, architecture: str) -> Bundle:
+    """With the firmware that the settings name, and that it and `sources` import."""
+    modules = ["kinekit_fw.start", *_named_modules(settings)]
+    modules += [module for source in sources.values() for module in _imports(source)]
+    files = dict(compile_module(*each, architecture) for each in (firmware_sources(*modules) | dict(sources)).items())
+    version = hashlib.sha256(repr((sorted(files.items()), settings)).encode()).hexdigest()[:12]
+    described = {**settings, "version": version}
+    files["settings.json"] = json.dumps(described, separators=(",", ":"), ensure_ascii=False).encode()
     main = shipped("firmware/main.py").read_text(encoding="utf-8")
-    main = main.replace("SAFE_MODE_PIN = None", f"SAFE_MODE_PIN = {project.profile.safe_mode_pin}")
+    main = main.replace("SAFE_MODE_PIN = None", f"SAFE_MODE_PIN = {profile.safe_mode_pin}")
     return Bundle(architecture, version, files, main.encode(), bool((settings.get("controller") or {}).get("usb")))
 
 
-def _program(model: AnyModel, project: Project) -> Deployable:
-    apps = {"rules": ("reps", "glove"), "coach": ("coach",)}.get(model.kind, ("head",))
-    if project.settings.app not in apps:
-        raise DataError(
-            f"A {project.settings.app} project cannot run a model of kind {model.kind}. "
-            f"Make a project for it with `kinekit init {apps[0]}`."
-        )
-    if isinstance(model, RulesModel):
-        return for_board(model, project).program
-    return Patterns(model) if isinstance(model, CoachModel) else model.program_for(project.profile)
+def _named_modules(value: Any) -> Iterator[str]:
+    if isinstance(value, Part):
+        yield value.rpartition(".")[0]
+    elif isinstance(value, Mapping | list):
+        for each in value.values() if isinstance(value, Mapping) else value:
+            yield from _named_modules(each)
+
+
+@functools.lru_cache(maxsize=256)
+def _imports(source: str) -> list[str]:
+    """What may be modules among all that it imports when it is loaded."""
+    modules = []
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.ImportFrom) and node.module:
+            modules += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+        elif isinstance(node, ast.Import):
+            modules += [alias.name for alias in node.names]
+    return modules
 
 
 def firmware_sources(*modules: str) -> dict[str, str]:
@@ -119,8 +99,5 @@ def firmware_sources(*modules: str) -> dict[str, str]:
         if name is None or name in sources or not module.startswith("kinekit_fw"):
             continue
         sources[name] = (_FIRMWARE_ROOT / name).read_text(encoding="utf-8")
-        pending.append(module.rpartition(".")[0])
-        for node in ast.walk(ast.parse(sources[name])):
-            if isinstance(node, ast.ImportFrom) and node.module:
-                pending += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+        pending += [module.rpartition(".")[0], *_imports(sources[name])]
     return dict(sorted(sources.items()))

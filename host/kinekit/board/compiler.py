@@ -7,8 +7,8 @@ from pathlib import Path
 
 import mpy_cross
 
+from kinekit.board.simulation import word32
 from kinekit.errors import BoardError
-from kinekit.simulation import word32
 
 _FOR_VIRTUAL_BOARD = {"sim-micropython": word32.for_micropython, "sim-cpython": word32.for_cpython}
 
@@ -16,6 +16,8 @@ _FOR_VIRTUAL_BOARD = {"sim-micropython": word32.for_micropython, "sim-cpython": 
 @functools.lru_cache(maxsize=256)
 def compile_module(name: str, source: str, architecture: str) -> tuple[str, bytes]:
     """The file's name and content on the board, for a module called `name`, such as "package/module.py"."""
+    if architecture == "sim-micropython" and "viper" not in source:
+        return name, source.encode()  # as it is, so that a traceback has the right lines
     if architecture in _FOR_VIRTUAL_BOARD:
         return name, _FOR_VIRTUAL_BOARD[architecture](source).encode()
     with tempfile.TemporaryDirectory() as folder:

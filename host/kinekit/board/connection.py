@@ -3,10 +3,10 @@
 import logging
 
 from kinekit.board.port import Port, SerialPort, find_port
+from kinekit.board.simulation.board import SimulatedBoard
+from kinekit.board.simulation.virtual_board import VirtualBoard, has_micropython
 from kinekit.errors import BoardError
 from kinekit.project import Project
-from kinekit.simulation.board import SimulatedBoard
-from kinekit.simulation.virtual_board import VirtualBoard, has_micropython
 
 _log = logging.getLogger(__name__)
 
@@ -22,7 +22,7 @@ def connect(name: str | None, project: Project, keep_flash: bool = True) -> Port
             _log.warning("MicroPython is not available here, so the virtual board runs on CPython.")
         board = VirtualBoard(project.state_folder / "sim" if keep_flash else None)
     elif name == "emu":
-        from kinekit.simulation.emulated_pico import EmulatedPico  # slow to import
+        from kinekit.board.simulation.emulated_pico import EmulatedPico  # slow to import
 
         board = EmulatedPico(project.state_folder / "emu.flash" if keep_flash else None)
     else:

@@ -7,13 +7,12 @@ from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import Any
 
-from kinekit.board.bundle import FOLDER, STATE_FILE, Bundle, build, launch_state
+from kinekit.board.bundle import FOLDER, STATE_FILE, Bundle, launch_state
 from kinekit.board.link import Link, NoFirmwareError
 from kinekit.board.port import Port
 from kinekit.board.repl import Repl, interrupted
 from kinekit.board.runtime import read_runtime
 from kinekit.errors import BoardError, DisconnectedError
-from kinekit.project import Project
 
 _START_S = 25  # three hung starts, and then the old version's
 _HELPERS = """\
@@ -40,18 +39,16 @@ def read(path, length=-1):
 _log = logging.getLogger(__name__)
 
 
-def deploy(project: Project, port: Port, on_file: Callable[[int, int], None] = lambda done, total: None) -> Bundle:
-    """Install the project's app and model, and see it start. If it does not, the last good version runs again."""
-    bundle = build(project, port.architecture)
+def install_and_start(bundle: Bundle, port: Port, on_file: Callable[[int, int], None]) -> None:
+    """If it does not start, the last good version runs again."""
     install(bundle, port, on_file)
     if problem := _watch_start(bundle, port):
         with interrupted(port) as repl:
             state = _read_state(repl)
         if state.get("current") == state.get("good") == bundle.version:
-            return bundle  # it did start, and only its word of that was lost
+            return  # it did start, and only its word of that was lost
         outcome = "The last good version is running again." if state.get("good") else "Correct that, and deploy again."
         raise BoardError(f"The new version did not start: {state.get('failure') or problem}. {outcome}")
-    return bundle
 
 
 def install(bundle: Bundle, port: Port, on_file: Callable[[int, int], None] = lambda done, total: None) -> None:

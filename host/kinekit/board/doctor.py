@@ -10,7 +10,7 @@ from kinekit.board.repl import Repl, interrupted
 from kinekit.board.runtime import read_runtime
 from kinekit.errors import BoardError
 from kinekit.project import Project
-from kinekit.wiring import Place, SensorPlace
+from kinekit.project.wiring import Place, SensorPlace
 from kinekit_fw import protocol
 
 _WHO_AM_I = 0x75

@@ -15,7 +15,7 @@ from kinekit.board.images import ESP_CHIPS, UF2_FAMILIES, read_image
 from kinekit.board.port import SerialPort, find_port
 from kinekit.board.repl import Repl
 from kinekit.errors import BoardError, DataError
-from kinekit.profiles import Profile
+from kinekit.project.profiles import Profile
 
 _INFO_FILE = "INFO_UF2.TXT"
 _BOARD_IDS = {"rp2040": "RPI-RP2", "rp2350": "RP2350"}

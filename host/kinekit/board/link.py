@@ -40,6 +40,7 @@ class Health:
     has_started: bool = False  # it has got through its trial
     knows_offsets: bool = True
     knows_mounting: bool = True
+    script_failure: str | None = None
 
     @property
     def missing(self) -> tuple[str, ...]:
@@ -192,12 +193,19 @@ class Link:
             if isinstance(item, Frame):
                 self._heard_s = self.port.now_s()
                 arrived.append(item)
+            elif item.startswith(protocol.SCRIPT_FAILED):
+                self._note_script_failure(item.removeprefix(protocol.SCRIPT_FAILED))
             elif item.isprintable():
                 _log.debug("board: %s", item)
                 self._is_safe_mode = self._is_safe_mode or item == _SAFE_MODE_LINE
                 if item.partition(":")[0].endswith("Error"):
                     self.port.last_error = item
         return arrived
+
+    def _note_script_failure(self, cause: str) -> None:
+        if self.health.script_failure is None and cause.isprintable():
+            self.health.script_failure = cause
+            _log.warning("The board's script has stopped, and all else goes on: %s.", cause)
 
     def _note(self, frame: Frame) -> None:
         health = self.health

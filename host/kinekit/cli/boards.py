@@ -35,19 +35,19 @@ def record(
     person: Annotated[str, Option(help="Who is wearing it. Recordings go to DIR/data/PERSON.")] = "me",
     labels: Annotated[str | None, Option(metavar="A,B", help="The gestures. [default: the app's usual ones]")] = None,
     seconds: Annotated[float | None, Option(help="The length of each take. [default: 20, or 40 if drawn]")] = None,
-    drawn: Annotated[bool, Option("--drawn", help="Shapes, repeated with rests, for `--model hmm`.")] = False,
+    drawn: Annotated[bool, Option("--drawn", help="Gestures repeated with rests, for `--model gesture`.")] = False,
     port: PortName = None,
 ) -> None:
     """Record labelled gestures, with prompts. Ctrl-C or a pulled cable keeps what was recorded."""
-    from kinekit.board import recorder
     from kinekit.board.connection import connect
     from kinekit.project import load_project
+    from kinekit.workflows import recording as recorder
 
     project = load_project(folder)
     names = split_list(labels) if labels else None
     seconds = (40 if drawn else 20) if seconds is None else seconds
     if drawn:
-        say("Draw each shape about ten times. End where you began, and rest for a second in between.")
+        say("Make each gesture about ten times. End where you began, and rest for a second in between.")
     with connect(port, project) as board, prompter() as on_prompt:
         result = recorder.record(project, board, person, names, seconds, on_prompt, drawn)
     print(result.path)
@@ -64,10 +64,10 @@ def deploy(
     every: Annotated[bool, Option("--all", help="Update every attached board.")] = False,
 ) -> None:
     """Put the firmware and the model on the board."""
-    from kinekit.board import deployment
     from kinekit.board.connection import connect
     from kinekit.board.port import find_ports
     from kinekit.project import load_project
+    from kinekit.workflows import building
 
     if every and port:
         raise BoardError("--all finds the boards by itself. Leave out --port.")
@@ -77,7 +77,7 @@ def deploy(
     for name in names:
         try:
             with connect(name, project) as board, progress(f"Deploying to {board.name}") as on_file:
-                bundle = deployment.deploy(project, board, on_file)
+                bundle = building.deploy(project, board, on_file)
             print(f"{board.name}: version {bundle.version}, {bundle.size_bytes:,} bytes, running", flush=True)
         except BoardError as error:
             if not every:

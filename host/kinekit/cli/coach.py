@@ -20,12 +20,12 @@ def practice(
     as_json: AsJson = False,
 ) -> None:
     """Score recordings of practice against a coach's lesson, and write a report."""
-    from kinekit.coach import practice as practising
-    from kinekit.coach.model import CoachModel
     from kinekit.files import write_atomically
-    from kinekit.learning.model import load_model
+    from kinekit.methods.coach.model import CoachModel
+    from kinekit.methods.coach.report import report, summary, verdicts
+    from kinekit.methods.loading import load_model
     from kinekit.project import nearest_project
-    from kinekit.views.practice import report, summary, verdicts
+    from kinekit.workflows import practice as practising
 
     if not isinstance(model := load_model(model_path), CoachModel):
         raise DataError(f"{model_path} is of kind {model.kind}. Make one with `kinekit train --model coach`.")

@@ -1,4 +1,4 @@
-"""Commands for the head controller."""
+"""Commands for the controller."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -8,32 +8,30 @@ from typer import Option
 
 from kinekit.cli.options import Folder, PortName
 from kinekit.cli.terminal import print_table, say
-from kinekit.errors import DataError
 
 
 def commands(folder: Folder = Path()) -> None:
     """List the controller's gestures, commands and vibrations."""
-    from kinekit.control.compiler import controller_settings, describe_pattern
-    from kinekit.learning.model import load_model
-    from kinekit.project import load_project
+    from kinekit.apps.controller import describe_pattern, event_labels
+    from kinekit.project import FILE_NAME, load_project
+    from kinekit.workflows.building import checked_controller, project_recogniser
 
     project = load_project(folder)
-    if project.settings.app != "head":
-        raise DataError("Only a head project has commands. Name its folder.")
-    model = load_model(project.model_path)
-    if not (control := controller_settings(project, model)):
+    recogniser = project_recogniser(project)
+    if not (control := checked_controller(project, recogniser)):
+        say(f"There are no commands. Bind gestures to some under [commands] in {FILE_NAME}.")
         return
+    labels = event_labels(recogniser, project.settings.tracks_hand)
     bindings = [("asleep", [0, *(label for label, _ in control["wake"])])] if control["wake"] else []
     bindings += [("awake", binding) for binding in control["bindings"]]
     bindings += [("pointing", binding) for binding in control["pointer_bindings"]]
     rows = []
-    for mode, (number, *labels) in bindings:
+    for mode, (number, *sequence) in bindings:
         name, *_, pattern_ms = control["commands"][number]
-        rows.append([mode, ", ".join(model.labels[label] for label in labels), name, describe_pattern(pattern_ms)])
+        rows.append([mode, ", ".join(labels[label] for label in sequence), name, describe_pattern(pattern_ms)])
     print_table(["while", "gestures", "command", "vibration"], rows)
-    say(
-        "They go out as USB keyboard and mouse." if control["usb"] else "They go out over serial, for `kinekit bridge`."
-    )
+    ways = ["as USB keyboard and mouse" if control["usb"] else "over serial, for `kinekit bridge`"]
+    say(f"They go out {' and '.join(ways + ['on the UART'] * bool(control['uart']))}.")
 
 
 def bridge(
@@ -44,7 +42,7 @@ def bridge(
     """Press keys on this computer for a board without USB HID."""
     from kinekit.board.connection import connect
     from kinekit.board.port import SerialPort, find_port
-    from kinekit.control import bridge as bridging
+    from kinekit.live import bridge as bridging
     from kinekit.project import nearest_project
 
     desktop = bridging.ThisDesktop()

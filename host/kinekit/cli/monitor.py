@@ -1,6 +1,5 @@
 """The monitor command."""
 
-import dataclasses
 import math
 import sys
 import time
@@ -12,12 +11,13 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 from typer import Option
 
 from kinekit.cli.options import AsJson, Folder, PortName
-from kinekit.cli.terminal import print_json, say
+from kinekit.cli.terminal import print_event, say
 from kinekit.errors import BoardError
 
 if TYPE_CHECKING:
-    from kinekit.board.monitor import Gesture
     from kinekit.board.port import Port
+    from kinekit.project import Project
+    from kinekit.workflows.monitor import Gesture
 
 _T = TypeVar("_T")
 
@@ -40,15 +40,18 @@ def monitor(
 ) -> None:
     """Print what the board recognises, as it happens."""
     from kinekit.board.connection import connect
-    from kinekit.board.monitor import Repetition, gestures
+    from kinekit.board.simulation.board import SimulatedBoard
     from kinekit.project import load_project, nearest_project
-    from kinekit.simulation.board import SimulatedBoard
-    from kinekit.simulation.feeds import start_feed
+    from kinekit.wearers.feeds import start_feed
+    from kinekit.workflows.monitor import gestures
 
     project = load_project(folder) if port in ("sim", "emu") else nearest_project(folder)
     with connect(port, project) as board, suppress(KeyboardInterrupt), ExitStack() as outputs:
         if isinstance(board, SimulatedBoard):
-            seconds = min(start_feed(board, project, feed, repeat=bool(view or vmc or opentrack)), seconds or math.inf)
+            length_s = start_feed(
+                board, project, feed, bool(view or vmc or opentrack), () if feed else _labels(project)
+            )
+            seconds = min(length_s, seconds or math.inf)
         elif feed:
             raise BoardError("A recording can be fed only to a simulated board. Use --port sim or --port emu.")
         if view or vmc or csv:
@@ -59,15 +62,15 @@ def monitor(
         else:
             events = gestures(board, seconds, commands=True)
         for gesture in events:
-            if csv == Path("-"):
-                continue
-            if as_json:
-                print_json(dataclasses.asdict(gesture))
-            elif isinstance(gesture, Repetition):
-                print(f"{gesture.time_s:8.2f} s  {gesture.label}: {gesture.count}, set {gesture.set}", flush=True)
-            else:
-                mark = "" if gesture.kind in ("gesture", "cycle") else "-> "
-                print(f"{gesture.time_s:8.2f} s  {mark}{gesture.label}", flush=True)
+            if csv != Path("-"):
+                print_event(gesture, as_json)
+
+
+def _labels(project: "Project") -> list[str]:
+    """For a simulated wearer to perform."""
+    from kinekit.methods.loading import load_model
+
+    return load_model(project.model_path).labels if project.model_path.exists() else []
 
 
 def _paced(board: "Port", items: Iterator[_T]) -> Iterator[_T]:
@@ -79,8 +82,8 @@ def _paced(board: "Port", items: Iterator[_T]) -> Iterator[_T]:
 
 
 def _send_head_pose(board: "Port", seconds: float | None, address: str) -> None:
-    from kinekit.control import opentrack
-    from kinekit.udp import UdpSender
+    from kinekit.live import opentrack
+    from kinekit.live.udp import UdpSender
 
     with UdpSender(address, opentrack.DEFAULT_PORT) as sender:
         say(f"Sending the head's pose to {address}.")
@@ -91,12 +94,12 @@ def _send_head_pose(board: "Port", seconds: float | None, address: str) -> None:
 def _send_poses(
     board: "Port", seconds: float | None, view_port: int | None, vmc: str | None, csv: Path | None, outputs: ExitStack
 ) -> Iterator["Gesture"]:
-    from kinekit.board.monitor import Gesture
     from kinekit.files import growing_file
-    from kinekit.glove.live import Glove
-    from kinekit.glove.pose_csv import PoseWriter
-    from kinekit.glove.vmc import VmcSender
-    from kinekit.views.server import HandView
+    from kinekit.live.glove import Glove
+    from kinekit.live.hand_view import HandView
+    from kinekit.live.pose_csv import PoseWriter
+    from kinekit.live.vmc import VmcSender
+    from kinekit.workflows.monitor import Gesture
 
     glove = outputs.enter_context(Glove(board))
     receivers: list[HandView | VmcSender | PoseWriter] = []

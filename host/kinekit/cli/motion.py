@@ -14,8 +14,8 @@ from kinekit.errors import DataError
 def calibrate(folder: Folder = Path(), port: PortName = None) -> None:
     """Find how the sensors sit, and store it on the board."""
     from kinekit.board.connection import connect
-    from kinekit.calibration import session
     from kinekit.project import load_project
+    from kinekit.workflows import calibration as session
 
     project = load_project(folder)
     with connect(port, project) as board, prompter() as on_prompt:
@@ -32,7 +32,7 @@ def track(
     port: Annotated[str, Option(help="sim (the virtual board) or emu (the emulated Pico).")] = "sim",
 ) -> None:
     """Run the firmware's tracking on a recording."""
-    from kinekit.glove import tracking
+    from kinekit.board import tracking
     from kinekit.project import nearest_project
     from kinekit.recordings.csv_format import write_recording
     from kinekit.recordings.reading import read_recording

@@ -16,7 +16,7 @@ def demo(
     """Record, train, deploy and recognise, all on the virtual board."""
     import tempfile
 
-    from kinekit.demo import run_demo
+    from kinekit.workflows.demo import run_demo
 
     with tempfile.TemporaryDirectory(prefix="kinekit-demo-") as scratch:
         result = run_demo(keep or Path(scratch))
@@ -26,19 +26,20 @@ def demo(
 
 
 def init(
-    app: Annotated[str, Argument(metavar="APP", help="head, glove, reps or coach.")],
+    app: Annotated[str, Argument(metavar="APP", help="head, wrist, glove, reps or coach.")],
     folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to make the project.")] = Path(),
     board: Annotated[str, Option(help="pico, pico2, esp32, esp32-s3, esp32-c3, or a profile's file.")] = "pico",
 ) -> None:
     """Make a project: kinekit.toml, and for head a starter model."""
-    from kinekit import scaffold
     from kinekit.project import FILE_NAME
+    from kinekit.workflows import scaffold
 
     project = scaffold.init(app, folder, board)
     bus = project.profile.i2c[0]
     print(folder / FILE_NAME)
     chip, steps = {
         "head": ("sensor", []),
+        "wrist": ("sensor", ["record --drawn --labels A,B", "train data --model gesture"]),
         "glove": ("multiplexer", ["calibrate"]),
         "reps": ("sensor", ["record --labels A,B", "train data --model rules"]),
         "coach": ("sensors", ["record", "train data --model coach"]),
@@ -50,15 +51,24 @@ def init(
 def build(
     folder: Folder = Path(),
     output: Annotated[Path | None, Option("--output", "-o", help="Where to put it. [default: DIR/build]")] = None,
+    library: Annotated[
+        bool, Option("--library", help="Only the mip packages, for every board; needs no project.")
+    ] = False,
 ) -> None:
     """Compile the firmware and the model for the project's board."""
-    from kinekit.board import bundle
+    from kinekit.board.library import write_library
     from kinekit.project import load_project
+    from kinekit.project.profiles import builtin_boards, load_profile
+    from kinekit.workflows import building
 
-    project = load_project(folder)
-    output = output or project.folder / "build"
-    built = bundle.build(project)
+    output = output or (folder.parent if folder.is_file() else folder) / "build"
+    if library:
+        for architecture in sorted({load_profile(board).architecture for board in builtin_boards()}):
+            print(write_library(output / "mip", architecture))
+        return
+    built = building.build(load_project(folder))
     built.save(output)
+    say(f"The sensor and its orientation alone, for mip: {write_library(output / 'mip', built.architecture)}")
     print(f"{output}: {len(built.files) + 1} files, {built.size_bytes:,} bytes, for {built.architecture}")
 
 

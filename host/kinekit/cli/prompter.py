@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from kinekit.cli.terminal import progress_display, say
 
 if TYPE_CHECKING:
-    from kinekit.board.guide import Prompt
+    from kinekit.workflows.guide import Prompt
 
 
 @contextmanager

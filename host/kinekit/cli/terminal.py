@@ -1,11 +1,14 @@
 """Results go to standard output; progress, warnings and errors to standard error."""
 
+import dataclasses
 import json
 import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
+
+from kinekit.tables import lines_of
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -19,16 +22,31 @@ def print_json(value: Any) -> None:
     print(json.dumps(value), flush=True)
 
 
+def print_event(event: Any, as_json: bool) -> None:
+    """A dataclass that can say itself in a line. What it does not have is left out."""
+    if as_json:
+        print_json({key: value for key, value in dataclasses.asdict(event).items() if value is not None})
+    else:
+        print(event, flush=True)
+
+
 def print_table(header: list[str], rows: list[list[str]]) -> None:
-    """The first column to the left, the others to the right."""
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    for first, *others in (header, *rows):
-        print(first.ljust(widths[0]), *map(str.rjust, others, widths[1:]), sep="  ")
+    print(*lines_of(header, rows), sep="\n")
 
 
 class StderrHandler(logging.Handler):
+    """A warning that holds for many files or folds is given once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._last_warning = ""
+
     def emit(self, record: logging.LogRecord) -> None:
-        say(f"warning: {record.getMessage()}" if record.levelno >= logging.WARNING else record.getMessage())
+        if record.levelno < logging.WARNING:
+            say(record.getMessage())
+        elif record.getMessage() != self._last_warning:
+            self._last_warning = record.getMessage()
+            say(f"warning: {self._last_warning}")
 
 
 def progress_display() -> "Progress":

@@ -3,12 +3,12 @@
 import numpy as np
 
 from kinekit.errors import DataError
+from kinekit.project.sensor import Floats
 from kinekit.recordings.hints import Hints
 from kinekit.recordings.names import UNITS
 from kinekit.recordings.resampling import RATE_BOUNDS_HZ
 from kinekit.recordings.tables import Table
 from kinekit.recordings.units import are_raw_counts
-from kinekit.sensor import Floats
 
 _CLOCK_WRAP = 2**32
 

@@ -1,37 +1,97 @@
-"""Data sets: DIR/PERSON/FILE."""
+"""Data sets: recordings or other tools' logs, laid out as DIR/PERSON/FILE or DIR/PERSON/LABEL/FILE."""
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 from kinekit.errors import DataError
 from kinekit.files import PathLike
+from kinekit.recordings.hints import Hints
+from kinekit.recordings.labels import guess_source, label_in_folder, label_in_name
+from kinekit.recordings.reading import read_with_notes
+from kinekit.recordings.recording import Recording
+from kinekit.recordings.tables import is_log
 
-_SUFFIXES = (".csv", ".csv.gz", ".tsv")
+_TABLES = (".csv", ".csv.gz", ".tsv")
+_OTHER_LOGS = (".json", ".txt", ".log")  # which may as well be notes or models
+_SPLITS = ("training", "testing", "train", "test")  # Edge Impulse's folders, which are not people
+
+_log = logging.getLogger(__name__)
 
 
-def find_recordings(sources: Iterable[PathLike]) -> dict[Path, list[Path]]:
-    """The recordings in the given files and folders, each once, by the folder of the person who made them."""
-    people: dict[Path, list[Path]] = {}
+class Session(NamedTuple):
+    person: str
+    recording: Recording
+
+
+def find_recordings(sources: Iterable[PathLike]) -> list[Path]:
+    """Those in the given files and folders, each once, and a folder's together."""
+    folders: dict[Path, dict[str, Path]] = {}
     for source in map(Path, sources):
         if not source.exists():
             raise DataError(f"{source} does not exist. Give a recording, or a folder laid out as PERSON/FILE.csv.")
         paths = _recordings_under(source) if source.is_dir() else [source]
         if not paths:
-            raise DataError(f"There are no .csv or .csv.gz files in {source}. Make some with `kinekit record`.")
+            raise DataError(
+                f"There are no .csv or .csv.gz files in {source}, nor other logs. Make some with `kinekit record`."
+            )
         for path in paths:
-            known = people.setdefault(path.parent.resolve(), [])
-            if all(path.name != other.name for other in known):
-                known.append(path)
-    if not people:
+            folders.setdefault(path.parent.resolve(), {}).setdefault(path.name, path)
+    if not folders:
         raise DataError("No data were given. Name a recording, or a folder laid out as PERSON/FILE.csv.")
-    return people
+    return [path for paths in folders.values() for path in paths.values()]
 
 
 def _recordings_under(folder: Path) -> list[Path]:
-    return sorted(
+    paths = sorted(
         path
         for pattern in ("*", "*/*", "*/*/*")
         for path in folder.glob(pattern)
-        if path.name.lower().endswith(_SUFFIXES)
-        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+        if not any(part.startswith(".") for part in path.relative_to(folder).parts)
     )
+    return [path for path in paths if (name := path.name.lower()).endswith(_TABLES) or _is_other_log(name, path)]
+
+
+def _is_other_log(name: str, path: Path) -> bool:
+    return name.endswith(_OTHER_LOGS) and is_log(path)
+
+
+def read_sessions(
+    data: Iterable[PathLike], label_column: str = "label", label_from: str = "column", hints: Hints | None = None
+) -> list[Session]:
+    """A label that comes from a file's name or folder is put in `label_column`."""
+    paths = find_recordings(data)
+    recordings = list(_read_all(paths, hints))
+    if label_from == "auto":
+        has_column = label_column != "label" or any(label_column in each.texts for each in recordings)
+        label_from = "column" if has_column else guess_source(paths)
+    if label_from != "column":
+        for path, recording in zip(paths, recordings, strict=True):
+            if not (label := (label_in_name if label_from == "name" else label_in_folder)(path)):
+                raise DataError(f"{path} has no column of labels, and none in its {label_from}. See --label-from.")
+            recording.texts[label_column] = np.full(len(recording.times_s), label, object)
+    folders = [_persons_folder(path, label_from) for path in paths]
+    names = [folder.name for folder in set(folders)]
+    people = [folder.name if names.count(folder.name) == 1 else str(folder) for folder in folders]
+    return list(map(Session, people, recordings))
+
+
+def _persons_folder(path: Path, label_from: str) -> Path:
+    folder = path.parent.resolve()
+    folder = folder.parent if label_from == "folder" else folder
+    return folder.parent if label_from != "column" and folder.name in _SPLITS else folder
+
+
+def _read_all(paths: list[Path], hints: Hints | None) -> Iterator[Recording]:
+    """What had to be inferred is said once for all the files that it holds for."""
+    noted: dict[str, list[Path]] = {}
+    for path in paths:
+        recording, notes = read_with_notes([path], hints)
+        if notes:
+            noted.setdefault(notes, []).append(path)
+        yield recording
+    for notes, own in noted.items():
+        _log.warning("%s%s: %s.", own[0], f" and {len(own) - 1} more" * (len(own) > 1), notes)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from kinekit.sensor import Floats
+from kinekit.project.sensor import Floats
 
 _SMOOTHING_S = 0.25
 _LEAST_CORRELATION = 0.7
@@ -33,3 +33,12 @@ def gyro_gain(times_s: Floats, accel: Floats, gyro: Floats) -> float | None:
     if seen_size < _LEAST_TILTING_DPS * np.sqrt(len(up)) or product <= _LEAST_CORRELATION * seen_size * implied_size:
         return None
     return float(product / implied_size**2)
+
+
+def tilting_rates(times_s: Floats, accel: Floats) -> Floats:
+    """The °/s that turn gravity as it is seen to turn: all that can be told of the rates with no gyroscope."""
+    rate_hz = 1 / max(float(np.median(np.diff(times_s))), 1e-6)
+    width = int(np.clip(_SMOOTHING_S * rate_hz, 1, len(times_s))) | 1
+    up = uniform_filter1d(uniform_filter1d(accel, width, axis=0), width, axis=0)
+    up /= np.maximum(np.linalg.norm(up, axis=1, keepdims=True), 1e-12)
+    return np.degrees(np.cross(np.gradient(up, axis=0), up)) * rate_hz

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from kinekit.errors import DataError
-from kinekit.sensor import Floats
+from kinekit.project.sensor import Floats
 
 COLUMNS = ("qw", "qx", "qy", "qz")
 

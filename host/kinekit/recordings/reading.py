@@ -1,12 +1,14 @@
 """People's logs as recordings. What is inferred is said, and what cannot be is refused."""
 
 import logging
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from kinekit.errors import DataError
 from kinekit.files import PathLike
+from kinekit.project.sensor import Floats
 from kinekit.recordings import physics
 from kinekit.recordings.clocks import read_clock
 from kinekit.recordings.hints import Hints
@@ -15,17 +17,24 @@ from kinekit.recordings.recording import Recording
 from kinekit.recordings.resampling import GAP_S
 from kinekit.recordings.tables import Table, read_table
 from kinekit.recordings.units import complete_rows, convert_sensor
-from kinekit.sensor import Floats
 
 _log = logging.getLogger(__name__)
 
 
 def read_recording(path: PathLike, *others: PathLike, hints: Hints | None = None) -> Recording:
     """A recording, or another tool's log. `others` hold more of the same session, such as its gyroscope."""
-    hints, name = hints or Hints(), str(path)
-    tables = [read_table(Path(each), hints.columns) for each in (path, *others)]
+    recording, notes = read_with_notes([path, *others], hints)
+    if notes:
+        _log.warning("%s: %s.", path, notes)
+    return recording
+
+
+def read_with_notes(paths: Sequence[PathLike], hints: Hints | None) -> tuple[Recording, str]:
+    """Also returns what had to be inferred."""
+    hints, name = hints or Hints(), str(paths[0])
+    tables = [read_table(Path(each), hints.columns) for each in paths]
     notes = list(dict.fromkeys(note for table in tables for note in table.notes))
-    clocks = [read_clock(str(each), table, hints, notes) for each, table in zip((path, *others), tables, strict=True)]
+    clocks = [read_clock(str(each), table, hints, notes) for each, table in zip(paths, tables, strict=True)]
     times_s, columns, texts = _merge(name, tables, clocks, notes)
     if not any(each.key == "t" and each.is_plain for each in tables[0].numbers) or times_s[0] > 1e8:
         times_s = times_s - times_s[0]
@@ -37,9 +46,7 @@ def read_recording(path: PathLike, *others: PathLike, hints: Hints | None = None
             for key in (key for key in list(numbers) if key[:-1] == prefix + "a"):
                 texts[f"free_{key}"] = numbers.pop(key).astype(str).astype(object)
         convert_sensor(name, prefix, times_s, numbers, meanings, hints, notes)
-    if notes:
-        _log.warning("%s: %s.", name, "; ".join(dict.fromkeys(notes)))
-    return Recording(name, times_s, numbers, texts)
+    return Recording(name, times_s, numbers, texts), "; ".join(dict.fromkeys(notes))
 
 
 def _merge(

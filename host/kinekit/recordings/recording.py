@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinekit.errors import DataError
+from kinekit.project.sensor import AXES, Floats
 from kinekit.recordings import quaternions
-from kinekit.sensor import AXES, Floats
 
 Texts: TypeAlias = NDArray[np.object_]
 
@@ -38,6 +38,10 @@ class Recording:
     @property
     def joint_columns(self) -> list[str]:
         return sorted(name for name in self.numbers if name.endswith((".x", ".y", ".z")))
+
+    def has(self, names: Sequence[str]) -> bool:
+        """Whether it has these columns, and none is blank throughout."""
+        return all(name in self.numbers and not np.isnan(self.numbers[name]).all() for name in names)
 
     def columns(self, names: Sequence[str]) -> Floats:
         if missing := [name for name in names if name not in self.numbers]:

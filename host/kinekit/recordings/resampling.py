@@ -6,8 +6,8 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from kinekit.errors import DataError
+from kinekit.project.sensor import Floats, Integers
 from kinekit.recordings.recording import Recording
-from kinekit.sensor import Floats, Integers
 
 RATE_BOUNDS_HZ = (5, 20_000)
 # Nothing is invented across a longer gap: its sides are joined, as they are after a FIFO overflow.

@@ -14,11 +14,11 @@ import numpy as np
 
 from kinekit.errors import DataError
 from kinekit.files import open_text
+from kinekit.project.sensor import Floats, Integers
 from kinekit.recordings.csv_format import unguard
 from kinekit.recordings.names import Meaning, canonical_unit, meaning
 from kinekit.recordings.recording import Texts
 from kinekit.schema import MAX_JSON_CHARACTERS
-from kinekit.sensor import Floats, Integers
 
 MAX_FILE_BYTES = 2_000_000_000
 MAX_CELLS = 200_000_000
@@ -64,6 +64,22 @@ def read_table(path: Path, columns: Sequence[str] | None = None) -> Table:
         notes += ["decimal commas"] * (marks == {","})
         rows = _rows(path, itertools.chain(head[start:], lines), separator, start)
         return _parse(path, header, rows, notes, marks == {","} or (separator != "," and not marks))
+
+
+def is_log(path: Path) -> bool:
+    """Whether a file that could be anything begins as Edge Impulse's JSON does, or as a table of a sensor's values."""
+    try:
+        with open_text(path) as file:
+            head = file.read(MAX_LINE_CHARACTERS)
+        if head.lstrip().startswith("{"):
+            return '"payload"' in head
+        lines = head.splitlines()[:_TITLE_LINES] or [""]
+        separator, start, header = _layout(path, lines, None)
+    except DataError:
+        return False
+    cells = [cell for line in lines[start : start + 2] for cell in _cells(line, separator)]
+    known = [name for name in header if meaning(name, path.name)]
+    return min(len(known), sum(bool(_NUMBER.fullmatch(cell.strip())) for cell in cells)) >= 3
 
 
 def _lines(path: Path, line: str, file: TextIO) -> Iterator[str]:

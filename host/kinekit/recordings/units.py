@@ -3,10 +3,10 @@
 import numpy as np
 
 from kinekit.errors import DataError
+from kinekit.project.sensor import Floats
 from kinekit.recordings import physics
 from kinekit.recordings.hints import Hints
 from kinekit.recordings.names import UNITS, Meaning
-from kinekit.sensor import Floats
 
 _FASTEST_RAD_S = 40  # beyond any of these gyroscopes
 

@@ -1,1 +1,0 @@
-"""One module an app. Each has `build(settings, link)`, which returns its sample loop."""

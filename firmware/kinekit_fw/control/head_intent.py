@@ -1,0 +1,102 @@
+"""Which of a head's movements are meant as gestures. A head moves all day, so a classifier's label is not enough."""
+
+from micropython import const
+
+from kinekit_fw import protocol
+from kinekit_fw.control import activity, wake
+from kinekit_fw.control.sequences import Sequences
+from kinekit_fw.rig import Rig
+
+_LEAST_PATH = const(16 * 16_384)  # 16°, as rates times milliseconds
+_LONGEST_PATH = const(1 << 27)
+_POSE_MS = const(600)
+
+
+class HeadIntent:
+    """A movement counts once it has gone out and come part of the way back, so that a glance is no command.
+
+    It has the methods of `Intent`.
+    """
+
+    patience_ms = 1500
+
+    def __init__(self, rig: Rig) -> None:
+        control = rig.settings["controller"]
+        self._told: list[int] = control["told"]
+        self._wake = wake.new_state(control["wake"]) if control["wake"] else None
+        self._dt_ms = 1000 // rig.rate_hz
+        self._activity = rig.signals["activity"]
+        self._events = rig.events
+        self._turned = [0, 0, 0]
+        self._counted = False
+        self._wait_for_rest()
+
+    def reset(self) -> None:
+        if self._wake:
+            wake.forget(self._wake)
+        self._wait_for_rest()
+
+    def watch(self) -> bool:
+        return self._wake is not None and wake.update(self._wake, self._activity, self._events.held, self._dt_ms * 1000)
+
+    def follow(self, sequences: Sequences) -> int:
+        if self._activity[activity.AXIS] == activity.BOUNCING:
+            sequences.reset()
+            self._wait_for_rest()
+            return -1
+        label = self._events.held
+        is_bound = label in sequences.bound
+        is_complete = self._is_complete(label, is_bound)
+        if is_bound:
+            sequences.waited_ms = 0
+            if not is_complete or self._counted or self._needs_rest:
+                return -1
+            self._counted = True
+            self._path = 0
+            command = sequences.add(label)
+        elif sequences.length:
+            command = sequences.wait(self._dt_ms)
+        else:
+            return -1
+        if not sequences.length:
+            self._wait_for_rest()
+        return command
+
+    def _wait_for_rest(self) -> None:
+        self._needs_rest = True
+        self._path = self._label_ms = 0
+        self._label = self._axis = -1
+        self._counted = False
+
+    def _is_complete(self, label: int, is_bound: bool) -> bool:
+        axis, told = self._activity[activity.AXIS], self._told[label]
+        if label != self._label:
+            self._label = label
+            self._label_ms = 0
+            self._counted = False
+        self._label_ms = min(self._label_ms + self._dt_ms, _POSE_MS)
+        if not is_bound and axis == activity.STILL:
+            self._needs_rest = False
+            self._path = 0
+        # The label comes late, so a new movement is timed from when its axis takes over.
+        if 0 <= axis < activity.MIXED and axis != self._axis:
+            self._axis = axis
+            if told != protocol.BY_LABEL:
+                self._path = 0
+        came_back = self._travel()
+        if told == protocol.BY_POSE:
+            return self._label_ms >= _POSE_MS
+        return came_back and (told == self._axis or told < 0)
+
+    def _travel(self) -> bool:
+        """True once the head has gone far enough, and has undone a good part of it."""
+        if self._path > _LONGEST_PATH:
+            self._path = 0
+        path = net = 0
+        for axis in range(3):
+            step = (self._activity[activity.RATES + axis] >> 4) * self._dt_ms
+            self._turned[axis] = step + (self._turned[axis] if self._path else 0)
+            path += abs(step)
+            net += abs(self._turned[axis])
+        self._path += path
+        return self._path >= _LEAST_PATH and 2 * net <= self._path

@@ -1,0 +1,67 @@
+"""Stages that take the offsets off samples, and turn them into the body's frame."""
+
+from array import array
+
+from micropython import const
+
+from kinekit_fw import protocol
+from kinekit_fw.loop import Stage
+from kinekit_fw.motion import gyro_offset
+from kinekit_fw.motion.mounting import remount
+from kinekit_fw.motion.stored_calibration import load_calibration
+from kinekit_fw.rig import Rig
+
+_NEVER_SATURATED = const(1 << 20)
+
+
+class Calibration(Stage):
+    """For a lone sensor. With no stored mounting it holds samples back until the offsets are known, because 20 °/s
+    would look like a gesture."""
+
+    def __init__(self, rig: Rig, mounting: list[int] | None = None) -> None:
+        self._link = rig.link
+        self._period_us = 1_000_000 // rig.rate_hz
+        self._mounting = array("i", mounting) if mounting else None
+        self._state = gyro_offset.new_state()
+        self._known = array("i", (mounting is not None,))
+
+    @property
+    def is_done(self) -> bool:
+        return self._known[0] != 0
+
+    def step(self, sample: array[int]) -> bool:
+        if self._mounting:
+            remount(self._mounting, sample, 1, _NEVER_SATURATED)
+        status = gyro_offset.remove(self._state, sample, 1, self._period_us)
+        return self._known[0] != 0 or self._hold_back(status)
+
+    def report(self) -> None:
+        self._link.send(protocol.CALIBRATION, self._known, 1)
+
+    def _hold_back(self, is_known: int) -> bool:
+        if is_known:
+            self._known[0] = 1
+            self.report()
+        return False
+
+
+class GroupCalibration(Calibration):
+    """For named sensors. It waits for those that answer."""
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__(rig)
+        self._states = [gyro_offset.new_state() for _ in rig.settings["places"]]
+
+    def step(self, sample: array[int]) -> bool:
+        are_known = True
+        for sensor in range(len(self._states)):
+            if sample[-1] >> sensor & 1:
+                status = gyro_offset.remove(self._states[sensor], sample, 1 + 6 * sensor, self._period_us)
+                are_known = are_known and status != gyro_offset.UNKNOWN
+        return self._known[0] != 0 or self._hold_back(are_known)
+
+
+def stored(rig: Rig) -> Calibration | None:
+    """With what `kinekit calibrate` has left on the board, if it has."""
+    mounting = load_calibration("head").get("sensors", {}).get("head")
+    return Calibration(rig, mounting) if mounting or rig.settings["sensor"]["calibrate_gyro"] else None

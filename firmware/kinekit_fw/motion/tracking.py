@@ -1,0 +1,29 @@
+"""The stage that calibrates a glove's samples, and gives later stages the hand's pose."""
+
+from array import array
+
+from kinekit_fw import protocol
+from kinekit_fw.loop import Stage
+from kinekit_fw.motion.hand import Hand
+from kinekit_fw.motion.stored_calibration import load_calibration
+from kinekit_fw.rig import Rig
+
+
+class Tracking(Stage):
+    def __init__(self, rig: Rig) -> None:
+        glove, calibration = rig.settings["glove"], load_calibration("glove")
+        self._hand = Hand(glove, calibration)
+        self._sensors = rig.source
+        self._calibrated = array("i", (all(name in calibration.get("sensors", ()) for name in glove["sensors"]),))
+        self._link = rig.link
+        rig.signals["pose"] = self._hand.pose
+
+    def step(self, sample: array[int]) -> bool:
+        hand = self._hand
+        hand.step(sample, sample[-1], self._sensors.dt_us)
+        if self._link.topics & protocol.POSES:
+            self._link.send(protocol.POSE, hand.pose, len(hand.pose))
+        return True
+
+    def report(self) -> None:
+        self._link.send(protocol.MOUNTING, self._calibrated, 1)

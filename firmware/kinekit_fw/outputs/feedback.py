@@ -1,0 +1,38 @@
+"""Vibrations that confirm a command, count a repetition, or carry the coach's cue."""
+
+from kinekit_fw import protocol
+from kinekit_fw.events import Events
+from kinekit_fw.rig import Rig
+
+_FIRST_MOTOR = 0
+_FULL_STRENGTH = 100
+_REPETITION_MS = [120]
+_TARGET_MS = [400, 130, 400]
+_CUES_MS = {
+    protocol.PATH: [20, 30] * 6 + [20],  # 20 Hz
+    protocol.TIMING: [120],
+    protocol.FASTER: [60, 60, 60, 60, 60],
+    protocol.SLOWER: [600],
+    protocol.LARGER: [80, 100, 400],
+    protocol.SMALLER: [400, 100, 80],
+}
+
+
+def confirm_commands(rig: Rig) -> None:
+    vibration, commands = rig.vibration, rig.settings["controller"]["commands"]
+    rig.on_command.append(lambda number: vibration.play(_FIRST_MOTOR, _FULL_STRENGTH, commands[number][-1]))
+
+
+def confirm_repetitions(rig: Rig) -> None:
+    vibration, target = rig.vibration, rig.settings["model"]["target"]
+
+    def confirm(event: Events) -> None:
+        if event.count:
+            vibration.play(_FIRST_MOTOR, _FULL_STRENGTH, _TARGET_MS if event.count == target else _REPETITION_MS)
+
+    rig.events.listeners.append(confirm)
+
+
+def give_cues(rig: Rig) -> None:
+    vibration = rig.vibration
+    rig.on_cue.append(lambda kind, motor: vibration.play(motor, _FULL_STRENGTH, _CUES_MS[kind]))

@@ -1,0 +1,37 @@
+"""The stage that finds gestures and held poses on any signals."""
+
+from array import array
+
+from micropython import const
+
+from kinekit_fw import protocol
+from kinekit_fw.loop import Stage
+from kinekit_fw.recognition.gestures.finder import Finder
+from kinekit_fw.rig import Rig
+from kinekit_fw.signals import Channels
+
+_LONGEST_STEP_MS = const(60)  # a late frame or two is no gap
+
+
+class GestureStage(Stage):
+    def __init__(self, rig: Rig) -> None:
+        settings = rig.settings["model"]
+        self._channels = Channels(rig)
+        self._finder = Finder(__import__("kinekit_model").model, rig.rate_hz, settings["slice_us"])
+        self._needs: int = settings["needs"]
+        self._longest_step = _LONGEST_STEP_MS * rig.rate_hz // 1000
+        self._index = -1
+        self._events = rig.events
+
+    def step(self, sample: array[int]) -> bool:
+        if sample[-1] & self._needs != self._needs:
+            return True  # which leaves a gap
+        finder, index = self._finder, sample[0]
+        if self._index >= 0 and (index - self._index) & protocol.INDEX_MASK > self._longest_step:
+            finder.forget()
+        self._index = index
+        if finder.step(self._channels.read(sample)):
+            start, end = max(index - finder.start_age, 0), max(index - finder.end_age, 0)
+            self._events.tell(finder.label, start, end, finder.confidence)
+        self._events.is_busy = finder.is_busy
+        return True

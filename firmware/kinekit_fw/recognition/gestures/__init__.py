@@ -1,0 +1,1 @@
+"""Gestures and held poses on any signals, learned from a few examples."""

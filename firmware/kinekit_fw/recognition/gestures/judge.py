@@ -1,0 +1,67 @@
+"""Judging the frames at the end of the track as one movement, a slice of time at a time."""
+
+from micropython import const
+
+from kinekit_fw.recognition.gestures.contest import BELIEVED, Contest
+from kinekit_fw.recognition.gestures.frames import Frames
+from kinekit_fw.recognition.gestures.model import Movements
+from kinekit_fw.recognition.gestures.outline import Outline
+from kinekit_fw.recognition.gestures.track import Track
+
+# A part of the outline on a Pico, and what each frame adds to one that resamples.
+_PART_US = const(190)
+_FRAME_US = const(1)
+
+
+class Judge:
+    """Once `work` is done, `label` is the gesture or -1, and `wait_ms` the further rest that must follow it."""
+
+    def __init__(self, movements: Movements, frames: Frames) -> None:
+        self._longest = movements.longest_ms // frames.period_ms
+        self.track = Track(movements.view, frames, self._longest)
+        self.label = -1
+        self.confidence = self.wait_ms = 0
+        self._movements = movements
+        self._period_ms = frames.period_ms
+        self._outline = Outline(movements.view, self.track)
+        self._contest = Contest(movements.matcher, self._outline.values)
+        self._first = self._count = self._weight = self._part = 0
+
+    def begin(self, first: int) -> bool:
+        """Take up the frames from this position on. False if there are none, or too many for a gesture."""
+        self.label = -1
+        self.confidence = self._part = 0
+        self._first = first
+        self._count = self.track.since(first)
+        if not 0 < self._count <= self._longest:
+            return False
+        self._weight = self.track.weight(first, self._count)
+        self._contest.begin()
+        return True
+
+    def work(self, budget_us: int) -> bool:
+        """Do as many parts as fit the time, and at least one. True when done."""
+        outline = self._outline
+        part_us = _PART_US + _FRAME_US * self._count
+        entry_us = self._movements.matcher.entry_us
+        while True:
+            if self._part < outline.parts:
+                outline.make(self._part, self._first, self._weight)
+                self._part += 1
+                budget_us -= part_us
+            elif self._contest.advance():
+                self._decide()
+                return True
+            else:
+                budget_us -= entry_us
+            if budget_us < (part_us if self._part < outline.parts else entry_us):
+                return False
+
+    def _decide(self) -> None:
+        label, reach, least_ms, least_size, most_size, self.wait_ms = self._movements.gates[self._contest.winner]
+        is_intact = self.track.since(self._first) <= self.track.mask + 1  # newer movement has not overwritten it
+        is_long_enough = self._count * self._period_ms >= least_ms
+        if is_intact and is_long_enough and least_size <= self._weight * self._period_ms <= most_size:
+            self.confidence = self._contest.confidence(reach)
+        if self.confidence >= BELIEVED:
+            self.label = label

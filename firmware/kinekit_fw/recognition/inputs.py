@@ -1,0 +1,52 @@
+"""A classifier's inputs on any signals. Each `step` is true when it has renewed `features`."""
+
+from array import array
+
+from kinekit_fw.rig import Rig
+from kinekit_fw.signals import Channels, gather
+
+
+class Raw:
+    """The signals as they come."""
+
+    def __init__(self, rig: Rig) -> None:
+        self._channels = Channels(rig)
+        self.features = self._channels.values
+
+    def step(self, sample: array[int]) -> bool:
+        self._channels.read(sample)
+        return True
+
+
+class Windowed:
+    """Features of the last seconds, from a module that has `new_state`, `push` and `compute`."""
+
+    def __init__(self, rig: Rig) -> None:
+        new_state, arguments, feature_count = rig.settings["model"]["window"]
+        self._channels = Channels(rig)
+        self._kernels = __import__(new_state.rsplit(".", 1)[0], None, None, ("new_state",))
+        self._state = self._kernels.new_state(*arguments)
+        self.features = array("i", [0] * feature_count)
+
+    def step(self, sample: array[int]) -> bool:
+        is_due: bool = self._kernels.push(self._state, self._channels.read(sample))
+        if is_due:
+            self._kernels.compute(self._state, self.features)
+        return is_due
+
+
+class Chosen:
+    """Some of another input's features, where a model has no time for all."""
+
+    def __init__(self, rig: Rig) -> None:
+        source, columns = rig.settings["model"]["chosen"]
+        self._source = rig.make(source)
+        self._columns = array("i", columns)
+        self.features = array("i", [0] * len(columns))
+
+    def step(self, sample: array[int]) -> bool:
+        is_due: bool = self._source.step(sample)
+        if is_due:
+            every = self._source.features
+            gather(self.features, self._columns, len(self._columns), every, every)
+        return is_due

@@ -1,0 +1,59 @@
+"""Single gestures from a file in place of a live sensor, for training and for `replay --whole`."""
+
+from array import array
+
+from kinekit_fw.loop import Stage
+from kinekit_fw.recognition.codebook_hmm import euler
+from kinekit_fw.recognition.trail import Trail
+from kinekit_fw.rig import Rig
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+CAPACITY = 1024
+
+
+def _trails(path: str, rate_hz: int) -> "Iterator[Trail]":
+    """A row of the file is seven words: the samples that are left of its take after it, then ax ay az gx gy gz."""
+    sample = array("i", [0] * 7)
+    trail = Trail(rate_hz, CAPACITY)
+    with open(path, "rb") as source:
+        while source.readinto(sample):
+            trail.step(sample)
+            if not sample[0]:
+                yield trail
+                trail = Trail(rate_hz, CAPACITY)
+
+
+def trace(source_path: str, target_path: str, rate_hz: int) -> None:
+    """Writes nine words for each frame: its number in the take, the trail's five, then yaw, pitch and roll."""
+    angles = array("i", (0, 0, 0))
+    with open(target_path, "wb") as target:
+        for trail in _trails(source_path, rate_hz):
+            for frame in range(trail.newest + 1):
+                euler(trail.ring, frame, angles)
+                target.write(array("i", [frame] + list(trail.ring[5 * frame : 5 * frame + 5]) + list(angles)))
+
+
+class WholeFile(Stage):
+    """Takes all that it is given as one gesture."""
+
+    def __init__(self, rig: Rig) -> None:
+        model = rig.settings["model"]
+        self._trail = Trail(rig.rate_hz, CAPACITY, model["places"][0])
+        self._least_confidence: int = model["least_confidence"]
+        self._events = rig.events
+
+    def step(self, sample: array[int]) -> bool:
+        self._trail.step(sample)
+        return True
+
+    def finish(self) -> None:
+        hmms = __import__("kinekit_model").hmms
+        best = hmms.best(self._trail, 0, self._trail.newest + 1) if self._trail.newest > 0 else -1
+        confidence = hmms.confidence(best) if best >= 0 else 0
+        if best >= 0 and confidence >= self._least_confidence:
+            self._events.tell(best, 0, 0, confidence)
+        elif self._least_confidence:
+            self._events.tell(len(hmms.gates), 0, 0, 100 - confidence)

@@ -1,0 +1,39 @@
+"""What the parts of an app share. A part finds here what was made before it, and leaves what later ones may need."""
+
+from kinekit_fw.drivers.bus import Bus
+from kinekit_fw.events import Events
+from kinekit_fw.link import Link
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from kinekit_fw.control.controller import Controller
+    from kinekit_fw.loop import Output
+    from kinekit_fw.outputs.hid import Hid
+    from kinekit_fw.outputs.vibration import Vibration
+
+
+class Rig:
+    source: Any
+    vibration: Vibration
+    controller: Controller
+    mouse: Hid | None = None
+
+    def __init__(self, settings: dict[str, Any], link: Link) -> None:
+        self.settings = settings
+        self.rate_hz: int = settings["sensor"]["rate_hz"]
+        self.link = link
+        self.buses = [Bus(bus) for bus in settings["i2c"]]
+        self.signals: dict[str, Any] = {}  # arrays that a stage renews with each sample, by name
+        self.events = Events(link)
+        self.outputs: list[Output] = []
+        self.on_command: list[Callable[[int], None]] = []  # take its number
+        self.on_setting: list[Callable[[int, int], None]] = []  # take the menu's item and value
+        self.on_cue: list[Callable[[int, int], None]] = []  # take its kind and its motor
+
+    def make(self, name: str) -> Any:
+        """`name` is "module.Class", or that of a function."""
+        module, maker = name.rsplit(".", 1)
+        return getattr(__import__(module, None, None, (maker,)), maker)(self)

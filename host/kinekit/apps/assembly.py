@@ -1,0 +1,141 @@
+"""An app: a source, stages and outputs, as the settings.json that the firmware assembles it from."""
+
+from typing import Any
+
+from kinekit.apps.budget import require_fit
+from kinekit.apps.controller import controller_settings
+from kinekit.apps.layout import Layout
+from kinekit.apps.recogniser import Recogniser
+from kinekit.apps.script import script_settings, script_source
+from kinekit.board.bundle import Bundle, Part, firmware_sources, make_bundle, part
+from kinekit.project import Project, Settings
+from kinekit_fw import protocol
+
+_LOOP_PERIOD_MS = 10
+# Long enough to empty a full FIFO, or to read one sensor without one: a stuck bus costs this much.
+_FIFO_TIMEOUT_US = 120_000
+_POLLED_TIMEOUT_US = 5_000
+_LEVEL_WINDOW_S = 0.8
+
+
+def bundle_app(
+    project: Project, recogniser: Recogniser | None, architecture: str | None = None, **changes: Any
+) -> Bundle:
+    """For the project's board, or for the given architecture. `changes` overrides parts of its settings.json."""
+    sources = model_sources(project, recogniser)
+    if project.settings.tracks_hand:
+        sources |= firmware_sources(f"kinekit_fw.motion.filters.{project.settings.glove.filter}")
+    if project.settings.script:
+        sources["kinekit_script.py"] = script_source(project)
+    settings = app_settings(project, recogniser) | changes
+    return make_bundle(settings, sources, project.profile, architecture or project.profile.architecture)
+
+
+def without_commands(project: Project) -> Project:
+    """For an app that only measures."""
+    plain = Settings(version=1, app="wrist")
+    return project.with_settings(controller=plain.controller, commands={}, pointer=plain.pointer, script=None)
+
+
+def model_sources(project: Project, recogniser: Recogniser | None) -> dict[str, str]:
+    if not recogniser:
+        return {}
+    require_fit(recogniser.program, project.profile, project.settings.board)
+    return {"kinekit_model.py": recogniser.program.source()}
+
+
+def app_settings(project: Project, recogniser: Recogniser | None) -> dict[str, Any]:
+    settings, layout = project.settings, Layout.of_project(project)
+    control = controller_settings(project, recogniser, settings.tracks_hand)
+    app = recognition(project, recogniser, control) | _source(project, layout)
+    app["stages"] = [*_signal_stages(project), *app["stages"]]
+    app["outputs"] = _outputs(project, recogniser, control)
+    if settings.tracks_hand:
+        app["glove"] = settings.glove.tracking(settings.sensor, layout.sensors)
+        app["stages"] += [part("outputs.opengloves.OpenGloves")] * settings.glove.opengloves
+    if settings.script:
+        app["script"] = script_settings(project, app["labels"], control)
+    return app
+
+
+def recognition(project: Project, recogniser: Recogniser | None, control: dict[str, Any] | None) -> dict[str, Any]:
+    """The part of the settings that does not depend on where the samples come from, or where the commands go."""
+    settings = project.settings
+    stages = [recogniser.stage] if recogniser else []
+    motion = recogniser and recogniser.motion
+    if control and control["needs_activity"]:
+        stages += [] if motion else [part("recognition.motion_features.Motion")]
+        stages += [part("control.activity.Activity")]
+    return {
+        "link_version": protocol.VERSION,
+        "app": settings.app,
+        "sensor": settings.sensor.model_dump(),
+        "labels": recogniser.labels if recogniser else [],
+        "model": recogniser and recogniser.settings,
+        "motion": motion or (settings.sensor.samples(_LEVEL_WINDOW_S), 1),
+        "controller": control,
+        "stages": stages + [part("control.controller.Controller")] * bool(control),
+        "motors": [
+            {
+                "name": name,
+                "pin": motor.pin,
+                "bus": motor.bus,
+                "channel": motor.channel_number,
+                "lra": motor.lra,
+                "full_level": round(255 * motor.strength),
+                "max_on_ms": round(1000 * motor.max_on_s),
+            }
+            for name, motor in settings.motors.items()
+        ],
+    }
+
+
+def _source(project: Project, layout: Layout) -> dict[str, Any]:
+    settings, is_polled = project.settings, layout.spare_us is not None
+    bus = {
+        "timeout_us": _POLLED_TIMEOUT_US if is_polled else _FIFO_TIMEOUT_US,
+        "mux_address": settings.glove.mux_address,
+        "mux_reset_pin": settings.glove.mux_reset_pin,
+    }
+    source = {
+        "period_ms": 1000 // settings.sensor.rate_hz if is_polled else _LOOP_PERIOD_MS,
+        "uart_baud": project.profile.uart_baud,
+        "i2c": [each.model_dump() | bus for each in project.profile.i2c[: settings.bus_count]],
+    }
+    if layout.sensors == [""]:
+        return source | {"source": part("drivers.fifo_sensor.build")}
+    return source | {
+        "source": part("drivers.sensor_array.SensorArray" if is_polled else "drivers.fifo_group.FifoGroup"),
+        "sensor_names": layout.sensors,
+        "places": [[place.bus, place.channel_number, place.address] for place in settings.sensor_places.values()],
+    }
+
+
+def _signal_stages(project: Project) -> list[Part]:
+    settings = project.settings
+    names = ["streams.raw_samples"]
+    if settings.tracks_hand:
+        return list(
+            map(part, [*names, "motion.tracking.Tracking", "streams.Samples", "recognition.hand_shape.HandShape"])
+        )
+    is_lone = "" in settings.sensor_places
+    if is_lone and settings.app == "head":
+        names.append("motion.calibration.stored")
+    elif settings.sensor.calibrate_gyro and settings.app != "coach":  # the coach follows the offsets itself
+        names.append("motion.calibration.Calibration" if is_lone else "motion.calibration.GroupCalibration")
+    names += ["streams.Samples"] + ["motion.pose_stream.PoseStream"] * (settings.app in ("head", "wrist"))
+    return list(map(part, names))
+
+
+def _outputs(project: Project, recogniser: Recogniser | None, control: dict[str, Any] | None) -> list[Part]:
+    settings = project.settings
+    outputs = [part("outputs.vibration.Vibration")] if settings.motors or settings.glove.opengloves else []
+    if settings.motors and recogniser and recogniser.feedback:
+        outputs.append(recogniser.feedback)
+    elif settings.motors and control:
+        outputs.append(part("outputs.feedback.confirm_commands"))
+    if control and control["usb"]:
+        outputs.append(part("outputs.hid.Hid"))
+    if control and control["uart"]:
+        outputs.append(part("outputs.uart_lines.UartLines"))
+    return outputs + [part("outputs.script.Script")] * bool(settings.script)

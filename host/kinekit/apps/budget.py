@@ -1,0 +1,38 @@
+"""Does a model fit a board?"""
+
+import math
+
+from kinekit.errors import DataError
+from kinekit.project import Project
+from kinekit.project.profiles import Profile
+from kinekit_codegen import Cost
+from kinekit_codegen.program import Deployable
+
+_PICO_MHZ = 125
+
+
+def cost_on(profile: Profile, cost: Cost) -> Cost:
+    """A Pico's cost, scaled by the clock alone: only the Pico has been measured, and that in an emulator."""
+    return Cost(math.ceil(cost.time_us * _PICO_MHZ / profile.cpu_mhz), cost.ram_bytes)
+
+
+def fits(profile: Profile, cost: Cost) -> bool:
+    cost = cost_on(profile, cost)
+    return cost.time_us <= profile.budget.time_us and cost.ram_bytes <= profile.budget.ram_bytes
+
+
+def require_fit(program: Deployable, profile: Profile, board: str) -> None:
+    if fits(profile, program.cost):
+        return
+    cost = cost_on(profile, program.cost)
+    raise DataError(
+        f"The model does not fit {board}. With {program.size} it needs {cost.ram_bytes:,} bytes and "
+        f"{cost.time_us:,} µs a sample; the budget is {profile.budget.ram_bytes:,} bytes and "
+        f"{profile.budget.time_us:,} µs. Train with `--board {board}`, choose a smaller `--model`, "
+        "use fewer labels or rules, or raise [budget] in a profile of your own."
+    )
+
+
+def describe_cost(cost: Cost, project: Project) -> str:
+    cost = cost_on(project.profile, cost)
+    return f"predicted on {project.settings.board}: {cost.time_us:,} µs a sample, {cost.ram_bytes:,} bytes"

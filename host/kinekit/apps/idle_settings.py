@@ -1,0 +1,78 @@
+"""A setting that would do nothing is a mistake, and whoever made it should hear of it before they put the board on."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from kinekit.apps.recogniser import Recogniser
+from kinekit.errors import DataError
+from kinekit.project import FILE_NAME, Project, Settings
+from kinekit.project.actions import MENU_KEYS, parse_action
+from kinekit.project.controller import PRESETS
+from kinekit_fw import protocol
+
+_MULTIPLEXER_KEYS = ("mux_address", "mux_reset_pin")
+
+
+def refuse_idle_settings(project: Project, recogniser: Recogniser | None, control: dict[str, Any] | None) -> None:
+    for setting, reason in _idle(project.settings, recogniser, control):
+        raise DataError(f"{FILE_NAME}: {setting} would do nothing, because {reason}. Remove it, or change that.")
+
+
+def _changed(settings: Settings, table: str) -> list[str]:
+    """Its keys that differ from this preset's defaults."""
+    given, default = getattr(settings, table), getattr(Settings(version=1, app=settings.app), table)
+    return [key for key in type(given).model_fields if getattr(given, key) != getattr(default, key)]
+
+
+def _idle(
+    settings: Settings, recogniser: Recogniser | None, control: dict[str, Any] | None
+) -> Iterator[tuple[str, str]]:
+    yield from _idle_wiring(settings)
+    if "reps" not in (recogniser.tables if recogniser else ()):
+        yield from ((f"reps.{key}", "the model counts no repetitions") for key in _changed(settings, "reps"))
+    if control:
+        yield from _idle_commands(settings, control, bool(settings.motors) and not (recogniser and recogniser.feedback))
+    elif settings.app != "head":  # a head whose model cannot wake it has been warned of
+        for table in ("controller", "pointer"):
+            yield from ((f"{table}.{key}", "there are no [commands]") for key in _changed(settings, table))
+        if settings.menu:
+            yield "[menu]", "there are no [commands]"
+
+
+def _idle_wiring(settings: Settings) -> Iterator[tuple[str, str]]:
+    instead = "[sensors] takes its place" if settings.sensors else f"this is a {settings.app} project"
+    is_multiplexed = any(
+        place.channel is not None for place in (*settings.sensor_places.values(), *settings.motors.values())
+    )
+    for key in () if settings.tracks_hand else _changed(settings, "glove"):
+        if key not in _MULTIPLEXER_KEYS:
+            yield f"glove.{key}", instead
+        elif not is_multiplexed:
+            yield f"glove.{key}", "nothing is on a multiplexer's channel"
+    if _changed(settings, "coach") and (settings.app != "coach" or settings.sensors):
+        yield "[coach.sensors]", instead
+    if "address" in _changed(settings, "sensor") and "" not in settings.sensor_places:
+        yield "sensor.address", "each named sensor has its own"
+
+
+def _idle_commands(settings: Settings, control: dict[str, Any], confirms: bool) -> Iterator[tuple[str, str]]:
+    changed = _changed(settings, "controller")
+    own = [*settings.commands.values(), *(settings.script.actions if settings.script else ())]
+    bound = {control["commands"][binding[0]][0] for binding in control["bindings"]} | set(own)
+    preset = settings.controller.preset
+    if "preset" in changed and preset not in ("none", "pointer") and not (own or bound & {*PRESETS[preset].values()}):
+        yield "controller.preset", "the model has none of its gestures"
+    if "sleep_after_s" in changed and settings.controller.sleep_after_s and not control["wake"]:
+        yield "controller.sleep_after_s", "with no `wake` gesture it never sleeps"
+    if settings.controller.vibrations and not confirms:
+        yield "controller.vibrations", "no motor is free to confirm commands"
+    if not control["pointer"]:
+        yield from ((f"pointer.{key}", "no command starts the pointer") for key in _changed(settings, "pointer"))
+    if settings.menu and not (bound | set(settings.pointer.commands.values())) & set(MENU_KEYS):
+        yield "[menu]", "no command moves through it"
+    for name in filter("none".__ne__, own):
+        kind = parse_action(name).kind
+        if kind == protocol.SEND and not (control["uart"] or settings.script):
+            yield repr(name), "there is no `uart` under [controller]"
+        if kind == protocol.SLEEP and not (control["wake"] or control["pointer"]):
+            yield "the action `sleep`", "with no `wake` gesture it never sleeps"

@@ -1,0 +1,80 @@
+"""Where a board has each signal."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from kinekit.errors import DataError
+from kinekit.project import FILE_NAME, Project
+from kinekit.project.glove import JOINTS, fingers_of
+from kinekit.project.sensor import AXES
+from kinekit.recordings import signals
+
+_FIRST_JOINT, _FINGER_WORDS = 5, 4  # in the firmware's `Hand.pose`
+_MOST_FIFO_SENSORS = 4
+# What a pass of the loop takes on the emulated Pico, with the time on the wires.
+_PASS_US, _SENSOR_US, _TRACKING_US = 500, 560, 160
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`places` is each signal's word in a sample, or if negative in a glove's pose.
+
+    `spare_us` is what is left of a sample's time for a recogniser, or None where a FIFO covers a slow moment.
+    """
+
+    sensors: list[str]
+    places: dict[str, int]
+    spare_us: int | None = None
+
+    @classmethod
+    def of_project(cls, project: Project) -> Self:
+        settings = project.settings
+        sensors = list(settings.sensor_places)
+        places = _sensor_places(sensors)
+        for number, finger in enumerate(fingers_of(sensors) if settings.tracks_hand else ()):
+            first = _FIRST_JOINT + _FINGER_WORDS * number
+            places |= {f"{finger}.{joint}": -(first + at) for at, joint in enumerate(JOINTS)}
+        is_multiplexed = any(place.channel is not None for place in settings.sensor_places.values())
+        if not (settings.tracks_hand or is_multiplexed or len(sensors) > _MOST_FIFO_SENSORS):
+            return cls(sensors, places)
+        used_us = _PASS_US + len(sensors) * (_SENSOR_US + _TRACKING_US * settings.tracks_hand)
+        return cls(sensors, places, 1_000_000 // settings.sensor.rate_hz - used_us)
+
+    @classmethod
+    def of_signals(cls, names: Sequence[str]) -> Self:
+        """For a file in place of the sensors. Its samples carry the joints too."""
+        sensors = signals.sensors_in(names) or [""]
+        places = _sensor_places(sensors)
+        joints = filter(signals.is_joint, names)
+        return cls(sensors, places | {name: place for place, name in enumerate(joints, 1 + len(places))})
+
+    def find(self, names: Sequence[str]) -> dict[str, Any]:
+        """The settings of the firmware's `Channels`, and `needs`: a bit for each sensor that has to be there.
+
+        A model of one sensor that has no name, or whose board has only one, reads the first.
+        """
+        wanted = signals.sensors_in(names)
+        if len(wanted) == 1 and wanted[0] not in self.sensors and (wanted == [""] or len(self.sensors) == 1):
+            own = dict(zip(signals.six_of(wanted[0]), signals.six_of(self.sensors[0]), strict=True))
+            names, wanted = [own.get(name, name) for name in names], self.sensors[:1]
+        for name in names:
+            if name not in self.places:
+                raise DataError(
+                    f"The model reads {name}, which this project's board cannot see. {_remedy(name, wanted)}"
+                )
+        needs = sum(1 << self.sensors.index(sensor) for sensor in wanted if self.sensors != [""])
+        return {"places": [self.places[name] for name in names], "needs": needs}
+
+
+def _sensor_places(sensors: list[str]) -> dict[str, int]:
+    names = [signals.signal_name(sensor, axis) for sensor in sensors for axis in AXES]
+    return {name: place for place, name in enumerate(names, 1)}
+
+
+def _remedy(signal: str, sensors: list[str]) -> str:
+    if signals.is_joint(signal):
+        return "Joints need a project from `kinekit init glove`, with that finger's sensors."
+    return (
+        f"In {FILE_NAME}, say under [sensors] where {', '.join(sensors)} are, as in `{sensors[0]} = {{ channel = 0 }}`."
+    )

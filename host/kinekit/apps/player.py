@@ -1,0 +1,76 @@
+"""Signals from a file through a recogniser's firmware, on a simulated board."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from kinekit.apps.assembly import model_sources, recognition
+from kinekit.apps.controller import controller_settings
+from kinekit.apps.layout import Layout
+from kinekit.apps.recogniser import Recogniser
+from kinekit.board.bundle import FOLDER, make_bundle, part
+from kinekit.board.connection import connect_simulated
+from kinekit.board.events import Event, EventReader
+from kinekit.board.frames import Decoder, Frame
+from kinekit.board.simulation.workbench import Workbench
+from kinekit.project import Project
+from kinekit.project.sensor import Integers
+from kinekit.recordings.signals import at_rest
+
+_BYTES_PER_BATCH = 400_000  # the emulated Pico's flash holds them
+_TIMEOUT_S = 3600
+# A generated module may keep its state in itself, so it too starts afresh.
+_START = f"loop = None\nsys.modules.pop('kinekit_model', None)\nloop = start.build('{FOLDER}/settings.json')[0]"
+
+
+class Player:
+    """A recording is already calibrated, so the recogniser and the controller are all that it goes through."""
+
+    def __init__(self, bench: Workbench, project: Project) -> None:
+        self._bench = bench
+        self._project = project
+
+    def load(self, recogniser: Recogniser, signals: Sequence[str], commands: bool = False) -> None:
+        """The recogniser is one that was made for `Layout.of_signals(signals)`."""
+        project, layout = self._project, Layout.of_signals(signals)
+        self._signals = signals
+        self._sample_words = 2 + len(layout.places)
+        self._places = layout.find(signals)["places"]
+        self._tail_samples = round(recogniser.tail_s * project.settings.sensor.rate_hz)
+        control = controller_settings(project, recogniser, project.settings.tracks_hand) if commands else None
+        self._settings = recognition(project, recogniser, control) | {
+            **{"source": part("playback.Playback"), "sample_words": self._sample_words, "outputs": []},
+            **{"i2c": [], "uart_baud": 0, "period_ms": 0},
+        }
+        sources = model_sources(project, recogniser)
+        self._bench.reset()
+        self._bench.load_bundle(make_bundle(self._settings, sources, project.profile, self._bench.architecture))
+        self._bench.run("from kinekit_fw import playback, start")
+
+    def load_whole(self, recogniser: Recogniser, signals: Sequence[str]) -> None:
+        """Each file is one gesture."""
+        assert recogniser.whole
+        self.load(dataclasses.replace(recogniser, stage=recogniser.whole[0], tail_s=0), signals)
+
+    def play(self, counts: Integers) -> list[Event]:
+        """Start the firmware afresh on [sample, signal]."""
+        counts = np.vstack([counts, np.tile(at_rest(self._signals, counts[-1]), (self._tail_samples, 1))])
+        rows = np.zeros((len(counts), self._sample_words), "<i4")
+        rows[:, 0], rows[:, self._places], rows[:, -1] = np.arange(len(rows)), counts, -1  # every sensor is there
+        decoder, reader = Decoder(), EventReader(self._settings)
+        batches = np.array_split(rows, rows.nbytes // _BYTES_PER_BATCH + 1)
+        text = ""
+        for number, batch in enumerate(batches, 1):
+            self._bench.write_file("scratch/samples", batch.tobytes())
+            code = f"playback.play(loop, 'scratch/samples', {len(batch)}, {number == len(batches)})"
+            text += self._bench.run(f"{_START}\n{code}" if number == 1 else code, _TIMEOUT_S)
+        events = (reader.read(frame) for frame in decoder.feed(text.encode()) if isinstance(frame, Frame))
+        return [event for event in events if event]
+
+
+@contextmanager
+def player(project: Project, port: str = "sim") -> Iterator[Player]:
+    with connect_simulated(port, project) as board:
+        yield Player(Workbench(board), project)

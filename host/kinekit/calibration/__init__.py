@@ -1,1 +1,0 @@
-"""Guided calibration: how sensors sit, and their offsets."""

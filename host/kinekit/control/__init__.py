@@ -1,1 +1,0 @@
-"""The head controller, as the host sets it up and serves it."""

@@ -1,1 +1,0 @@
-"""Drawn gestures: shapes that are learned from a few examples and spotted in a stream."""

@@ -1,1 +1,0 @@
-"""The glove: its settings, calibration, tracking and outputs."""

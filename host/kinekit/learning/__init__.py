@@ -1,1 +1,0 @@
-"""Training and scoring, always through the arithmetic that the board runs."""

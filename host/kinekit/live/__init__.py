@@ -1,0 +1,1 @@
+"""Where this computer sends what a running board tells it."""

@@ -1,0 +1,1 @@
+"""Classifiers: a label for every sample, steadied by a vote over time."""

@@ -1,0 +1,120 @@
+"""Choosing by score: the input, and for kind "auto" the classifier too."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from kinekit.apps.budget import fits
+from kinekit.errors import DataError
+from kinekit.methods.classifier.corpus import Span
+from kinekit.methods.classifier.fitting import manner_of
+from kinekit.methods.classifier.learners import LEARNERS
+from kinekit.methods.classifier.model import Model
+from kinekit.methods.folds import Folds, Trial, join, make_folds, quick_folds, quick_score, run_trials, total
+from kinekit.methods.recipe import Recipe
+from kinekit.methods.scores import Score
+from kinekit.methods.workers import Workers
+from kinekit.project import Project
+from kinekit.recordings.signals import is_one_whole_sensor
+from kinekit_codegen import Cost
+
+_GROUPS = 5
+_SUMMARIES = ("summary:1", "summary:3")
+# The earlier inputs depend less on how a sensor sits, and answer sooner. Scores do not show that, so they get a lead.
+_LEAD = 0.03
+
+
+@dataclass(frozen=True)
+class Choice:
+    recipe: Recipe
+    score: Score | None = None
+    reason: str | None = None
+
+
+def _inputs(spans: Sequence[Span], recipe: Recipe, project: Project) -> list[Recipe]:
+    """In order of preference."""
+    corpus = spans[0].corpus
+    names = [recipe.input] if recipe.input != "auto" else list(_SUMMARIES)
+    if recipe.input == "auto" and is_one_whole_sensor(corpus.signals):
+        names.insert(0, "posture" if len(manner_of(spans, project).held) > 1 else "motion")  # only gravity parts poses
+    groups = [("joints",), ("sensors",)] if corpus.has_choice and not recipe.signals else [recipe.signals]
+    return [replace(recipe, input=name, signals=group) for group in groups for name in names]
+
+
+def prepare(spans: Sequence[Span], recipes: Iterable[Recipe]) -> None:
+    """Work the features out here, or each worker would."""
+    for recipe in recipes:
+        spans[0].corpus.table(spans[0].corpus.input(recipe.input, recipe))
+
+
+def first_input(spans: Sequence[Span], recipe: Recipe, project: Project) -> Recipe:
+    return _inputs(spans, recipe, project)[0]
+
+
+def _name(recipe: Recipe) -> str:
+    return recipe.input + " of joints" * (recipe.signals == ("joints",))
+
+
+def choose_input(spans: Sequence[Span], recipe: Recipe, project: Project, workers: Workers) -> Choice:
+    first, *others = recipes = _inputs(spans, recipe, project)
+    if not others:
+        return Choice(first)
+    try:
+        folds = quick_folds(spans)
+        score = quick_score(folds, first, project)
+    except DataError:
+        return Choice(first, None, f"input: {_name(first)}, since too little can be held out to choose by")
+    if score.accuracy + _LEAD >= 1:
+        return Choice(first, score, f"input: {_name(first)} ({score.accuracy:.1%}), which no other could clearly beat")
+    prepare(spans, recipes)
+    last = [(group,) for group in range(len(folds.groups))][-_GROUPS:]
+    scores = list(map(total, run_trials(folds, recipes, last, project, workers)))
+    best = 0
+    for number, each in enumerate(scores):
+        best = number if each.accuracy > scores[best].accuracy + _LEAD else best
+    rivals = ", ".join(f"{_name(each)} {scores[n].accuracy:.1%}" for n, each in enumerate(recipes) if n != best)
+    reason = f"input: {_name(recipes[best])} ({scores[best].accuracy:.1%}), against {rivals}"
+    return Choice(recipes[best], replace(scores[best], also_chose=True), reason)
+
+
+def candidates(spans: Sequence[Span], recipe: Recipe, project: Project) -> list[Recipe]:
+    return [replace(each, kind=kind) for each in _inputs(spans, recipe, project) for kind in LEARNERS]
+
+
+def choose_kind(spans: Sequence[Span], recipe: Recipe, project: Project, workers: Workers) -> Choice:
+    """The best candidate over all groups. And, given three groups or more, nested cross-validation of that choice:
+    each group is scored by the candidate that wins among the other groups."""
+    folds: Folds[Span] = make_folds(spans, _GROUPS)
+    recipes, groups = candidates(spans, recipe, project), range(len(folds.groups))
+    prepare(spans, recipes)
+    # A model that has seen neither of two groups serves the inner folds of both.
+    pairs = list(itertools.combinations(groups, 2)) if len(groups) > 2 else []
+    unseen = [*((group,) for group in groups), *pairs]
+    trials = [
+        dict(zip(map(frozenset, unseen), own, strict=True))
+        for own in run_trials(folds, recipes, unseen, project, workers)
+    ]
+
+    def best(*apart: int) -> int:
+        scored = [group for group in groups if group not in apart]
+        merits = [_merit([(own[frozenset((group, *apart))], group) for group in scored], project) for own in trials]
+        if max(merits)[0] < 0:
+            raise DataError(f"No model fits {project.settings.board}. Use fewer labels, or raise its [budget].")
+        return merits.index(max(merits))
+
+    winner = best()
+    score = total(trials[best(group) if pairs else winner][frozenset([group])] for group in groups)
+    reason = f"model: {recipes[winner].kind} on {_name(recipes[winner])}, the best of {len(recipes)} that fit"
+    return Choice(recipes[winner], replace(score, also_chose=not pairs), reason)
+
+
+def cost_of(trial: Trial, project: Project) -> Cost:
+    assert isinstance(trial.model, Model)
+    return trial.model.program_for(project.profile).cost
+
+
+def _merit(scored: list[tuple[Trial, int]], project: Project) -> tuple[float, int]:
+    """Accuracy, and then speed. Below zero if it does not fit."""
+    accuracy = join(trial.scores[group] for trial, group in scored).accuracy
+    costs = [cost_of(trial, project) for trial, _ in scored]
+    return accuracy if all(fits(project.profile, cost) for cost in costs) else -1, -max(cost.time_us for cost in costs)

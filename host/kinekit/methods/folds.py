@@ -1,0 +1,136 @@
+"""Training without some of the examples, and scoring on those. Neighbouring samples are near copies, so what is held
+out is whole people; or with one person whole sessions; or else the later takes."""
+
+import functools
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar
+
+from kinekit.errors import DataError
+from kinekit.methods.method import E, Example, labels_in, people_in
+from kinekit.methods.recipe import Recipe
+from kinekit.methods.registry import method_for
+from kinekit.methods.scores import HeldOut, Score
+from kinekit.methods.stored_model import StoredModel
+from kinekit.methods.workers import Workers
+from kinekit.project import Project
+
+MAX_FOLDS = 10
+_EARLIER_SHARE = 2 / 3
+_QUICK_FOLDS, _QUICK_PEOPLE = 4, 3
+
+_S = TypeVar("_S", bound=Score)
+
+
+@dataclass(frozen=True)
+class Folds(Generic[E]):
+    """Each group is the numbers of some examples."""
+
+    held_out: HeldOut
+    examples: list[E]
+    groups: list[frozenset[int]]
+
+    def within(self, group: int) -> list[E]:
+        return [self.examples[number] for number in sorted(self.groups[group])]
+
+    def without(self, groups: Iterable[int]) -> list[E]:
+        unseen = frozenset().union(*(self.groups[group] for group in groups))
+        return [example for number, example in enumerate(self.examples) if number not in unseen]
+
+
+def make_folds(examples: Sequence[E], most: int = MAX_FOLDS) -> Folds[E]:
+    if len(people := people_in(examples)) > 1:
+        return _dealt("people", examples, [each.person for each in examples], people, most)
+    if sessions := _spare_sessions(examples):
+        return _dealt("sessions", examples, [each.session for each in examples], sessions, most)
+    return _later_takes(examples)
+
+
+def quick_folds(examples: Sequence[E]) -> Folds[E]:
+    """Small groups, of which the last alone gives a fair idea."""
+    return make_folds(examples, max(_QUICK_FOLDS, math.ceil(len(people_in(examples)) / _QUICK_PEOPLE)))
+
+
+def _dealt(held_out: HeldOut, examples: Sequence[E], owners: list[str], names: list[str], most: int) -> Folds[E]:
+    hands = [set(names[first::most]) for first in range(min(len(names), most))]
+    groups = [frozenset(number for number, owner in enumerate(owners) if owner in hand) for hand in hands]
+    return Folds(held_out, list(examples), groups)
+
+
+def _spare_sessions(examples: Sequence[Example]) -> list[str]:
+    """Those whose labels all occur in others too. A file of one label among several is a take, not a session."""
+    labels: dict[str, set[str]] = {}
+    for example in examples:
+        labels.setdefault(example.session, set()).add(example.label)
+    least = min(len(labels_in(examples)), 2)
+    return [
+        session
+        for session in sorted(labels, key=_natural)
+        if len(labels[session]) >= least
+        and labels[session] <= set().union(*(own for name, own in labels.items() if name != session))
+    ]
+
+
+def _later_takes(examples: Sequence[E]) -> Folds[E]:
+    earlier: list[E] = []
+    later: list[E] = []
+    for label in labels_in(examples):
+        own = sorted((each for each in examples if each.label == label), key=lambda each: _natural(each.session))
+        own = list(own[0].split(_EARLIER_SHARE) or own) if len(own) == 1 else own
+        count = max(int(_EARLIER_SHARE * len(own)), 1)
+        earlier, later = earlier + own[:count], later + own[count:]
+    if not later:
+        raise DataError(
+            "There is one take of each label, so nothing can be held out. Record more, or score on others with --test."
+        )
+    return Folds("takes", earlier + later, [frozenset(range(len(earlier), len(earlier) + len(later)))])
+
+
+def _natural(name: str) -> list[str | int]:
+    """Take 2 comes before take 10."""
+    return [int(part) if at % 2 else part for at, part in enumerate(re.split(r"([0-9]{1,30})", name))]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A model that has not seen some groups, and its score on each of them."""
+
+    model: StoredModel
+    scores: dict[int, Score]
+
+
+def run_trial(folds: Folds[Any], recipe: Recipe, unseen: Sequence[int], project: Project) -> Trial:
+    method, labels = method_for(recipe.kind), labels_in(folds.examples)
+    model = method.train(folds.without(unseen), recipe, project, Workers()).model
+    scores = {group: method.score(model, folds.within(group), labels, recipe, project) for group in unseen}
+    return Trial(model, {group: replace(score, held_out=folds.held_out) for group, score in scores.items()})
+
+
+def run_trials(
+    folds: Folds[Any], recipes: Sequence[Recipe], unseen: Sequence[Sequence[int]], project: Project, workers: Workers
+) -> list[list[Trial]]:
+    """For each recipe, a trial without each of these sets of groups."""
+    trials = workers.map(run_trial, folds, [(recipe, groups, project) for recipe in recipes for groups in unseen])
+    return [trials[start : start + len(unseen)] for start in range(0, len(trials), len(unseen))]
+
+
+def each_alone(folds: Folds[Any]) -> list[tuple[int]]:
+    return [(group,) for group in range(len(folds.groups))]
+
+
+def join(scores: Iterable[_S]) -> _S:
+    return functools.reduce(lambda first, second: first.joined(second), scores)
+
+
+def total(trials: Iterable[Trial]) -> Score:
+    return join(score for trial in trials for score in trial.scores.values())
+
+
+def cross_validate(folds: Folds[Any], recipe: Recipe, project: Project, workers: Workers) -> Score:
+    return total(run_trials(folds, [recipe], each_alone(folds), project, workers)[0])
+
+
+def quick_score(folds: Folds[Any], recipe: Recipe, project: Project) -> Score:
+    return total([run_trial(folds, recipe, [len(folds.groups) - 1], project)])

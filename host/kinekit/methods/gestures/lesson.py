@@ -1,0 +1,120 @@
+"""Choosing how to match movements, among the variants that the board has room and time for."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from kinekit.errors import DataError
+from kinekit.methods.gestures import gates
+from kinekit.methods.gestures.holding_out import HeldOut, Trial
+from kinekit.methods.gestures.variants import Variant
+from kinekit.methods.gestures.views import ViewName, learn_view
+from kinekit.project.sensor import Integers
+from kinekit_codegen.gesture_matchers import CHAIN_FEATURES
+from kinekit_codegen.gesture_signals import MAX_FEATURES, Frames, Sensing
+from kinekit_codegen.gestures import Gate, Gestures, Movements, Poses
+
+# For each matcher, from the most to the least.
+_FEATURES = {"templates": (MAX_FEATURES, 12, 8), "hmm": (CHAIN_FEATURES, 8)}
+_PARTS = {"templates": (16, 12, 8, 6, 4, 3, 2, 1), "hmm": (8, 6, 4)}
+_BETTER_BY = 0.15  # of the errors, and at least one take, for a variant to replace one that was tried before
+
+
+@dataclass(frozen=True)
+class Budget:
+    ram_bytes: int
+    judging_us: int
+
+    def allows(self, model: Gestures) -> bool:
+        return model.cost.ram_bytes <= self.ram_bytes and model.judging_us <= self.judging_us
+
+    def require_ram(self, model: Gestures) -> None:
+        if model.cost.ram_bytes > self.ram_bytes:
+            raise DataError(
+                f"These gestures need {model.cost.ram_bytes:,} bytes of RAM, and there are {self.ram_bytes:,}. "
+                "Use fewer gestures, shorter ones, or fewer signals."
+            )
+
+
+@dataclass
+class Lesson:
+    """The takes that move, and what else goes into their model."""
+
+    takes: list[Integers]
+    classes: Integers
+    people: Integers
+    sensing: Sensing
+    poses: Poses | None
+    rate_hz: int
+    budget: Budget
+    _moving: dict[float, Frames] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._labels, self._owners = np.unique(self.classes, return_inverse=True)
+
+    def learn(self, matchers: Sequence[str], negatives: Sequence[Integers]) -> tuple[Gestures, list[Trial]]:
+        results: dict[Variant, HeldOut] = {}
+        best: Variant | None = None
+        for matcher in matchers:
+            # Only the first matcher tries every view, which keeps training quick.
+            for view in [best.view] if best else self._views():
+                for variant in self._variants(view, matcher):
+                    if best and self._draft(variant).cost.ram_bytes > self.budget.ram_bytes:
+                        continue
+                    results[variant] = variant.try_out(*self._seen_by(variant), self._owners, self.people)
+                    if best is None or _is_better(results[variant], results[best]):
+                        best = variant
+        assert best, "there is no matcher"
+        model = self._model(best, results[best], negatives)
+        self.budget.require_ram(model)
+        return model, [held_out.trial(str(tried), is_chosen=tried == best) for tried, held_out in results.items()]
+
+    def _views(self) -> list[ViewName]:
+        """The likeliest first. A hand's pose is much of a sign; a lone accelerometer's tilt and vigour are chance."""
+        if self.sensing.is_rate.any():
+            return ["measured", "shape"] if self.sensing.is_rate.all() else ["measured", "shape", "turning"]
+        is_lone = set(self.sensing.kinds) == {"acceleration"} and len(self.sensing.kinds) <= 3
+        return ["shape", "measured"] if is_lone else ["measured", "shape"]
+
+    def _variants(self, view: ViewName, matcher: str) -> Iterator[Variant]:
+        """Features come before parts. If nothing fits the budget, the smallest is still offered."""
+        smallest = [Variant(view, matcher, features, _PARTS[matcher][-1]) for features in _FEATURES[matcher]]
+        least = next((variant for variant in smallest if self.budget.allows(self._draft(variant))), smallest[-1])
+        larger = (dataclasses.replace(least, parts=parts) for parts in _PARTS[matcher])
+        most = next((variant for variant in larger if self.budget.allows(self._draft(variant))), least)
+        if matcher == "templates":
+            most = dataclasses.replace(most, parts=min(most.parts, int(np.bincount(self._owners).max())))
+            if most != least:
+                yield least  # a mean is steadier than its examples, where it is as good
+        yield most
+
+    def _seen_by(self, variant: Variant) -> tuple[Sensing, Frames]:
+        sensing = variant.sensing(self.sensing)
+        if sensing.knee_dps not in self._moving:
+            frames = sensing.frames(self.takes, self.rate_hz)
+            self._moving[sensing.knee_dps] = frames.where(frames.activity > sensing.rest)
+        return sensing, self._moving[sensing.knee_dps]
+
+    def _draft(self, variant: Variant) -> Gestures:
+        """A model that is good only for its costs."""
+        sensing, moving = self._seen_by(variant)
+        first = moving.of_takes(np.arange(len(self.takes)) == 0)
+        view = learn_view(variant.view, sensing, first, self._owners[:1], variant.features)
+        closed = [Gate(label, 0, 0, 0, 0, 0) for label in self._labels.tolist()]
+        matcher = variant.blank(view.feature_count, self._owners)
+        return Gestures(sensing, Movements(view, matcher, closed, 1, gates.longest_s(moving), 0), self.poses)
+
+    def _model(self, variant: Variant, held_out: HeldOut, negatives: Sequence[Integers]) -> Gestures:
+        sensing, moving = self._seen_by(variant)
+        view, matcher = variant.learn(sensing, moving, self._owners)
+        movements = gates.learn_gates(view, matcher, held_out, moving, self._owners, self._labels)
+        if len(negatives):
+            movements = gates.keep_out(movements, sensing.frames(negatives, self.rate_hz), sensing.rest)
+        frames = sensing.frames(self.takes, self.rate_hz)
+        return Gestures(sensing, gates.allow_for_pauses(movements, frames, sensing.rest, self.classes), self.poses)
+
+
+def _is_better(new: HeldOut, old: HeldOut) -> bool:
+    return new.error_count <= old.error_count - max(_BETTER_BY * old.error_count, 1)

@@ -1,0 +1,49 @@
+"""Where a script's inputs are on a board."""
+
+from kinekit.apps.layout import Layout
+from kinekit.apps.recogniser import Recogniser
+from kinekit.board.bundle import part
+from kinekit.errors import DataError
+from kinekit.methods.rules.model import RulesModel
+from kinekit.project import Project
+from kinekit.project.glove import FINGERS
+from kinekit.recordings import signals
+from kinekit_codegen.gdl.compiler import CompiledRules
+
+SENSED = [f"{part}.{axis}" for part in ("gravity", "rate") for axis in "xyz"]
+_SENSOR_WORDS = 6
+
+
+def _sensors(model: RulesModel) -> list[str]:
+    endings = ((name, ending) for name in model.script.inputs for ending in SENSED)
+    return sorted({name.removesuffix(end).rstrip(".") for name, end in endings if f".{name}".endswith(f".{end}")})
+
+
+def signals_read(model: RulesModel) -> list[str]:
+    if model.reads_skeleton:
+        name = model.script.inputs[0]
+        raise DataError(f"The rules read {name}, which a board cannot see. Skeletons are for `kinekit replay`.")
+    fingers = [finger for finger in FINGERS if set(signals.joints_of([finger])) & set(model.script.inputs)]
+    return [name for sensor in _sensors(model) for name in signals.six_of(sensor)] + signals.joints_of(fingers)
+
+
+def recogniser(model: RulesModel, project: Project, layout: Layout) -> Recogniser:
+    settings, read, sensors = project.settings, signals_read(model), _sensors(model)
+    found = layout.find(read)
+    joints = read[_SENSOR_WORDS * len(sensors) :]
+    inputs = [signals.signal_name(sensor, name) for sensor in sensors for name in SENSED] + joints
+    firsts = found["places"][: _SENSOR_WORDS * len(sensors) : _SENSOR_WORDS]
+    return Recogniser(
+        model.labels,
+        CompiledRules(model.script, {name: place for place, name in enumerate(inputs)}),
+        part("recognition.counter.Counter"),
+        {
+            "sensors": [first // _SENSOR_WORDS for first in firsts],
+            "places": found["places"][len(read) - len(joints) :],
+            "span_samples": settings.sensor.samples(model.script.span_s),
+            "rest_samples": settings.sensor.samples(settings.reps.rest_s),
+            "target": settings.reps.target,
+        },
+        feedback=part("outputs.feedback.confirm_repetitions"),
+        tables=("reps",),
+    )

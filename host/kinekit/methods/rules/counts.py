@@ -1,0 +1,103 @@
+"""Counting sets that the rules have not seen, with the host's engine."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from kinekit.methods.rules import features
+from kinekit.methods.rules.key_frames import estimate_repetitions
+from kinekit.methods.rules.model import RulesModel
+from kinekit.methods.rules.sets import ExerciseSet
+from kinekit.methods.scores import Rows, Score, Tally
+
+
+@dataclass(frozen=True)
+class CountedSet:
+    person: str
+    label: str
+    repetitions: int
+    counts: dict[str, int]  # under every exercise
+
+
+@dataclass(frozen=True)
+class Counts(Score):
+    """Exercises are counted independently, so one repetition can count under two.
+
+    `is_estimated` means that some set's true number was not given, and was estimated from the recording.
+    """
+
+    labels: list[str]
+    sets: list[CountedSet]
+    is_estimated: bool
+
+    @property
+    def accuracy(self) -> float:
+        """The share of repetitions counted under their own exercise, each set up to its true number."""
+        return sum(min(each.counts.get(each.label, 0), each.repetitions) for each in self.sets) / self._total
+
+    @property
+    def too_many(self) -> float:
+        return sum(max(each.counts.get(each.label, 0) - each.repetitions, 0) for each in self.sets) / self._total
+
+    @property
+    def under_others(self) -> float:
+        return sum(n for each in self.sets for label, n in each.counts.items() if label != each.label) / self._total
+
+    @property
+    def summary(self) -> str:
+        doubt = " The true numbers are estimates: add a `rep` column, or give --repetitions." * self.is_estimated
+        return (
+            f"Of {self._total:,} repetitions, {self.accuracy:.1%} were counted under their exercise, with "
+            f"{self.too_many:.1%} too many. Counts under other exercises: {self.under_others:.1%}.{doubt}"
+        )
+
+    @property
+    def _total(self) -> int:
+        return max(sum(each.repetitions for each in self.sets), 1)
+
+    def shares(self, label: str) -> list[float]:
+        """Counts under each exercise, for one repetition of this one."""
+        own = [each for each in self.sets if each.label == label]
+        total = max(sum(each.repetitions for each in own), 1)
+        return [sum(each.counts.get(other, 0) for each in own) / total for other in self.labels]
+
+    def joined(self, other: Self) -> Self:
+        is_estimated = self.is_estimated or other.is_estimated
+        return replace(self, sets=self.sets + other.sets, is_estimated=is_estimated, events=self.events + other.events)
+
+    def tables(self) -> list[Rows]:
+        rows = [
+            [f"{n} {name}", *(f"{share:.0%}" for share in self.shares(name))] for n, name in enumerate(self.labels, 1)
+        ]
+        return [(["done \\ counted as", *map(str, range(1, len(rows) + 1))], rows)]
+
+    def as_json(self) -> dict[str, Any]:
+        return super().as_json() | {
+            "too_many": self.too_many,
+            "under_others": self.under_others,
+            "truth_is_estimated": self.is_estimated,
+            "labels": self.labels,
+            "sets": [vars(each) for each in self.sets],
+        }
+
+
+def count(model: RulesModel, unseen: Sequence[ExerciseSet], labels: list[str], repetitions: int | None) -> Counts:
+    """`repetitions` is the true number in a whole set that does not say its own."""
+    sets, events, is_estimated = [], Tally(), False
+    for each in unseen:
+        given = each.repetitions or (repetitions if each.is_whole else None)
+        true = given or _estimate(each)
+        counts = Counter(label for *_, label in each.frames.repetitions(model.script))
+        caught = min(counts[each.label], true)
+        sets.append(CountedSet(each.person, each.label, true, dict(counts)))
+        events += Tally(true, true - caught, counts.total() - caught, float(np.ptp(each.frames.times_s)))
+        is_estimated |= not given
+    return Counts(labels, sets, is_estimated, events=events)
+
+
+def _estimate(each: ExerciseSet) -> int:
+    (poses,) = features.measure(features.poses(each.frames.inputs), [each.frames])
+    return estimate_repetitions(np.column_stack(list(poses.values())))

@@ -1,0 +1,173 @@
+"""R-GDL: from uncut sets to the key frames of each exercise."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from kinekit.errors import DataError, suggestion
+from kinekit.methods.recipe import Recipe
+from kinekit.methods.rules import features
+from kinekit.methods.rules.key_frames import (
+    NO_KEY_FRAME,
+    KeyFrames,
+    estimate_repetitions,
+    find_key_frames,
+    find_orders,
+    occurrences,
+    time_limits_s,
+    visits,
+)
+from kinekit.methods.rules.sets import ExerciseSet
+from kinekit.project.sensor import Floats
+
+_LEADING_CANDIDATES = 6
+_LEAST_ANGLE_RANGE, _LEAST_SENSOR_RANGE = 0.5, 0.1  # of the usual swing; a camera is far noisier than a sensor
+_LEAST_DEGREES = 4
+_PLAIN_BONUS = 0.02  # of error, by which a more intricate rule has to win
+_GUARD_MISSES = 0.03
+_MOST_GUARDS = 5
+_LEAST_GAIN = 0.1  # a guard must stop this many false counts for each true one
+
+
+@dataclass(frozen=True)
+class Guard:
+    """In this key frame, another feature must also be within `reach` of `centre`."""
+
+    key_frame: int
+    feature: str
+    centre: float
+    reach: float
+
+
+@dataclass(frozen=True)
+class Exercise:
+    label: str
+    stem: str  # of its names in the script
+    definitions: dict[str, str]
+    feature: str
+    key_frames: KeyFrames
+    order: tuple[int, ...]
+    limits_s: list[float]
+    error: float
+    guards: list[Guard] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Measured:
+    source: ExerciseSet
+    poses: dict[str, Floats]
+
+
+def learn(sets: Sequence[ExerciseSet], recipe: Recipe) -> list[Exercise]:
+    poses = features.poses(sets[0].frames.inputs)
+    measured = list(map(_Measured, sets, features.measure(poses, [each.frames for each in sets])))
+    labels = sorted({each.label for each in sets})
+    words = [re.sub(r"[^0-9A-Za-z]+", "_", label).strip("_") for label in labels]
+    are_plain = len(set(words)) == len(words) and all(word[:1].isalpha() for word in words)
+    exercises = []
+    for number, (label, word) in enumerate(zip(labels, words, strict=True)):
+        own, others = (
+            [each for each in measured if (each.source.label == label) == is_own] for is_own in (True, False)
+        )
+        expected = [estimate_repetitions(np.column_stack(list(each.poses.values()))) for each in own]
+        candidates = _candidates(word if are_plain else f"e{number + 1}_{word}", own, expected, poses, recipe)
+        best = min(candidates, key=lambda exercise: exercise.error, default=None)
+        if best is None or not sum(expected):
+            raise DataError(f"Nothing repeats in {label!r}. Record a set of it, or leave it out with --labels.")
+        if others and (names := [name for name in poses if not recipe.features or name in recipe.features]):
+            best = replace(
+                best, guards=_choose_guards(best, _guards(best, own, names, recipe.epsilon), others, expected)
+            )
+        exercises.append(best)
+    return exercises
+
+
+def levels(exercise: Exercise, sets: Sequence[ExerciseSet]) -> list[Floats]:
+    """The leading feature in each set."""
+    return _measure(exercise.feature, exercise.definitions, sets)
+
+
+def _measure(name: str, definitions: dict[str, str], sets: Sequence[ExerciseSet]) -> list[Floats]:
+    return [each[name] for each in features.measure(features.needed(name, definitions), [s.frames for s in sets])]
+
+
+def _candidates(
+    stem: str, own: list[_Measured], expected: list[int], poses: dict[str, str], recipe: Recipe
+) -> Iterator[Exercise]:
+    sets = [each.source for each in own]
+    movements = features.movements(stem, [each.frames for each in sets])
+    for name in _leading_names(stem, own, movements, recipe.features):
+        swing = np.median([np.ptp(np.quantile(each, [0.05, 0.95])) for each in _measure(name, poses | movements, sets)])
+        share = _LEAST_SENSOR_RANGE if movements else _LEAST_ANGLE_RANGE
+        definitions = poses | movements | features.level(stem, name, max(share * float(swing), _LEAST_DEGREES))
+        values = _measure(f"{stem}_level", definitions, sets)
+        for key_frames in find_key_frames(values, expected, [recipe.key_frames] if recipe.key_frames else [2, 3]):
+            keys = list(map(key_frames.classify, values))
+            for order in find_orders(keys, len(key_frames.bands)):
+                miss = sum(abs(len(occurrences(k, order)) - n) for k, n in zip(keys, expected, strict=True))
+                intricacy = len(order) + 3 * name.endswith("rate")
+                error = key_frames.error + 0.5 * miss / max(sum(expected), 1) + _PLAIN_BONUS * intricacy
+                limits_s = time_limits_s(keys, [each.frames.times_s for each in sets], order)
+                yield Exercise(sets[0].label, stem, definitions, f"{stem}_level", key_frames, order, limits_s, error)
+
+
+def _leading_names(
+    stem: str, own: list[_Measured], movements: dict[str, str], wanted: Sequence[str] | None
+) -> list[str]:
+    """The user's; or else each sensor's own, and the angles that swing furthest."""
+    sensed = {name.removeprefix(stem + "_"): name for name in movements if not name.endswith("_now")}
+    names = {name: name for name in own[0].poses} | sensed
+    for name in wanted or ():
+        if name not in names:
+            raise DataError(f"There is no feature {name!r}. {suggestion(name, names)}")
+    angles = [name for name in own[0].poses if "lean_" not in name]
+    angles.sort(key=lambda name: -np.median([each.poses[name].std() for each in own]))
+    return [names[name] for name in wanted or [*sensed, *angles[:_LEADING_CANDIDATES]]]
+
+
+def _guards(exercise: Exercise, own: list[_Measured], names: list[str], epsilon: float) -> Iterator[Guard]:
+    """Bands of the other features at the far point of a repetition, if they hold from person to person."""
+    leading = levels(exercise, [each.source for each in own])
+    for key_frame, farthest in ((0, np.argmin), (len(exercise.key_frames.bands) - 1, np.argmax)):
+        if key_frame == exercise.order[-1]:  # how people stand between repetitions is their own habit
+            continue
+        places = [
+            (each, first + farthest(values[first : last + 1]))
+            for each, values in zip(own, leading, strict=True)
+            for visited, first, last in zip(*visits(exercise.key_frames.classify(values)), strict=True)
+            if visited == key_frame
+        ]
+        rows = np.array([[each.poses[name][frame] for name in names] for each, frame in places])
+        people = np.array([each.source.person for each, _ in places])
+        misses = np.zeros(len(names))
+        for person in set(people) if len(set(people)) > 1 else ():
+            centres, reaches = _bands(rows[people != person], epsilon)
+            misses += (np.abs(rows[people == person] - centres) > reaches).sum(axis=0) / len(rows)
+        for name, centre, reach, share in zip(names, *_bands(rows, epsilon), misses, strict=True):
+            if share <= _GUARD_MISSES:
+                yield Guard(key_frame, name, round(centre, 1), round(reach, 1))
+
+
+def _bands(rows: Floats, epsilon: float) -> tuple[Floats, Floats]:
+    low, high = np.quantile(rows, [0.02, 0.98], axis=0)
+    return (low + high) / 2, 0.6 * (high - low) + epsilon
+
+
+def _choose_guards(
+    exercise: Exercise, guards: Iterable[Guard], others: list[_Measured], expected: list[int]
+) -> list[Guard]:
+    """One at a time, the guard that stops most counts in the other exercises."""
+    values = {name: np.concatenate([each.poses[name] for each in others]) for name in others[0].poses}
+    keys = exercise.key_frames.classify(np.concatenate(levels(exercise, [each.source for each in others])))
+    bars = {g: (keys == g.key_frame) & (np.abs(values[g.feature] - g.centre) > g.reach) for g in guards}
+    chosen: list[Guard] = []
+    while bars and len(chosen) < _MOST_GUARDS:
+        left = {g: len(occurrences(np.where(bar, NO_KEY_FRAME, keys), exercise.order)) for g, bar in bars.items()}
+        best = min(left, key=left.__getitem__)
+        if len(occurrences(keys, exercise.order)) - left[best] < _LEAST_GAIN * sum(expected):
+            break
+        chosen.append(best)
+        keys = np.where(bars.pop(best), NO_KEY_FRAME, keys)
+    return chosen

@@ -1,0 +1,83 @@
+"""Counting with rules, as a method."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from kinekit.apps.layout import Layout
+from kinekit.apps.recogniser import Recogniser
+from kinekit.board.signals import with_rates
+from kinekit.methods.method import Method, people_in
+from kinekit.methods.recipe import Recipe
+from kinekit.methods.results import Stretch, Training
+from kinekit.methods.rules import board
+from kinekit.methods.rules.counts import Counts, count
+from kinekit.methods.rules.frames import framer
+from kinekit.methods.rules.learning import learn
+from kinekit.methods.rules.model import SUFFIX, RulesModel, load_script
+from kinekit.methods.rules.sets import ExerciseSet, make_sets
+from kinekit.methods.rules.writing import to_model
+from kinekit.methods.scores import Score
+from kinekit.methods.workers import Workers
+from kinekit.project import Project
+from kinekit.recordings.dataset import Session
+from kinekit.recordings.recording import Recording
+
+
+class Rules(Method[RulesModel, ExerciseSet]):
+    schema = RulesModel
+    unit = "frames"
+    suffix = SUFFIX
+    options = ("features", "key_frames", "epsilon", "repetitions")
+
+    def examples(self, sessions: Sequence[Session], recipe: Recipe, project: Project) -> list[ExerciseSet]:
+        return make_sets(sessions, recipe, project)
+
+    def train(
+        self, examples: Sequence[ExerciseSet], recipe: Recipe, project: Project, workers: Workers
+    ) -> Training[RulesModel]:
+        frame_count = sum(len(each.frames.times_s) for each in examples)
+        return Training(to_model(learn(examples, recipe)), None, frame_count, len(people_in(examples)))
+
+    def score(
+        self, model: RulesModel, examples: Sequence[ExerciseSet], labels: list[str], recipe: Recipe, project: Project
+    ) -> Counts:
+        return count(model, examples, labels, recipe.repetitions)
+
+    def signals(self, model: RulesModel) -> list[str]:
+        return board.signals_read(model)
+
+    def recogniser(self, model: RulesModel, project: Project, layout: Layout) -> Recogniser:
+        return board.recogniser(model, project, layout)
+
+    def describe(self, training: Training[RulesModel], project: Project) -> list[str]:
+        model = training.model
+        return [f"{len(model.script.rules)} rules, which you can read and edit", f"labels: {', '.join(model.labels)}"]
+
+    def report(
+        self, sessions: Sequence[Session], score: Score, recipe: Recipe, project: Project, workers: Workers
+    ) -> str:
+        from kinekit.methods.rules.report import report  # slow to import
+
+        assert isinstance(score, Counts)
+        return report(sessions, score, recipe, project, workers)
+
+    def load(self, path: Path) -> RulesModel:
+        return load_script(path)
+
+    def adapted(self, model: RulesModel, recording: Recording) -> Recording:
+        return with_rates(recording)
+
+    def replay(
+        self, model: RulesModel, recordings: Iterable[Recording], project: Project, port: str
+    ) -> Iterator[Stretch] | None:
+        return _count_on_host(model, recordings, project) if model.reads_skeleton else None
+
+
+def _count_on_host(model: RulesModel, recordings: Iterable[Recording], project: Project) -> Iterator[Stretch]:
+    with framer(project) as maker:
+        for frames in map(maker.frames, recordings):
+            for start_s, end_s, label in frames.repetitions(model.script):
+                yield Stretch(frames.name, round(start_s, 6), round(end_s, 6), label, confidence=1.0)
+
+
+METHOD = Rules()

@@ -1,0 +1,173 @@
+"""Scores: how much was named rightly, and how many events were missed or false."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, field, replace
+from typing import Any, Literal, Self, TypeAlias
+
+import numpy as np
+
+from kinekit import pages
+from kinekit.project.sensor import Floats, Integers
+from kinekit.recordings.labels import NONE
+
+HeldOut: TypeAlias = Literal["people", "sessions", "takes", "test"]
+Rows: TypeAlias = tuple[list[str], list[list[str]]]  # a header, and the rows under it
+
+_HELD_OUT = {"people": "people left out", "sessions": "sessions left out", "takes": "the later takes", "test": "--test"}
+_MEASURES = ("sensitivity", "specificity", "f1")
+_WIDEST_MATRIX = 12  # labels; a terminal has no room for more columns
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What the wearer would feel: of the events performed, those missed; and the events that nobody meant."""
+
+    performed: int = 0
+    missed: int = 0
+    false: int = 0
+    seconds: float = 0
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(*(mine + theirs for mine, theirs in zip(astuple(self), astuple(other), strict=True)))
+
+    def __str__(self) -> str:
+        time = f"{self.seconds / 60:.0f} min" if self.seconds >= 120 else f"{self.seconds:.0f} s"
+        return f"events: {self.missed:,} of {self.performed:,} missed, and {self.false:,} false in {time}"
+
+    def as_json(self) -> dict[str, Any]:
+        per_hour = 3600 * self.false / self.seconds if self.seconds else 0.0
+        return {"performed": self.performed, "missed": self.missed, "false": self.false, "false_per_hour": per_hour}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Score(ABC):
+    """`also_chose` says that the held-out data had a part in choosing the model, which flatters it."""
+
+    held_out: HeldOut = "people"
+    also_chose: bool = False
+    events: Tally = field(default_factory=Tally)
+
+    @property
+    @abstractmethod
+    def accuracy(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def summary(self) -> str: ...
+
+    @abstractmethod
+    def tables(self) -> list[Rows]: ...
+
+    @abstractmethod
+    def joined(self, other: Self) -> Self:
+        """With that of another fold."""
+
+    @property
+    def condition(self) -> str:
+        """Under which it holds."""
+        text = f"Scored on {_HELD_OUT[self.held_out]}" + ", which also guided the choice" * self.also_chose + "."
+        return text + " They are one person's, so this tells nothing about strangers." * self.is_of_one_person
+
+    @property
+    def is_of_one_person(self) -> bool:
+        return self.held_out in ("sessions", "takes")
+
+    def as_json(self) -> dict[str, Any]:
+        return {"accuracy": self.accuracy, "held_out": self.held_out, "events": self.events.as_json()}
+
+    def page(self) -> str:
+        lines = (pages.tag("p", line) for line in (self.summary, self.events, self.condition))
+        return pages.page("Evaluation", *lines, *(pages.table(*each) for each in self.tables()))
+
+
+@dataclass(frozen=True)
+class Evaluation(Score):
+    """A confusion matrix for each person: a row a true label, a column an answer, the last "undecided" or "none".
+
+    `models` names what was trained, as "kind on input", each once.
+    """
+
+    labels: list[str]
+    models: list[str]
+    people: dict[str, Integers]
+    unit: str = field(default="samples", kw_only=True)
+
+    @property
+    def confusion(self) -> Integers:
+        return np.sum(list(self.people.values()), axis=0)
+
+    @property
+    def accuracy(self) -> float:
+        return accuracy_of(self.confusion)
+
+    @property
+    def summary(self) -> str:
+        return f"accuracy: {self.accuracy:.1%} of {self.confusion.sum():,} {self.unit}; {', '.join(self.models)}"
+
+    def joined(self, other: Self) -> Self:
+        people = self.people | {name: matrix + self.people.get(name, 0) for name, matrix in other.people.items()}
+        models = sorted({*self.models, *other.models})
+        return replace(self, models=models, people=dict(sorted(people.items())), events=self.events + other.events)
+
+    def by_label(self) -> dict[str, dict[str, float]]:
+        """Sensitivity, specificity and F1 of each label that occurs."""
+        confusion = self.confusion
+        right, true, answered = np.diag(confusion), confusion.sum(axis=1), confusion.sum(axis=0)[:-1]
+        others = confusion.sum() - true
+        measures: list[Floats] = [
+            right / np.maximum(true, 1),
+            1 - (answered - right) / np.maximum(others, 1),
+            2 * right / np.maximum(true + answered, 1),
+        ]
+        return {
+            label: {name: float(values[number]) for name, values in zip(_MEASURES, measures, strict=True)}
+            for number, label in enumerate(self.labels)
+            if true[number]
+        }
+
+    def tables(self) -> list[Rows]:
+        people = [[person, f"{accuracy_of(matrix):.1%}"] for person, matrix in self.people.items()]
+        rows = [(label, row / row.sum()) for label, row in zip(self.labels, self.confusion, strict=True) if row.sum()]
+        answers = [*self.labels, f"({NONE})"]
+        if len(self.labels) <= _WIDEST_MATRIX:
+            shares = [[label, *(f"{share:.1%}" for share in row)] for label, row in rows]
+            return [(["person", "accuracy"], people), (["true \\ answer", *answers], shares)]
+        mistakes = [[label, f"{row[answers.index(label)]:.1%}", _mistakes(label, row, answers)] for label, row in rows]
+        return [(["person", "accuracy"], people), (["true", "right", "taken for"], mistakes)]
+
+    def as_json(self) -> dict[str, Any]:
+        return super().as_json() | {
+            "samples": int(self.confusion.sum()),
+            "labels": self.labels,
+            "models": self.models,
+            "confusion": self.confusion[:, :-1].tolist(),
+            "undecided": self.confusion[:, -1].tolist(),
+            "by_label": self.by_label(),
+            "people": {person: accuracy_of(confusion) for person, confusion in self.people.items()},
+        }
+
+
+def _mistakes(label: str, shares: Floats, answers: list[str]) -> str:
+    wrong = [at for at in np.argsort(-shares, kind="stable") if shares[at] and answers[at] != label]
+    return ", ".join(f"{answers[at]} {shares[at]:.0%}" for at in wrong[:3])
+
+
+def accuracy_of(confusion: Integers) -> float:
+    return float(np.trace(confusion) / max(confusion.sum(), 1))
+
+
+class Confusions:
+    """Gathers a model's answers, by person."""
+
+    def __init__(self, labels: list[str], model_labels: Sequence[str]) -> None:
+        self.people: dict[str, Integers] = {}
+        self._labels = labels
+        # The answer "none" is right for what is labelled so.
+        self._columns = np.array([*map(labels.index, model_labels), [*labels, NONE].index(NONE)])
+
+    def add(self, person: str, label: str, answers: Sequence[int] | Integers) -> None:
+        """An answer is the number of one of the model's labels, or -1."""
+        size = len(self._labels)
+        matrix = self.people.setdefault(person, np.zeros((size, size + 1), np.int64))
+        matrix[self._labels.index(label)] += np.bincount(self._columns[np.array(answers, int)], minlength=size + 1)

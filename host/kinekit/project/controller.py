@@ -1,0 +1,76 @@
+"""The [controller], [commands], [pointer] and [menu] tables of kinekit.toml."""
+
+from typing import Annotated, Literal, TypeAlias
+
+from pydantic import AfterValidator, Field
+
+from kinekit.project.actions import MAX_TEXT_CHARACTERS, canonical_action, parse_action
+from kinekit.schema import Table
+from kinekit_fw import protocol
+
+MAX_COMMANDS = 64
+
+# A sequence of gestures is their labels with commas between.
+PRESETS: dict[str, dict[str, str]] = {
+    "media": {
+        "nod": "play_pause",
+        "tilt_left": "volume_down",
+        "tilt_right": "volume_up",
+        "shake, tilt_left": "previous_track",
+        "shake, tilt_right": "next_track",
+        "shake": "sleep",
+    },
+    "slides": {"tilt_right": "page_down", "tilt_left": "page_up", "shake": "sleep"},
+    "switch": {"tilt_right": "space", "nod": "enter", "shake": "sleep"},
+    "menu": {"tilt_right": "menu_next", "tilt_left": "menu_previous", "nod": "menu_select", "shake": "menu_back"},
+    "pointer": {"nod": "pointer"},
+    "none": {},
+}
+POINTER_PRESET = {"tilt_left": "recentre", "tilt_right": "pause"}
+# The settings of the travel aid in Borowska-Terka and Strumillo's paper. The values are ours.
+PAPER_MENU = {
+    "loudness": ["medium", "loud", "quiet"],
+    "range": ["medium", "far", "near"],
+    "sonification": ["full", "obstacles", "off"],
+    "haptics": ["on", "off"],
+}
+
+
+def _checked_action(name: str) -> str:
+    if (name := canonical_action(name)) != "none":
+        parse_action(name)
+    return name
+
+
+ActionName: TypeAlias = Annotated[str, Field(max_length=MAX_TEXT_CHARACTERS + 10), AfterValidator(_checked_action)]
+Bindings: TypeAlias = Annotated[dict[Annotated[str, Field(max_length=300)], ActionName], Field(max_length=MAX_COMMANDS)]
+_Word = Annotated[str, Field(pattern=r"^[^\x00-\x1f=]{1,32}$")]
+Menu: TypeAlias = Annotated[
+    dict[_Word, Annotated[list[_Word], Field(min_length=1, max_length=10)]], Field(max_length=10)
+]
+_Pattern = Annotated[
+    list[Annotated[int, Field(ge=20, le=2000)]], Field(min_length=1, max_length=protocol.MAX_PATTERN_STEPS)
+]
+
+
+class UartSettings(Table):
+    id: int = Field(ge=0, le=2)
+    tx: int = Field(ge=0, le=255)
+    rx: int = Field(ge=0, le=255)
+    baud: int = Field(default=115_200, ge=9600, le=1_000_000)
+
+
+class ControllerSettings(Table):
+    preset: Literal["media", "slides", "switch", "menu", "pointer", "none"] = "media"
+    wake: list[str] = Field(default=["shake", "nod"], max_length=4)
+    sleep_after_s: float = Field(default=30, ge=0, le=86_400)
+    usb: bool = True
+    uart: UartSettings | None = None
+    vibrations: dict[str, _Pattern] = Field(default={}, max_length=MAX_COMMANDS)
+
+
+class PointerSettings(Table):
+    pixels_per_degree: int = Field(default=30, ge=1, le=200)
+    dwell_s: float = Field(default=1.0, ge=0, le=10)
+    smoothing_s: float = Field(default=0.2, ge=0, le=0.6)
+    commands: Bindings = Field(default={})

@@ -1,0 +1,80 @@
+"""A project: a folder with kinekit.toml, its recordings and its model."""
+
+import itertools
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from kinekit.errors import DataError
+from kinekit.files import PathLike
+from kinekit.project.profiles import Profile, load_profile
+from kinekit.project.settings import Settings
+from kinekit.schema import read_toml
+
+FILE_NAME = "kinekit.toml"
+
+
+@dataclass(frozen=True)
+class Project:
+    folder: Path
+    settings: Settings
+    profile: Profile
+
+    def with_settings(self, **changes: Any) -> "Project":
+        return Project(self.folder, self.settings.model_copy(update=changes), self.profile)
+
+    @property
+    def model_path(self) -> Path:
+        return self.folder / self.settings.model
+
+    @property
+    def state_folder(self) -> Path:
+        """Where the simulated boards keep their flash between commands."""
+        return self.folder / ".kinekit"
+
+
+def load_project(folder: PathLike = ".") -> Project:
+    folder = Path(folder)
+    if folder.name == FILE_NAME:
+        folder = folder.parent
+    if not (folder / FILE_NAME).exists():
+        raise DataError(
+            f"There is no {FILE_NAME} in {folder.resolve()}. "
+            "Name the project's folder, or make one with `kinekit init head DIR`."
+        )
+    settings = read_toml(folder / FILE_NAME, Settings)
+    project = Project(folder, settings, load_profile(settings.board, folder))
+    if problem := _wiring_problem(settings, project.profile):
+        raise DataError(f"{folder / FILE_NAME}: {problem}. Correct the file.")
+    return project
+
+
+def _wiring_problem(settings: Settings, profile: Profile) -> str | None:
+    if settings.bus_count > len(profile.i2c):
+        return f"it uses bus 1, but {settings.board} has only one I2C bus"
+    places = list(settings.coach.sensors.values())
+    if len(set(places)) < len(places) or any(place.channel is not None for place in places):
+        return "each of the coach's sensors needs a bus and address of its own, with no multiplexer"
+    pins = [pin for bus in profile.i2c[: settings.bus_count] for pin in (bus.sda, bus.scl)]
+    uart = settings.controller.uart
+    pins += [uart.tx, uart.rx] if uart else []
+    others = [profile.safe_mode_pin, settings.glove.mux_reset_pin, *(motor.pin for motor in settings.motors.values())]
+    pins += [pin for pin in others if pin is not None]
+    for pin in pins:
+        if pins.count(pin) > 1:
+            return f"GPIO {pin} has two uses"
+    drivers = [(name, motor) for name, motor in settings.motors.items() if motor.pin is None]
+    for (name, motor), (other_name, other) in itertools.combinations(drivers, 2):
+        if motor.shares_wires_with(other):
+            return f"the motors {name} and {other_name} need a channel each, since every DRV2605L has one address"
+    return None
+
+
+def nearest_project(*folders: Path, board: str | None = None) -> Project:
+    """The project in the first folder that has one, or else the defaults. `board` overrides its board."""
+    found = next((load_project(folder) for folder in folders if (folder / FILE_NAME).exists()), None)
+    project = found or Project(Path(), Settings(version=1, app="head"), load_profile())
+    if board is None:
+        return project
+    settings = project.settings.model_copy(update={"board": board})
+    return Project(project.folder, settings, load_profile(board, Path() if "." in board else project.folder))

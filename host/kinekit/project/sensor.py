@@ -1,0 +1,48 @@
+"""The sensor's settings, and the integers that the firmware makes of physical values."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinekit.schema import Table
+from kinekit_fw import protocol
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+
+AXES = ("ax", "ay", "az", "gx", "gy", "gz")
+COUNTS_PER_UNIT = np.repeat([protocol.ACCEL_COUNTS_PER_G, protocol.GYRO_COUNTS_PER_KDPS / 1000], 3)
+
+
+class SensorSettings(Table):
+    address: Literal[0x68, 0x69] = 0x68
+    rate_hz: Literal[20, 25, 40, 50, 100, 125, 200] = 100
+    accel_range_g: Literal[2, 4, 8, 16] = 8
+    gyro_range_dps: Literal[250, 500, 1000, 2000] = 2000
+    low_pass_hz: Literal[5, 10, 20, 41, 92, 184] = 41
+    calibrate_gyro: bool = True
+
+    def counts(self, motion: Floats) -> Integers:
+        """Rows of g and °/s as the firmware's stages see them: rounded and clipped by the sensor's range."""
+        return digitise(motion, self._steps) * self._steps
+
+    def axis_counts(self, values: Floats, axis: int) -> Integers:
+        """The same for one of AXES."""
+        return _registers(values * COUNTS_PER_UNIT[axis] / self._steps[axis]) * self._steps[axis]
+
+    @property
+    def _steps(self) -> Integers:
+        return np.repeat([self.accel_range_g // 2, self.gyro_range_dps // 250], 3)
+
+    def samples(self, seconds: float) -> int:
+        return max(1, round(seconds * self.rate_hz))
+
+
+def digitise(motion: Floats, counts_per_step: Integers) -> Integers:
+    """What the sensor's 16-bit registers hold."""
+    return _registers(motion * COUNTS_PER_UNIT / counts_per_step)
+
+
+def _registers(steps: Floats) -> Integers:
+    return np.clip(np.rint(steps), -32768, 32767).astype(np.int64)

@@ -1,0 +1,88 @@
+"""kinekit.toml."""
+
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+from pydantic import Field, model_validator
+
+from kinekit.project.controller import ActionName, Bindings, ControllerSettings, Menu, PointerSettings
+from kinekit.project.glove import SENSORS, GloveSettings
+from kinekit.project.profiles import DEFAULT_BOARD
+from kinekit.project.sensor import SensorSettings
+from kinekit.project.wiring import Motor, SensorPlace, require_own_addresses
+from kinekit.schema import Table
+
+MAX_SENSORS = 12  # a frame of the link holds their values
+_SensorName: TypeAlias = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,31}$")]
+_Path: TypeAlias = Annotated[str, Field(pattern=r"^[^\x00]+$", max_length=200)]
+# The controller's defaults are a head's. Elsewhere it is always awake, and has only the user's own commands.
+_PLAIN_CONTROLLER = {"preset": "none", "wake": []}
+
+
+class RepsSettings(Table):
+    target: int = Field(default=10, ge=0, le=10_000)
+    rest_s: float = Field(default=20, ge=1, le=3600)
+
+
+class CoachSettings(Table):
+    sensors: dict[_SensorName, SensorPlace] = Field(
+        default={"hand": SensorPlace(), "foot": SensorPlace(address=0x69)}, min_length=1, max_length=4
+    )
+
+
+class ScriptSettings(Table):
+    file: _Path
+    actions: list[ActionName] = Field(default=[], max_length=32)  # those that it may send
+
+
+class Settings(Table):
+    version: Literal[1]
+    app: Literal["head", "glove", "reps", "coach", "wrist"]
+    board: _Path = DEFAULT_BOARD
+    model: _Path = "model.json"
+    sensor: SensorSettings = SensorSettings()
+    sensors: dict[Annotated[str, Field(pattern=r"^[^\x00-\x1f,]{1,32}$")], SensorPlace] = Field(
+        default={}, max_length=MAX_SENSORS
+    )
+    controller: ControllerSettings = ControllerSettings()
+    commands: Bindings = Field(default={})
+    pointer: PointerSettings = PointerSettings()
+    menu: Menu = Field(default={})
+    glove: GloveSettings = GloveSettings()
+    reps: RepsSettings = RepsSettings()
+    coach: CoachSettings = CoachSettings()
+    motors: dict[Annotated[str, Field(max_length=32)], Motor] = Field(default={}, max_length=16)
+    script: ScriptSettings | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_the_presets_defaults(cls, values: Any) -> Any:
+        if isinstance(values, dict) and values.get("app") != "head" and isinstance(values.get("controller", {}), dict):
+            return values | {"controller": _PLAIN_CONTROLLER | values.get("controller", {})}
+        return values
+
+    @model_validator(mode="after")
+    def _can_be_wired(self) -> Self:
+        require_own_addresses(self.sensors)
+        if capitals := [name for name in self.sensors if name != name.lower()]:
+            raise ValueError(f"the sensor {capitals[0]!r} has capitals, which a recording's columns do not keep")
+        return self
+
+    @property
+    def tracks_hand(self) -> bool:
+        """A glove with [sensors] of its own is not the glove whose fingers kinekit can follow."""
+        return self.app == "glove" and not self.sensors
+
+    @property
+    def sensor_places(self) -> dict[str, SensorPlace]:
+        """In the firmware's order. A lone sensor has no name."""
+        if self.sensors:
+            return self.sensors
+        if self.app == "coach":
+            return self.coach.sensors
+        if self.tracks_hand:
+            return {name: self.glove.sensors[name] for name in SENSORS if name in self.glove.sensors}
+        return {"": SensorPlace(address=self.sensor.address)}
+
+    @property
+    def bus_count(self) -> int:
+        return 1 + max(place.bus for place in (*self.sensor_places.values(), *self.motors.values()))

@@ -1,0 +1,51 @@
+"""Where chips and motors are connected."""
+
+import itertools
+from collections.abc import Mapping
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from kinekit.schema import Table
+
+DIRECT = -1  # the firmware's channel for a chip that is not behind the multiplexer
+
+
+class Place(Table):
+    """Which of the board's buses a chip is on, and behind which channel of that bus's multiplexer."""
+
+    bus: Literal[0, 1] = 0
+    channel: int | None = Field(default=None, ge=0, le=7)
+
+    @property
+    def channel_number(self) -> int:
+        return DIRECT if self.channel is None else self.channel
+
+    def shares_wires_with(self, other: "Place") -> bool:
+        return self.bus == other.bus and (self.channel == other.channel or None in (self.channel, other.channel))
+
+
+class SensorPlace(Place):
+    address: Literal[0x68, 0x69] = 0x68
+
+
+class Motor(Place):
+    """A transistor on `pin`, or a DRV2605L at a place on a bus."""
+
+    driver: Literal["pwm", "drv2605l"] = "pwm"
+    pin: int | None = Field(default=None, ge=0, le=255)
+    lra: bool = False
+    strength: float = Field(default=1.0, gt=0, le=1)
+    max_on_s: float = Field(default=2.0, ge=0.05, le=10)
+
+    @model_validator(mode="after")
+    def _has_one_connection(self) -> Self:
+        if (self.pin is None) == (self.driver == "pwm"):
+            raise ValueError('a motor has either a `pin` or `driver = "drv2605l"`')
+        return self
+
+
+def require_own_addresses(sensors: Mapping[str, SensorPlace]) -> None:
+    for (name, place), (other_name, other) in itertools.combinations(sorted(sensors.items()), 2):
+        if place.address == other.address and place.shares_wires_with(other):
+            raise ValueError(f"{name} and {other_name} would answer at the same address on the same wires")

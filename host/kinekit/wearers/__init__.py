@@ -1,0 +1,1 @@
+"""Simulated people, whose movements the simulated boards feel."""

@@ -1,0 +1,129 @@
+"""Simulated people who nod, shake and tilt their heads, each in their own way and with their own sensor."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.ndimage import uniform_filter1d
+from scipy.spatial.transform import Rotation
+
+from kinekit.project.sensor import Floats
+from kinekit.recordings.names import STANDARD_GRAVITY
+from kinekit.recordings.recording import Recording
+from kinekit.wearers import inventions
+from kinekit.wearers.shapes import SHAPES, draw
+
+# Pairs of gesture and seconds. A blank gesture is an unlabelled rest.
+Script: TypeAlias = Sequence[tuple[str, float]]
+
+# The paper's gestures, and the axis that each turns about.
+GESTURE_AXES = {"still": None, "nod": 1, "shake": 2, "tilt": 0}
+# Movements to one side and back: the gesture whose habits they share, and their sign.
+ONE_SIDED = {"tilt_left": ("tilt", -1), "tilt_right": ("tilt", 1), "look_down": ("nod", 1)}
+
+RESTS = ("", "still", "rest", "idle", "none")
+# The paper's first test scenario.
+T1: Script = [
+    ("still", 20),
+    ("shake", 40),
+    ("still", 20),
+    ("tilt", 40),
+    ("still", 20),
+    ("nod", 40),
+    ("still", 20),
+]
+
+_NECK_TO_SENSOR_M = np.array([0.08, 0.0, 0.14])
+_INVENTED_DEG, _INVENTED_M = 30, 0.08
+_RAMP_S = 0.25
+_COMPOSED_S = 3  # at first they hold still, as they are asked to
+
+
+def t2(seed: int, seconds: float = 200) -> Script:
+    """The paper's second test scenario: gestures of 5 to 20 s in random order, with no rest between."""
+    random = np.random.default_rng(seed)
+    script: list[tuple[str, float]] = []
+    while (remaining_s := seconds - sum(length_s for _, length_s in script)) > 0:
+        choices = [gesture for gesture in ("nod", "shake", "tilt") if not script or gesture != script[-1][0]]
+        script.append((str(random.choice(choices)), min(int(random.integers(5, 21)), remaining_s)))
+    return script
+
+
+@dataclass(frozen=True)
+class Wearer:
+    """The same seed is always the same person. The sensor's errors are within the MPU-9250's datasheet."""
+
+    seed: int
+    largest_gyro_offset_dps: float = 0.3  # what calibration leaves; a bare chip has up to 20
+    headset: int | None = None  # the seed of the sensor's errors and angle, if it is not the wearer's own
+
+    def perform(self, script: Script, rate_hz: int = 100, limb: int = 0) -> Recording:
+        """Any name is a movement. Those that are not known are made up, and each `limb` has its own part in them."""
+        gestures = np.array([gesture for gesture, _ in script], dtype=object)
+        labels = np.repeat(gestures, [round(seconds * rate_hz) for _, seconds in script])
+        times_s = np.arange(len(labels)) / rate_hz
+        starts_s = np.cumsum([0, *(seconds for _, seconds in script)])
+        habits = np.random.default_rng([self.seed, 0])
+        chance = np.random.default_rng([self.seed, 1, len(labels)])
+
+        turns_deg = 0.3 * _wander(chance, times_s, 1.2, 3) + 0.02 * _wander(chance, times_s, 0.15, 3)
+        restlessness = np.clip(_wander(chance, times_s, 1.5, 1) - 1, 0, 1)  # nobody sits still for long
+        restlessness *= np.clip(times_s - _COMPOSED_S, 0, 1)[:, None]
+        turns_deg += restlessness * _wander(chance, times_s, 0.3, 3)
+        for gesture, axis in GESTURE_AXES.items():
+            if axis is None:
+                continue
+            # The paper's cycles last 2.5 ± 1.2 s. People who move faster move less far.
+            period_s = np.clip(habits.lognormal(np.log(2.0), 0.55), 0.6, 5.0)
+            amplitude_deg = habits.uniform(8, 22) * np.sqrt(period_s)
+            direction = np.eye(3)[axis] + habits.normal(0, 0.08, 3)
+            active = uniform_filter1d((labels == gesture).astype(float), round(_RAMP_S * rate_hz), mode="nearest")
+            pace, size = np.exp(0.15 * _wander(chance, times_s, 2 * period_s, 2)).T
+            cycles = np.cumsum(pace * active) / (rate_hz * period_s)
+            envelope = uniform_filter1d(active, round(_RAMP_S * rate_hz), mode="nearest")
+            dwell = habits.uniform(0.05, 0.5) * period_s  # slow movers linger where they turn round
+            swing = np.tanh(dwell * np.sin(2 * np.pi * cycles)) / np.tanh(dwell)
+            turns_deg += np.outer(amplitude_deg * size * envelope * swing, direction)
+            for (name, seconds), start_s in zip(script, starts_s, strict=False):
+                if name in ONE_SIDED and ONE_SIDED[name][0] == gesture:
+                    trips = max(round(seconds / period_s), 1) * np.clip((times_s - start_s) / seconds, 0, 1)
+                    turns_deg += np.outer(
+                        ONE_SIDED[name][1] * (8 + amplitude_deg) * np.sin(np.pi * trips) ** 2, direction
+                    )
+
+        start = 0
+        for name, seconds in script:
+            end = start + round(seconds * rate_hz)
+            if name in SHAPES:
+                turns_deg[start:end] += draw(name, seconds, rate_hz, np.random.default_rng([self.seed, 3]), chance)
+            start = end
+
+        known = (*GESTURE_AXES, *ONE_SIDED, *SHAPES, *RESTS)
+        unknown = [("" if name in known else f"{name}/{limb}", seconds) for name, seconds in script]
+        invented = inventions.performance(unknown, times_s, 6, self.seed)
+        head = Rotation.from_rotvec(turns_deg + _INVENTED_DEG * invented[:, :3], degrees=True)
+        if self.headset is not None:
+            habits = np.random.default_rng([self.headset, 2])
+        mounting = Rotation.from_rotvec(habits.uniform(-1, 1, 3) * [25, 25, 12], degrees=True)
+        motion = ideal_motion(head * mounting, head.apply(_NECK_TO_SENSOR_M) + _INVENTED_M * invented[:, 3:], rate_hz)
+        motion *= 1 + habits.uniform(-0.03, 0.03, 6)
+        motion += habits.uniform(-1, 1, 6) * np.repeat([0.06, self.largest_gyro_offset_dps], 3)
+        motion += chance.normal(size=motion.shape) * np.repeat([0.003, 0.1], 3) * habits.uniform(1, 3)
+        return Recording.of_motion(f"simulated wearer {self.seed}", times_s, motion, labels)
+
+
+def ideal_motion(orientation: Rotation, position_m: Floats, rate_hz: float) -> Floats:
+    """What a faultless sensor reads along a path: g and °/s in its own frame."""
+    acceleration_g = np.gradient(np.gradient(position_m, axis=0), axis=0) * rate_hz**2 / STANDARD_GRAVITY
+    force_g = orientation.apply(acceleration_g + np.array([0, 0, 1]), inverse=True)
+    rates_dps = (orientation[:-1].inv() * orientation[1:]).as_rotvec(degrees=True) * rate_hz
+    return np.hstack([force_g, np.vstack([rates_dps[:1], rates_dps])])
+
+
+def _wander(random: np.random.Generator, times_s: Floats, scale_s: float, count: int) -> Floats:
+    """Smooth noise of size 1 that changes over about `scale_s`."""
+    knots_s = np.arange(int(times_s[-1] / scale_s) + 3) * scale_s
+    values: Floats = CubicSpline(knots_s, random.normal(size=(len(knots_s), count)))(times_s)
+    return values

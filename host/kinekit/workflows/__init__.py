@@ -1,0 +1,1 @@
+"""What the commands do. Each is the same code for every method."""

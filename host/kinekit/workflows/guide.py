@@ -1,0 +1,103 @@
+"""Leading a wearer through a countdown and a take for each of several tasks, timed by the board's own clock."""
+
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from kinekit.apps.assembly import bundle_app, without_commands
+from kinekit.board.deployment import install
+from kinekit.board.link import Link, NoFirmwareError
+from kinekit.board.port import Port
+from kinekit.board.simulation.board import SimulatedBoard
+from kinekit.errors import DisconnectedError
+from kinekit.project import Project
+from kinekit.project.sensor import COUNTS_PER_UNIT, Floats
+from kinekit.wearers.feeds import feed_rate_hz
+from kinekit.wearers.head import Script
+from kinekit_fw import protocol
+
+COUNTDOWN_S = 3
+SETTLE_S = 3  # from the board's start, for its gyroscope calibration
+_PATIENCE_S = 30
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Prompt:
+    """What the wearer should be told now."""
+
+    phase: Literal["settle", "countdown", "take"]
+    label: str = ""
+    elapsed_s: float = 0
+    length_s: float = 0
+
+
+def with_pauses(tasks: Script) -> Script:
+    """The whole timeline that a simulated wearer has to follow."""
+    return [("", SETTLE_S), *(part for task in tasks for part in (("", COUNTDOWN_S), task))]
+
+
+def join(project: Project, port: Port, topic: int, simulated_motion: Callable[[], Floats]) -> Link:
+    """Subscribe to samples, after installing the project's firmware if the board has none for this app."""
+    sensors = set(project.settings.sensor_places)
+    try:
+        with Link(port) as link:
+            has_firmware = link.settings["app"] == project.settings.app and set(link.sensor_names) == sensors
+    except NoFirmwareError:
+        has_firmware = False
+    if not has_firmware:
+        _log.info("Installing the firmware on %s.", port.name)
+        install(bundle_app(without_commands(project), None, port.architecture), port)
+    if isinstance(port, SimulatedBoard):
+        port.perform(simulated_motion(), feed_rate_hz(project))
+    return Link(port, protocol.EVENTS | topic)
+
+
+def guide(link: Link, tasks: Script, on_prompt: Callable[[Prompt], None]) -> Iterator[tuple[int, list[int], Prompt]]:
+    """Yields each sample's number, its words, and what was being asked for."""
+    on_prompt(Prompt("settle"))
+    starts_s = np.cumsum([0, *(COUNTDOWN_S + seconds for _, seconds in tasks)]).tolist()
+    first_index = None
+    last_number = task = 0
+    sampled_s = link.port.now_s()
+    for frame in link:
+        if frame.kind != protocol.SAMPLE:
+            if link.port.now_s() - sampled_s > _PATIENCE_S:
+                raise DisconnectedError(link.health.trouble or "The board sends no samples. Reset it.")
+            continue
+        sampled_s = link.port.now_s()
+        index, *words = frame.values
+        if first_index is None:
+            if index < SETTLE_S * link.rate_hz:
+                continue
+            first_index = index
+        number = (index - first_index) & protocol.INDEX_MASK
+        if not 0 <= number - last_number <= 2 * _PATIENCE_S * link.rate_hz:
+            raise DisconnectedError("The board restarted. Check its power.")
+        last_number = number
+        while number / link.rate_hz >= starts_s[task + 1]:
+            task += 1
+            if task == len(tasks):
+                return
+        label, seconds = tasks[task]
+        elapsed_s = number / link.rate_hz - starts_s[task]
+        if elapsed_s < COUNTDOWN_S:
+            prompt = Prompt("countdown", label, elapsed_s, COUNTDOWN_S)
+        else:
+            prompt = Prompt("take", label, elapsed_s - COUNTDOWN_S, seconds)
+        yield number, words, prompt
+        on_prompt(prompt)
+
+
+def physical(samples: list[list[int]]) -> Floats:
+    """The samples' words as [sample, sensor, axis] in g and °/s, NaN where a sensor was not read."""
+    words = np.array(samples)
+    count = words.shape[1] // 6
+    motion = words[:, : 6 * count].reshape(len(words), count, 6) / COUNTS_PER_UNIT
+    if words.shape[1] > 6 * count:
+        motion[words[:, -1:] >> np.arange(count) & 1 == 0] = np.nan
+    return motion

@@ -1,0 +1,56 @@
+"""What a running board recognises, as it happens."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+from kinekit.board.events import EventReader
+from kinekit.board.link import Link
+from kinekit.board.port import Port
+from kinekit.errors import BoardError
+
+
+@dataclass(frozen=True)
+class Gesture:
+    """The board holds `label` from `time_s` on, counted from its first sample; or it gave that command then.
+
+    `confidence` is from 0 to 1. A command has none.
+    """
+
+    time_s: float
+    label: str
+    kind: Literal["gesture", "command", "menu", "repetition", "cycle", "cue"] = "gesture"
+    confidence: float | None = field(default=None, kw_only=True, compare=False)
+
+    def __str__(self) -> str:
+        mark = "" if self.kind in ("gesture", "cycle") else "-> "
+        sureness = "" if self.confidence is None else f" ({self.confidence:.0%})"
+        return f"{self.time_s:8.2f} s  {mark}{self.label}{sureness}"
+
+
+@dataclass(frozen=True)
+class Repetition(Gesture):
+    """One that ended at `time_s`. Both numbers start at 1."""
+
+    count: int = 1
+    set: int = 1
+
+    def __str__(self) -> str:
+        return f"{self.time_s:8.2f} s  {self.label}: {self.count}, set {self.set}"
+
+
+def gestures(port: Port, seconds: float | None = None, commands: bool = False) -> Iterator[Gesture]:
+    """Each event, for so long or until the board goes. With `commands`, what the controller does too."""
+    with Link(port) as link:
+        if not (link.settings["labels"] or "glove" in link.settings):
+            raise BoardError("The board has firmware but no model. Run `kinekit train`, then `kinekit deploy`.")
+        for event in filter(None, map(EventReader(link.settings).read, link.frames(seconds))):
+            label, time_s = event.label, event.start / link.rate_hz
+            match event.kind:
+                case "repetition":
+                    end_s = event.end / link.rate_hz
+                    yield Repetition(end_s, label, "repetition", event.count, event.set, confidence=event.confidence)
+                case "held" | "shape" | "gesture":
+                    yield Gesture(time_s, label, confidence=event.confidence)
+                case kind if commands or kind == "cycle":
+                    yield Gesture(time_s, label, kind, confidence=event.confidence)

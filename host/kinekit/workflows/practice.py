@@ -1,0 +1,29 @@
+"""Scoring recordings of practice."""
+
+from collections.abc import Iterable
+
+from kinekit.files import PathLike
+from kinekit.methods.coach.measures import Practice, compare_groups, measures
+from kinekit.methods.coach.model import CoachModel
+from kinekit.methods.coach.running import runner
+from kinekit.project import Project, nearest_project
+from kinekit.recordings.dataset import read_sessions
+
+
+def practice(
+    model: CoachModel,
+    data: Iterable[PathLike],
+    against: Iterable[PathLike] | None = None,
+    project: Project | None = None,
+) -> Practice:
+    """`against` is a second group, with one recording for each of its people."""
+    with runner(project or nearest_project()) as board:
+        groups = [
+            {each.name: board.practise(model, board.feed(each, model.sensors)) for _, each in read_sessions(group)}
+            for group in filter(None, (data, against))
+        ]
+    decisions = {name: each for group in groups for name, each in group.items()}
+    scores = {name: measures(each, name) for name, each in decisions.items()}
+    keys = next(iter(scores.values())) if len(groups) > 1 else ()
+    tests = {key: compare_groups(*([scores[name][key] for name in group] for group in groups)) for key in keys}
+    return Practice(decisions, scores, tests)

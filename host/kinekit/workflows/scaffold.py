@@ -1,0 +1,147 @@
+"""A new project."""
+
+import json
+import typing
+from pathlib import Path
+
+from kinekit.errors import DataError, suggestion
+from kinekit.files import PathLike, read_text, write_atomically
+from kinekit.methods.coach import lesson
+from kinekit.project import FILE_NAME, Project, Settings, load_project
+from kinekit.project.glove import FINGERS, standard_wiring
+from kinekit.project.profiles import DEFAULT_BOARD, Profile, builtin_boards, load_profile, profile_path
+from kinekit.schema import MAX_TOML_CHARACTERS
+from kinekit.workflows.starter import starter_model
+
+_SENSOR = """\
+rate_hz = 100          # 20, 25, 40, 50, 100, 125 or 200
+accel_range_g = 8      # 2, 4, 8 or 16
+gyro_range_dps = 2000  # 250, 500, 1000 or 2000
+low_pass_hz = 41       # 5, 10, 20, 41, 92 or 184
+"""
+_HEAD = f"""\
+model = "model.json"
+
+[sensor]
+address = 0x68         # 0x69 with AD0 high
+{_SENSOR}calibrate_gyro = true  # wait for two still seconds at power-up
+
+[controller]
+preset = "media"         # media, slides, switch, menu, pointer or none
+wake = ["shake", "nod"]  # [] is always awake
+sleep_after_s = 30       # 0 is never
+usb = true               # be a keyboard and mouse, where the board can
+
+# Your own, over the preset's. `kinekit commands` lists them all.
+[commands]
+# "tilt_left, nod" = "ctrl+z"
+
+# The first motor confirms each command.
+[motors]
+"""
+
+
+_REPS = f"""\
+model = "model.gdl"
+
+[sensor]
+address = 0x68         # 0x69 with AD0 high
+{_SENSOR}calibrate_gyro = true  # wait for two still seconds at power-up
+
+[reps]
+target = 10  # this repetition of a set gets a long double buzz; 0 is none
+rest_s = 20  # a longer rest begins a new set
+
+# The first motor buzzes at each repetition.
+[motors]
+"""
+
+
+_WRIST = f"""\
+model = "model.json"
+
+[sensor]
+address = 0x68         # 0x69 with AD0 high
+{_SENSOR}calibrate_gyro = true  # wait for two still seconds at power-up
+
+# A label of your model, and what it does. `kinekit commands` lists them.
+[commands]
+# punch = "space"
+
+# The first motor confirms each command.
+[motors]
+"""
+_COACH = f"""\
+model = "model.json"
+
+[sensor]
+{_SENSOR}
+# One to four, each at a bus and address of its own.
+[coach.sensors]
+hand = {{ address = 0x68 }}
+foot = {{ address = 0x69 }}
+
+# lesson.toml says what each is for.
+[motors]
+"""
+_COACH_MOTORS = ("up", "right", "down", "left", "foot")
+
+
+def _glove(profile: Profile) -> str:
+    reset = "" if profile.mux_reset_pin is None else f"mux_reset_pin = {profile.mux_reset_pin}\n"
+    sensors = "".join(
+        f"{name} = {{ channel = {place.channel}, address = {place.address:#04x} }}\n"
+        for name, place in standard_wiring().items()
+    )
+    motors = "".join(
+        f"{finger} = {{ pin = {pin} }}\n" for finger, pin in zip(FINGERS, profile.motor_pins, strict=False)
+    )
+    return f"""
+[sensor]
+{_SENSOR}
+[glove]
+side = "right"       # or "left"
+filter = "adaptive"  # or "switching", "madgwick"
+opengloves = false   # true: speak the OpenGloves protocol whenever kinekit is not listening
+{reset}
+# Delete the lines of sensors that you have not fitted. Add `bus = 1` for one on the second bus.
+[glove.sensors]
+{sensors}
+# A shape, or a label of your model, and what it does. `kinekit commands` lists them.
+[commands]
+# fist = "click"
+# hello = "type:Hello "
+
+# A transistor on a pin, or {{ driver = "drv2605l", channel = 6 }}.
+[motors]
+{motors}"""
+
+
+def init(app: str, folder: PathLike, board: str = DEFAULT_BOARD) -> Project:
+    """Write kinekit.toml and for a headset a starter model. A profile given as a file is copied into the project."""
+    folder = Path(folder)
+    apps = typing.get_args(Settings.model_fields["app"].annotation)
+    if app not in apps:
+        raise DataError(f"Unknown app {app!r}. {suggestion(app, apps)}")
+    if (folder / FILE_NAME).exists():
+        raise DataError(f"{folder / FILE_NAME} already exists. Edit it, or choose another folder.")
+    profile = load_profile(board, Path() if board.endswith(".toml") else folder)
+    if board.endswith(".toml"):
+        source = profile_path(board)
+        board = source.stem
+        write_atomically(folder / "boards" / source.name, read_text(source, MAX_TOML_CHARACTERS))
+    quoted = json.dumps(board, ensure_ascii=False)
+    start = f'version = 1\napp = "{app}"\nboard = {quoted}  # {", ".join(builtin_boards())}, or a profile in boards/\n'
+    motor = "".join(f"{app} = {{ pin = {pin} }}\n" for pin in profile.motor_pins[:1])
+    ring = "".join(
+        f"{name} = {{ pin = {pin} }}\n" for name, pin in zip(_COACH_MOTORS, profile.motor_pins, strict=False)
+    )
+    tables = {"head": _HEAD + motor, "wrist": _WRIST + motor, "reps": _REPS + motor}
+    tables |= {"glove": _glove(profile), "coach": _COACH + ring}
+    if app == "coach" and not (folder / lesson.FILE_NAME).exists():
+        write_atomically(folder / lesson.FILE_NAME, lesson.TEMPLATE)
+    write_atomically(folder / FILE_NAME, start + tables[app])
+    project = load_project(folder)
+    if app == "head" and not project.model_path.exists():
+        starter_model(project).save(project.model_path)
+    return project
