@@ -3,7 +3,7 @@
 import re
 import sys
 
-from benchmarks import coach, controller, drawn, glove, grasp, head, logs, models, rules, soak, speed
+from benchmarks import coach, controller, drawn, glove, grasp, head, latency, logs, models, rules, signals, soak, speed
 from benchmarks.common import ROOT
 from kinekit.errors import KinekitError
 from kinekit.files import write_atomically
@@ -22,6 +22,10 @@ SECTIONS = {
     "drawn-accuracy": drawn.accuracy,
     "drawn-stream": drawn.stream,
     "codebooks": drawn.codebooks,
+    "signs": signals.signs,
+    "uwave": signals.uwave,
+    "activities": signals.activities,
+    "latency": latency.pico,
     "counting": rules.counting,
     "coach-real": coach.real,
     "coach-loop": coach.closed_loop,

@@ -1,4 +1,4 @@
-"""The two ways to measure an outline against known gestures, and the contest that follows. All are the board's twins."""
+"""The two ways to measure an outline against known gestures, and the contest that follows. Each is a twin."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,7 +28,7 @@ def template_width(feature_count: int) -> int:
 
 
 def template_us(feature_count: int) -> int:
-    return 200 + 16 * template_width(feature_count)
+    return 235 + 16 * template_width(feature_count)
 
 
 def warp(outlines: Integers, templates: Integers) -> Integers:
@@ -60,7 +60,6 @@ class Templates:
     form: Literal["templates"] = "templates"
 
     steps = TEMPLATE_STEPS
-    code_bytes = 2000
 
     def __post_init__(self) -> None:
         whole_numbers(self.owners, 1, 0, MAX_LABELS - 1, "owners")
@@ -88,7 +87,7 @@ class Templates:
         return template_us(self.feature_count)
 
     @property
-    def table_bytes(self) -> int:
+    def ram_bytes(self) -> int:
         return len(self.owners) * (1 + TEMPLATE_STEPS * self.width)
 
     def source(self, far: int) -> str:
@@ -115,7 +114,6 @@ class Chains:
     form: Literal["hmm"] = "hmm"
 
     steps = CHAIN_STEPS
-    code_bytes = 7000
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.chains) <= MAX_LABELS or not 1 <= self.feature_count <= CHAIN_FEATURES:
@@ -149,19 +147,19 @@ class Chains:
 
     @property
     def entry_us(self) -> int:
-        return round(150 + 12 * self.width + self._states * (70 + 20 * self.width))
+        return 150 + 12 * self.width + self._states * (25 + 20 * self.width)
 
     @property
-    def table_bytes(self) -> int:
-        return 2 * self._hmms._rows.size
+    def ram_bytes(self) -> int:
+        return 2 * self._hmms.rows.size + 4 * CHAIN_STEPS * (1 + CHAIN_FEATURES)
 
     def source(self, far: int) -> str:
         arguments = f"_CHAINS, {bytes(self.owners)!r}, {far}, {self.entry_us}, {self.width}, {self._states}"
-        values = table("_CHAINS", self._hmms._rows, "<u2")
+        values = table("_CHAINS", self._hmms.rows, "<u2")
         return f"from {PACKAGE}.chains import Chains\n\n{values}\n\n_matcher = Chains({arguments})"
 
     def distances(self, outlines: Integers) -> Integers:
-        return in_batches(self._hmms.costs, chain_features(outlines), self.table_bytes // 4)
+        return in_batches(self._hmms.costs, chain_features(outlines), self._hmms.rows.size // 2)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ Kind: TypeAlias = Literal["acceleration", "rate", "angle"]
 
 MAX_CHANNELS = 81
 MAX_FEATURES = 16
+LONGEST_S = 40
 FRAME_HZ = 25
 LEVELS_PER_G = 1024
 LEVELS_PER_DPS = 4.096
@@ -44,6 +45,13 @@ def whole_numbers(values: object, dimensions: int, least: int, most: int, what: 
     return numbers.astype(np.int64)
 
 
+def milliseconds(seconds: float, least_s: float = 0) -> int:
+    """A time of a stored model, checked."""
+    if not least_s <= seconds <= LONGEST_S:
+        raise ValueError(f"one of its times is not from {least_s} to {LONGEST_S} s")
+    return round(1000 * seconds)
+
+
 def root(squares: Integers) -> Integers:
     return np.sqrt(squares).astype(np.int64)
 
@@ -71,9 +79,12 @@ class Frames:
         return self.counts * self.period_ms
 
     @property
-    def sizes(self) -> Integers:
-        """Of each take: its weight over time."""
-        return np.bincount(self.takes, self.weights, len(self.counts)).astype(np.int64) * self.period_ms
+    def degrees(self) -> Integers:
+        """The length of each take's path."""
+        return (self._sum_by_take(self.weights**2) >> 6) * self.period_ms >> 6
+
+    def _sum_by_take(self, values: Integers) -> Integers:
+        return np.bincount(self.takes, values, len(self.counts)).astype(np.int64)
 
     def where(self, is_kept: NDArray[np.bool_]) -> "Frames":
         """These frames, in all of the takes."""
@@ -84,12 +95,17 @@ class Frames:
         rows = is_kept[self.takes]
         return Frames(self.levels[rows], self.activity[rows], self.counts[is_kept], self.period_ms)
 
+    def spans(self, firsts: Integers, ends: Integers) -> "Frames":
+        """Runs of frames, each as a take."""
+        rows = np.concatenate([np.arange(first, end) for first, end in zip(firsts, ends, strict=True)])
+        return Frames(self.levels[rows], self.activity[rows], ends - firsts, self.period_ms)
+
     def resample(self, values: Integers, steps: int) -> Integers:
         """[take, step, column]: the means of `values` over steps of equal weight. Every take must have moved."""
         worth = self.weights * steps
         before = np.cumsum(worth) - worth
         areas = np.cumsum(values * worth[:, None], axis=0) - values * worth[:, None]
-        totals = self.sizes // self.period_ms
+        totals = self._sum_by_take(self.weights)
         edges = before[np.cumsum(self.counts) - self.counts, None] + totals[:, None] * np.arange(steps + 1)
         rows = np.searchsorted(before, edges, side="right") - 1
         reached = areas[rows] + values[rows] * (edges - before[rows])[:, :, None]
@@ -155,6 +171,10 @@ class Sensing:
         changes = _changes(levels[:, self._shows_change], counts) * (rate_hz // samples) >> 2
         activity = (np.abs(rates).sum(axis=1) + changes) // self._driver_count
         levels[:, self.is_rate] = rates * self._knee // (self._knee + np.abs(rates))
+        before = np.roll(levels, 1, axis=0)
+        firsts = (np.cumsum(counts) - counts)[counts > 0]
+        before[firsts] = levels[firsts]
+        levels = np.where(self._shows_change, before + levels >> 1, levels)
         return Frames(levels, activity, counts, 1000 * samples // rate_hz)
 
 
@@ -176,17 +196,19 @@ def _changes(levels: Integers, counts: Integers) -> Integers:
 class View:
     """Each feature is a weighted sum of the levels, in 256ths, plus an offset.
 
-    A view that `is_scaled` drops a movement's mean and size. Its last `summed` features are added up along the way.
+    The first `kept` features stay as they are. The others lose their mean and their size, in two groups: the last
+    `summed` are added up along the way first.
     """
 
     weights: list[list[int]]
     offsets: list[int]
-    is_scaled: bool
+    kept: int
     summed: int
 
     def __post_init__(self) -> None:
-        if len(self.projection) > MAX_FEATURES or not 0 <= self.summed <= self.feature_count * self.is_scaled:
-            raise ValueError("its view has too many features, or sums too many")
+        whole_numbers([self.kept, self.summed], 1, 0, MAX_FEATURES, "counts of features")
+        if not self.kept + self.summed <= len(self.projection) <= MAX_FEATURES:
+            raise ValueError("its view has too many features, or too few")
 
     @cached_property
     def projection(self) -> Integers:
@@ -206,11 +228,10 @@ class View:
         features = np.clip(products // UNIT_WEIGHT + self.projection[:, -1], -FEATURE_LIMIT, FEATURE_LIMIT - 1)
         columns = moving.resample(features, steps)
         sizes = np.full_like(columns[:, :1], FEATURES_PER_OUTLINE_UNIT * _MEAN_SIZE)
-        if self.is_scaled:
-            plain = self.feature_count - self.summed
-            columns[:, :, plain:] = columns[:, :, plain:].cumsum(axis=1)
-            columns -= columns.sum(axis=1, keepdims=True) // steps
-            for group, count in ((np.s_[:, :, :plain], plain), (np.s_[:, :, plain:], self.summed)):
-                total = np.abs(columns[group]).sum(axis=(1, 2), keepdims=True)
-                sizes[group] = total // max(count * steps, 1) + _LEAST_SIZE
+        first_summed = self.feature_count - self.summed
+        columns[..., first_summed:] = columns[..., first_summed:].cumsum(axis=1)
+        for group in (np.s_[..., self.kept : first_summed], np.s_[..., first_summed:]):
+            columns[group] -= columns[group].sum(axis=1, keepdims=True) // steps
+            total = np.abs(columns[group]).sum(axis=(1, 2), keepdims=True)
+            sizes[group] = total // max(columns[0][group].size, 1) + _LEAST_SIZE
         return np.clip((columns * _MEAN_SIZE + (sizes >> 1)) // sizes, -OUTLINE_LIMIT, OUTLINE_LIMIT - 1)

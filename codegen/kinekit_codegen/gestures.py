@@ -6,169 +6,19 @@ gesture. Distances stop at `far`.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from kinekit_codegen.gesture_matchers import BELIEVED, LARGEST_DISTANCE, MAX_LABELS, PACKAGE, Chains, Contest, Templates
-from kinekit_codegen.gesture_signals import FRAME_HZ, LARGEST_LEVEL, Frames, Sensing, View, root, whole_numbers
-from kinekit_codegen.program import Cost, Integers, in_batches, table
+from kinekit_codegen.gesture_matchers import BELIEVED, PACKAGE
+from kinekit_codegen.gesture_movements import Movements
+from kinekit_codegen.gesture_poses import Poses
+from kinekit_codegen.gesture_signals import (
+    Sensing,
+)
+from kinekit_codegen.program import Cost, Integers
 
-LONGEST_S = 40
-_LARGEST_SIZE = 1 << 24
-_LARGEST_POSE_GAP = 2048
-_CODE_BYTES = 13_000
-
-
-def _ms(seconds: float, least_s: float = 0) -> int:
-    if not least_s <= seconds <= LONGEST_S:
-        raise ValueError(f"one of its times is not from {least_s} to {LONGEST_S} s")
-    return round(1000 * seconds)
-
-
-@dataclass(frozen=True)
-class Gate:
-    """What a movement needs to be this label. One that begins another gesture must be followed by `wait_s` more rest.
-
-    A size is the root of the movement's speed, summed over its milliseconds.
-    """
-
-    label: int
-    reach: int
-    least_s: float
-    least_size: int
-    most_size: int
-    wait_s: float
-
-    def __post_init__(self) -> None:
-        whole_numbers([self.label], 1, 0, MAX_LABELS - 1, "labels")
-        whole_numbers([self.reach], 1, 0, LARGEST_DISTANCE, "reaches")
-        whole_numbers(self.numbers, 1, 0, _LARGEST_SIZE, "sizes")
-
-    @property
-    def numbers(self) -> tuple[int, ...]:
-        return self.label, self.reach, _ms(self.least_s), self.least_size, self.most_size, _ms(self.wait_s)
-
-
-@dataclass(frozen=True)
-class Movements:
-    """A gesture moves for at most `longest_s` in all, and pauses for at most `pause_s` at a time."""
-
-    view: View
-    matcher: Templates | Chains
-    gates: list[Gate]
-    far: int
-    longest_s: float
-    pause_s: float
-
-    def __post_init__(self) -> None:
-        whole_numbers([self.far], 1, 1, LARGEST_DISTANCE, "far")
-        _ms(self.longest_s, least_s=0.1)
-        _ms(self.pause_s)
-        if self.matcher.feature_count != self.view.feature_count:
-            raise ValueError("its matcher and its view differ in their features")
-        if set(self.matcher.owners) != set(range(len(self.gates))):
-            raise ValueError("its gates do not match its gestures")
-
-    @property
-    def _longest_frames(self) -> int:
-        return _ms(self.longest_s) * FRAME_HZ // 1000
-
-    @property
-    def judging_us(self) -> int:
-        outline_us = self.view.feature_count * (380 + self._longest_frames)
-        return outline_us + len(self.matcher.owners) * self.matcher.entry_us
-
-    @property
-    def ram_bytes(self) -> int:
-        features, matcher = self.view.feature_count, self.matcher
-        track = 2 * (1 + features) << (self._longest_frames - 1).bit_length()
-        tables = 4 * self.view.projection.size + matcher.table_bytes + 36 * len(self.gates)
-        return matcher.code_bytes + track + tables + matcher.steps * (4 * features + matcher.width)
-
-    def source(self) -> str:
-        view, matcher = self.view, self.matcher
-        shape = f"{view.feature_count}, {view.summed}, {view.is_scaled}, {matcher.steps}, {matcher.width}"
-        gates = "".join(f"    {gate.numbers},\n" for gate in self.gates)
-        times = f"{_ms(self.longest_s)}, {_ms(self.pause_s)}"
-        return (
-            f"{matcher.source(self.far)}\n\n{table('_PROJECTION', view.projection, '<i4')}\n\n_GATES = (\n{gates})\n\n"
-            f"_movements = Movements(View(_PROJECTION, {shape}), _matcher, _GATES, {times})"
-        )
-
-    def contest(self, moving: Frames) -> Contest:
-        distances = self.matcher.distances(self.view.outlines(moving, self.matcher.steps))
-        return Contest.of(distances, self.matcher.owners, self.far)
-
-    def judge(self, moving: Frames) -> tuple[Integers, Integers]:
-        """Each take's nearest label, and the confidence in it."""
-        labels, confidences = np.zeros((2, len(moving.counts)), np.int64)
-        is_judged = (moving.counts > 0) & (moving.durations_ms <= _ms(self.longest_s))
-        if is_judged.any():
-            moving = moving.of_takes(is_judged)
-            contest = self.contest(moving)
-            gates = np.array([gate.numbers for gate in self.gates])[contest.winners]
-            labels[is_judged], reaches, least_ms, least_sizes, most_sizes, _ = gates.T
-            passes = (moving.durations_ms >= least_ms) & (least_sizes <= moving.sizes) & (moving.sizes <= most_sizes)
-            confidences[is_judged] = passes * contest.confidences(reaches)
-        return labels, confidences
-
-
-def pose_distances(poses: Integers, points: Integers) -> Integers:
-    def batch(some: Integers) -> Integers:
-        return root((np.minimum(np.abs(some[:, None] - points), _LARGEST_POSE_GAP) ** 2).sum(axis=2))
-
-    return in_batches(batch, poses, points.size)
-
-
-@dataclass(frozen=True)
-class Poses:
-    """`points` has the levels of all channels but the rates, and `labels` the label of each point."""
-
-    points: list[list[int]]
-    labels: list[int]
-    reach: int
-    far: int
-    hold_s: float
-
-    def __post_init__(self) -> None:
-        whole_numbers([self.reach, self.far], 1, 1, LARGEST_DISTANCE, "poses' reach and far")
-        _ms(self.hold_s, least_s=0.1)
-        if len(whole_numbers(self.labels, 1, 0, MAX_LABELS - 1, "labels")) != len(self._values):
-            raise ValueError("its poses do not match their labels")
-
-    @cached_property
-    def _values(self) -> Integers:
-        return whole_numbers(self.points, 2, -LARGEST_LEVEL, LARGEST_LEVEL, "poses")
-
-    @property
-    def width(self) -> int:
-        return self._values.shape[1]
-
-    @property
-    def _entry_us(self) -> int:
-        return 120 + self.width
-
-    @property
-    def judging_us(self) -> int:
-        return len(self.labels) * self._entry_us
-
-    @property
-    def ram_bytes(self) -> int:
-        return 600 + 4 * self.width * (4 + len(self.labels))
-
-    def source(self) -> str:
-        points = f"Points(_POINTS, {bytes(self.labels)!r}, {self.far}, {self._entry_us})"
-        radius = round((self.reach * self.far) ** 0.5)
-        return (
-            f"from {PACKAGE}.points import Points\n\n{table('_POINTS', self._values, '<i4')}\n\n"
-            f"_poses = Poses({points}, {self.width}, {self.reach}, {radius}, {_ms(self.hold_s)})"
-        )
-
-    def judge(self, poses: Integers) -> tuple[Integers, Integers]:
-        contest = Contest.of(pose_distances(poses, self._values), self.labels, self.far)
-        return contest.winners, contest.confidences(self.reach)
+_OBJECT_BYTES = 2500
 
 
 @dataclass(frozen=True)
@@ -211,14 +61,23 @@ class Gestures:
         return ", ".join([f"{self.gesture_count} gesture{'s' * (self.gesture_count > 1)}", *parts])
 
     @property
-    def cost(self) -> Cost:
-        """The time is of a sample that ends a frame of movement, as every one does at 25 Hz. The RAM is a Finder's."""
+    def frame_us(self) -> int:
+        """Of a sample that ends a frame of movement, as every one does at 25 Hz."""
         time_us = 400 + 4 * self.channel_count
         if self.movements:
             time_us += round(0.4 * self.movements.view.projection.size)
         if self.poses:
-            time_us += 300 + 3 * self.channel_count
-        return Cost(time_us, _CODE_BYTES + 13 * self.channel_count + sum(part.ram_bytes for part in self._parts))
+            time_us += 120 + 3 * self.channel_count
+        return time_us
+
+    @property
+    def cost(self) -> Cost:
+        """The time is a frame's, shared among its four samples at 100 Hz.
+
+        The RAM is the tables' and a Finder's. The firmware's own code is not counted, as for other models.
+        """
+        ram_bytes = _OBJECT_BYTES + 17 * self.channel_count + sum(part.ram_bytes for part in self._parts)
+        return Cost(self.frame_us // 4, ram_bytes)
 
     @property
     def judging_us(self) -> int:

@@ -74,10 +74,10 @@ class GaussianHmms:
     firmware_module = "kinekit_fw.recognition.gaussian_hmm"
 
     def __post_init__(self) -> None:
-        _check_gates(self.gates, len(self._rows))
+        _check_gates(self.gates, len(self.rows))
 
     @cached_property
-    def _rows(self) -> Integers:
+    def rows(self) -> Integers:
         """[gesture, state]: the costs of staying, arriving and emitting, then each feature's mean and weight."""
         stays, means, deviations = (np.array([getattr(c, name) for c in self.chains]) for name in Chain.__annotations__)
         if means.ndim != 3 or means.shape != deviations.shape or means.shape[:2] != stays.shape:
@@ -97,20 +97,20 @@ class GaussianHmms:
 
     @property
     def size(self) -> str:
-        return f"{len(self.chains)} gestures of {self._rows.shape[1]} states"
+        return f"{len(self.chains)} gestures of {self.rows.shape[1]} states"
 
     @property
     def cost(self) -> Cost:
-        return Cost(_SAMPLE_US, 2200 + 2 * self._rows.size)
+        return Cost(_SAMPLE_US, 2200 + 2 * self.rows.size)
 
     def source(self) -> str:
-        arguments = f"_TABLE, {self._rows.shape[1]}, {self.feature_count}"
-        tables = [table("_TABLE", self._rows, "<u2")]
+        arguments = f"_TABLE, {self.rows.shape[1]}, {self.feature_count}"
+        tables = [table("_TABLE", self.rows, "<u2")]
         return _source(self.firmware_module, "GaussianHmms", tables, arguments, self.gates)
 
     def costs(self, features: Integers) -> Integers:
         """The board's cost of each gesture, bit for bit, for features of [take, step, feature] in Q10."""
-        rows = self._rows
+        rows = self.rows
         totals = np.full((len(features), *rows.shape[:2]), _IMPOSSIBLE)
         for step in range(features.shape[1]):
             values = features[:, step, None, None, : self.feature_count] + 1024 * FEATURE_LIMIT
@@ -147,12 +147,12 @@ class CodebookHmms:
             raise ValueError("its codebook is not one of the paper's")
         if not all(0 < symbol < symbol_count(self.levels, self.roll_levels) for symbol in self.symbols):
             raise ValueError("a symbol is not in its codebook")
-        if self._rows.shape[1:] != (1 + CODEBOOK_STATES + len(self.symbols), CODEBOOK_STATES):
+        if self.rows.shape[1:] != (1 + CODEBOOK_STATES + len(self.symbols), CODEBOOK_STATES):
             raise ValueError("its tables do not match its symbols")
         _check_gates(self.gates, len(self.hmms))
 
     @cached_property
-    def _rows(self) -> Integers:
+    def rows(self) -> Integers:
         return _costs([np.vstack([hmm.starts, hmm.transitions, np.transpose(hmm.emissions)]) for hmm in self.hmms])
 
     @cached_property
@@ -167,10 +167,10 @@ class CodebookHmms:
 
     @property
     def cost(self) -> Cost:
-        return Cost(_SAMPLE_US, 2700 + 2 * (self._rows.size + self._places.size))
+        return Cost(_SAMPLE_US, 2700 + 2 * (self.rows.size + self._places.size))
 
     def source(self) -> str:
-        tables = [table("_TABLE", self._rows, "<u2"), table("_PLACES", self._places, "<u2")]
+        tables = [table("_TABLE", self.rows, "<u2"), table("_PLACES", self._places, "<u2")]
         arguments = f"_TABLE, _PLACES, {self.levels}, {self.roll_levels}"
         return _source(self.firmware_module, "CodebookHmms", tables, arguments, self.gates)
 
@@ -179,9 +179,9 @@ class CodebookHmms:
         places = self._places[symbols]
         if not places.all():
             return None
-        emissions = self._rows[:, CODEBOOK_STATES + places].swapaxes(0, 1)
-        totals = self._rows[:, 0] + emissions[0]
+        emissions = self.rows[:, CODEBOOK_STATES + places].swapaxes(0, 1)
+        totals = self.rows[:, 0] + emissions[0]
         for emission in emissions[1:]:
-            totals = (totals[:, :, None] + self._rows[:, 1 : 1 + CODEBOOK_STATES]).min(axis=1) + emission
+            totals = (totals[:, :, None] + self.rows[:, 1 : 1 + CODEBOOK_STATES]).min(axis=1) + emission
         costs: Integers = totals.min(axis=1) // len(symbols)
         return costs

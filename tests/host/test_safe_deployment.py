@@ -44,7 +44,9 @@ def test_a_power_cut_at_any_write_leaves_a_version_that_starts(board, project, t
 )
 def test_a_version_that_fails_to_start_gives_way_to_the_last_good_one(board, project, monkeypatch, code, cause):
     good = kinekit.deploy(project, board)
-    bad = dataclasses.replace(good, version="bad", files=good.files | {"kinekit_model.py": code.encode()})
+    bad = dataclasses.replace(
+        good, version="bad", files=good.files | {"kinekit_model.py": f"BOUNDS = None\n{code}".encode()}
+    )
     monkeypatch.setattr("kinekit.workflows.building.build", lambda *_: bad)
     with pytest.raises(kinekit.BoardError, match=f"did not start: .*{cause}.*last good version is running"):
         kinekit.deploy(project, board)

@@ -106,7 +106,8 @@ class Pointer:
         if axis == activity.ROLL or axis == activity.BOUNCING:  # a tilt is a command, and must not end in a click
             halt(state)
         clicks = update(state, self._level_rates, dt_ms)
-        across, down = state[PIXELS], state[PIXELS + 1]
+        across = state[PIXELS]
+        down = state[PIXELS + 1]
         self.has_moved = bool(across or down)
         if self.has_moved:
             state[PIXELS] = state[PIXELS + 1] = 0

@@ -13,11 +13,11 @@ from micropython import const
 from kinekit_fw.motion.fixed import root
 from kinekit_fw.recognition.hmms import Hmms
 from kinekit_fw.recognition.trail import Trail, path_length
+from kinekit_fw.recognition.viterbi import viterbi
 
 _STEPS = const(24)
 _FEATURES = const(12)
 _LIMIT = const(2048)
-_IMPOSSIBLE = const(1 << 29)
 
 
 @micropython.viper
@@ -92,35 +92,6 @@ def _describe(points: ptr32, features: ptr32) -> object:
         features = ptr32(uint(features) + 4 * _FEATURES)
 
 
-@micropython.viper
-def _viterbi(table: ptr16, gesture: int, states: int, used: int, features: ptr32, costs: ptr32) -> int:
-    """A state's row is the costs of staying, of arriving and of emitting, then each feature's mean and weight."""
-    row_bytes = 6 + 4 * used
-    for state in range(states):
-        costs[state] = _IMPOSSIBLE
-    for step in range(_STEPS):
-        state = step if step < states else states - 1
-        while state >= 0:
-            row = ptr16(uint(table) + (gesture * states + state) * row_bytes)
-            cost = costs[state] + row[0] if step else 0
-            if state > 0 and costs[state - 1] + row[1] < cost:
-                cost = costs[state - 1] + row[1]
-            cost += row[2]
-            square = 0
-            for at in range(used):
-                gap = (features[at] + _LIMIT - row[3]) * row[4] + 8192 >> 14
-                square += gap * gap
-                row = ptr16(uint(row) + 4)
-            costs[state] = cost + (square >> 4)
-            state -= 1
-        features = ptr32(uint(features) + 4 * _FEATURES)
-    cost = _IMPOSSIBLE
-    for state in range(states):
-        if costs[state] < cost:
-            cost = costs[state]
-    return cost // _STEPS
-
-
 class GaussianHmms(Hmms):
     def __init__(self, table: bytes, states: int, feature_count: int, gates: tuple[tuple[int, int], ...]) -> None:
         super().__init__(gates)
@@ -138,4 +109,4 @@ class GaussianHmms(Hmms):
         return True
 
     def _cost(self, gesture: int) -> int:
-        return _viterbi(self._table, gesture, self._states, self._feature_count, self._features, self._costs)
+        return viterbi(self._table, gesture, self._states, self._feature_count, self._features, self._costs)

@@ -5,9 +5,9 @@ from array import array
 import micropython
 from micropython import const
 
-from kinekit_fw.recognition.gaussian_hmm import _viterbi
 from kinekit_fw.recognition.gestures.model import Matcher
 from kinekit_fw.recognition.gestures.outline import MIDDLE
+from kinekit_fw.recognition.viterbi import viterbi
 
 # What the kernel expects.
 _STEPS = const(24)
@@ -39,4 +39,4 @@ class Chains(Matcher):
 
     def distance(self, observed: array[int], entry: int) -> int:
         _widen(observed, self._features, self._width)
-        return _viterbi(self.table, entry, self._states, 1 + self._width, self._features, self._costs)
+        return viterbi(self.table, entry, self._states, 1 + self._width, self._features, self._costs)

@@ -32,7 +32,9 @@ class Contest:
             if owner == self.winner:
                 self._nearest = min(self._nearest, distance)
             elif distance < self._nearest:
-                self.winner, self._nearest, self._rival = owner, distance, self._nearest
+                self.winner = owner
+                self._rival = self._nearest
+                self._nearest = distance
             else:
                 self._rival = distance
         self._entry += 1

@@ -2,10 +2,14 @@
 
 from array import array
 
+from micropython import const
+
 from kinekit_fw.recognition.gestures.frames import Frames
 from kinekit_fw.recognition.gestures.holds import Holds
 from kinekit_fw.recognition.gestures.model import Model
 from kinekit_fw.recognition.gestures.strokes import Strokes
+
+_LONGEST_SLICE_US = const(1 << 29)  # arithmetic on a larger integer would allocate
 
 
 class Finder:
@@ -19,7 +23,7 @@ class Finder:
         self.label = -1
         self.start_age = self.end_age = self.confidence = 0
         self.is_busy = False
-        self._slice_us = slice_us
+        self._slice_us = min(slice_us, _LONGEST_SLICE_US)
         self._frames = Frames(model.sensing, rate_hz)
         self._strokes = Strokes(model.movements, self._frames) if model.movements else None
         self._holds = Holds(model.poses, self._frames) if model.poses else None
@@ -27,7 +31,8 @@ class Finder:
 
     def step(self, values: array[int]) -> bool:
         """Take one sample of the model's channels."""
-        strokes, holds = self._strokes, self._holds
+        strokes = self._strokes
+        holds = self._holds
         self._frame_age += 1
         if self._frames.step(values):
             self._frame_age = 0

@@ -44,8 +44,8 @@ def _add(sums: ptr32, values: ptr32, channels: int) -> object:
 
 
 @micropython.viper
-def _close(sums: ptr32, levels: ptr32, followers: ptr32, kinds: ptr8, settings: ptr32, is_first: bool) -> int:
-    """Turns the sums into levels, and returns the frame's weight."""
+def _close(sums: ptr32, levels: ptr32, past: ptr32, kinds: ptr8, settings: ptr32, is_first: bool) -> int:
+    """Turns the sums into levels, and returns the frame's weight. `past` has each channel's follower and last level."""
     rates = 0
     changes = 0
     for channel in range(settings[_CHANNELS]):
@@ -61,14 +61,17 @@ def _close(sums: ptr32, levels: ptr32, followers: ptr32, kinds: ptr8, settings: 
             rates += speed
             level = level * settings[_KNEE] // (settings[_KNEE] + speed)  # a rate's peaks vary most from take to take
         elif kind & _SHOWS_CHANGE:
-            follower = level if is_first else followers[channel]
+            follower = level if is_first else past[2 * channel]
+            before = level if is_first else past[2 * channel + 1]
             if level - _PLAY > follower:
                 changes += level - _PLAY - follower
                 follower = level - _PLAY
             elif level + _PLAY < follower:
                 changes += follower - level - _PLAY
                 follower = level + _PLAY
-            followers[channel] = follower
+            past[2 * channel] = follower
+            past[2 * channel + 1] = level
+            level = before + level >> 1  # a change lies between two frames
         levels[channel] = level
     activity = (rates + (changes * settings[_HZ] >> _CHANGE_TO_RATE)) // settings[_DRIVERS]
     if activity <= settings[_REST]:
@@ -84,14 +87,16 @@ class Frames:
         self.samples = (rate_hz + _FRAME_HZ - 1) // _FRAME_HZ
         self.period_ms = 1000 * self.samples // rate_hz
         self.kinds = sensing.kinds
+        self.weight = 0
         self.levels = array("i", [0] * self.channels)
         self._sums = array("i", self.levels)
-        self._followers = array("i", self.levels)
+        self._past = array("i", [0] * (2 * self.channels))
         self._settings = array(
             "i",
             (self.channels, self.samples, rate_hz // self.samples, sensing.knee, sensing.driver_count, sensing.rest),
         )
-        self.forget()
+        self._missing = self.samples
+        self._is_first = True
 
     def step(self, values: array[int]) -> bool:
         """True if it has made a frame."""
@@ -99,7 +104,7 @@ class Frames:
         self._missing -= 1
         if self._missing:
             return False
-        self.weight = _close(self._sums, self.levels, self._followers, self.kinds, self._settings, self._is_first)
+        self.weight = _close(self._sums, self.levels, self._past, self.kinds, self._settings, self._is_first)
         self._missing = self.samples
         self._is_first = False
         return True
@@ -108,5 +113,5 @@ class Frames:
         for channel in range(self.channels):
             self._sums[channel] = 0
         self.weight = 0
-        self._missing: int = self.samples
-        self._is_first: bool = True
+        self._missing = self.samples
+        self._is_first = True

@@ -41,11 +41,13 @@ class Holds:
 
     def spend_stop(self) -> None:
         """The pose that a gesture ends in is a part of that gesture."""
-        self._spent_at, self._stop = self._stop, self._spent_at
+        for at in range(self._poses.width):
+            self._spent_at[at] = self._stop[at]
         self._spent = _EVERYTHING
 
     def step_frame(self) -> None:
-        poses, frames = self._poses, self._frames
+        poses = self._poses
+        frames = self._frames
         if not self.is_judging or frames.weight:
             self._take(self._pose)
         if self._is_lost:

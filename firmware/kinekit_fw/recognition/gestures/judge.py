@@ -9,18 +9,22 @@ from kinekit_fw.recognition.gestures.outline import Outline
 from kinekit_fw.recognition.gestures.track import Track
 
 # A part of the outline on a Pico, and what each frame adds to one that resamples.
-_PART_US = const(190)
+_PART_US = const(170)
 _FRAME_US = const(1)
 
 
 class Judge:
-    """Once `work` is done, `label` is the gesture or -1, and `wait_ms` the further rest that must follow it."""
+    """Once `work` is done, `label` is the gesture or -1.
+
+    For a stream it also says whether that `is_too_brief` to be meant, and the `wait_ms` of more rest that must follow.
+    """
 
     def __init__(self, movements: Movements, frames: Frames) -> None:
         self._longest = movements.longest_ms // frames.period_ms
         self.track = Track(movements.view, frames, self._longest)
         self.label = -1
         self.confidence = self.wait_ms = 0
+        self.is_too_brief = False
         self._movements = movements
         self._period_ms = frames.period_ms
         self._outline = Outline(movements.view, self.track)
@@ -58,10 +62,11 @@ class Judge:
                 return False
 
     def _decide(self) -> None:
-        label, reach, least_ms, least_size, most_size, self.wait_ms = self._movements.gates[self._contest.winner]
-        is_intact = self.track.since(self._first) <= self.track.mask + 1  # newer movement has not overwritten it
-        is_long_enough = self._count * self._period_ms >= least_ms
-        if is_intact and is_long_enough and least_size <= self._weight * self._period_ms <= most_size:
+        label, reach, least, most, least_ms, self.wait_ms = self._movements.gates[self._contest.winner]
+        track = self.track
+        is_intact = track.since(self._first) <= track.mask + 1  # newer movement has not overwritten it
+        self.is_too_brief = self._count * self._period_ms < least_ms
+        if is_intact and least <= track.degrees(self._first, self._count) <= most:
             self.confidence = self._contest.confidence(reach)
         if self.confidence >= BELIEVED:
             self.label = label

@@ -25,11 +25,11 @@ class Sensing:
 
 
 class View:
-    def __init__(self, projection: bytes, features: int, summed: int, is_scaled: bool, steps: int, width: int) -> None:
+    def __init__(self, projection: bytes, features: int, kept: int, summed: int, steps: int, width: int) -> None:
         self.projection = projection
         self.features = features
+        self.kept = kept
         self.summed = summed
-        self.is_scaled = is_scaled
         self.steps = steps
         self.width = width
 

@@ -1,4 +1,4 @@
-"""Naming a whole take. kinekit_codegen.gestures holds its twin."""
+"""Naming a whole take. `Gestures.name` in kinekit_codegen.gestures is its twin."""
 
 from array import array
 

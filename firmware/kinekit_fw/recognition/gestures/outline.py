@@ -9,7 +9,7 @@ from kinekit_fw.recognition.gestures.model import View
 from kinekit_fw.recognition.gestures.track import ZERO, Track
 
 MIDDLE = const(128)  # the byte that stands for zero
-_UNSCALED = const(16)  # features to one step of a byte
+_KEPT_STEP = const(16)  # how much of a kept feature is one step of a byte
 _MEAN_SIZE = const(24)  # of scaled features, in steps of a byte
 _LEAST_SIZE = const(8)  # added to a size, so that noise is not scaled up into a shape
 
@@ -71,26 +71,32 @@ class Outline:
         self._view = view
         self._track = track
         self._columns = array("i", bytearray(4 * view.steps * view.features))
-        self._plain_size = self._summed_size = 0
+        self._scaled_size = self._summed_size = 0
 
     def make(self, part: int, first: int, weight: int) -> None:
         """Of the frames from position `first`, which have this weight in all."""
-        view, track = self._view, self._track
-        feature = part % view.features
-        plain = view.features - view.summed
-        if part >= view.features:
-            if not view.is_scaled:
-                size = _UNSCALED * _MEAN_SIZE
-            elif feature < plain:
-                size = self._plain_size // (plain * view.steps) + _LEAST_SIZE
-            else:
-                size = self._summed_size // (view.summed * view.steps) + _LEAST_SIZE
-            _narrow(self._columns, self.values, feature, view.steps, view.width, size)
-            return
         if not part:
-            self._plain_size = self._summed_size = 0
+            self._scaled_size = self._summed_size = 0
+        if part < self._view.features:
+            self._make_column(part, first, weight)
+        else:
+            self._make_bytes(part - self._view.features)
+
+    def _make_column(self, feature: int, first: int, weight: int) -> None:
+        view = self._view
+        track = self._track
         _resample(track.ring, self._columns, first, track.stride, track.mask, feature, weight, view.steps)
-        if feature >= plain:
+        if feature >= view.features - view.summed:
             self._summed_size += _centre(self._columns, feature * view.steps, view.steps, True)
-        elif view.is_scaled:
-            self._plain_size += _centre(self._columns, feature * view.steps, view.steps, False)
+        elif feature >= view.kept:
+            self._scaled_size += _centre(self._columns, feature * view.steps, view.steps, False)
+
+    def _make_bytes(self, feature: int) -> None:
+        view = self._view
+        if feature >= view.features - view.summed:
+            size = self._summed_size // (view.summed * view.steps) + _LEAST_SIZE
+        elif feature >= view.kept:
+            size = self._scaled_size // ((view.features - view.kept - view.summed) * view.steps) + _LEAST_SIZE
+        else:
+            size = _KEPT_STEP * _MEAN_SIZE
+        _narrow(self._columns, self.values, feature, view.steps, view.width, size)

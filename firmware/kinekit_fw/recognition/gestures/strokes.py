@@ -31,8 +31,10 @@ class Strokes:
         self._ages_ms = [0] * _KEPT
         self._stroke = 0  # the earliest that is being judged
         self._rest_after_ms = 0  # that followed them
-        self.forget()
-        self._still_ms: int = _LONG_AGO_MS
+        self._count = 0
+        self._still_ms = _LONG_AGO_MS
+        self._state = _IDLE
+        self._is_unjudged = False  # there is movement that no judging has begun on
 
     def forget(self) -> None:
         self._count = self._still_ms = 0
@@ -64,7 +66,7 @@ class Strokes:
     def work(self, budget_us: int) -> bool:
         judge = self.judge
         if self._state == _JUDGING and judge.work(budget_us):
-            if judge.label >= 0:
+            if judge.label >= 0 and not judge.is_too_brief:
                 self._state = _WAITING
             else:
                 self._judge_at_most(0 if self._is_unjudged else self._stroke)

@@ -13,6 +13,7 @@ from kinekit_fw.recognition.gestures.model import View
 
 ZERO = const(4096)
 _WEIGHT_BITS = const(8)  # of the projection
+_HALF_DEGREE_BITS = const(6)  # activity times milliseconds is 2^12 a degree; two shifts keep the product small
 _POSITIONS = const((1 << 28) - 1)  # a mask that keeps them small integers
 
 
@@ -29,10 +30,11 @@ def _project(weights: ptr32, levels: ptr32, channels: int, ring: ptr16, at: int,
 
 
 @micropython.viper
-def _weigh(ring: ptr16, first: int, count: int, mask: int, stride: int) -> int:
+def _weigh(ring: ptr16, first: int, count: int, mask: int, stride: int, is_squared: bool) -> int:
     total = 0
     for frame in range(count):
-        total += ring[(first + frame & mask) * stride]
+        weight = ring[(first + frame & mask) * stride]
+        total += weight * weight if is_squared else weight
     return total
 
 
@@ -51,7 +53,8 @@ class Track:
         self._frames = frames
 
     def add(self) -> None:
-        frames, view = self._frames, self._view
+        frames = self._frames
+        view = self._view
         at = (self.end & self.mask) * self.stride
         self.ring[at] = frames.weight
         _project(view.projection, frames.levels, frames.channels, self.ring, at + 1, view.features)
@@ -61,4 +64,9 @@ class Track:
         return self.end - position & _POSITIONS
 
     def weight(self, first: int, count: int) -> int:
-        return _weigh(self.ring, first, count, self.mask, self.stride)
+        return _weigh(self.ring, first, count, self.mask, self.stride, False)
+
+    def degrees(self, first: int, count: int) -> int:
+        """The length of these frames' path."""
+        activity = _weigh(self.ring, first, count, self.mask, self.stride, True)
+        return (activity >> _HALF_DEGREE_BITS) * self._frames.period_ms >> _HALF_DEGREE_BITS

@@ -12,8 +12,9 @@ from kinekit_codegen.program import INPUT_LIMIT, table
 _MOST_FEATURES = 12
 _ROWS = 20_000
 _OUTLYING = 0.002  # of a label's rows, on each side
-_MARGIN = 1.0  # of a feature's width
-_LEARNED_WIDTH = 4  # standard deviations
+_MARGIN_DEVIATIONS = 2
+# For the motion features. Gravity's are wide, since the sensor sits at another angle on each wearer.
+_FIXED_MARGINS = (384, 384, 384, 576, 576, 1536, 1536, 1536)
 _FARTHEST = 1 << 20  # as in the firmware
 _WHOLE = 100
 
@@ -55,19 +56,19 @@ class Bounds(Table):
         return np.maximum(_WHOLE - (np.clip(excess, 0, _FARTHEST) * _WHOLE // self.margins).sum(axis=1), 0)
 
 
-def learn_bounds(features: Integers, classes: Integers, widths: tuple[int, ...] | None) -> Bounds:
+def learn_bounds(features: Integers, classes: Integers, is_motion: bool) -> Bounds:
     groups = [features[classes == label] for label in np.unique(classes)]
     groups = [group[:: len(group) // _ROWS + 1].astype(float) for group in groups]
     within = np.mean([group.var(axis=0) for group in groups], axis=0) + 1
     between = np.var([group.mean(axis=0) for group in groups], axis=0)
     chosen = np.sort(np.argsort(-between / within, kind="stable")[:_MOST_FEATURES])
-    scales = np.array(widths) if widths else _LEARNED_WIDTH * np.sqrt(within + between)
+    margins = np.array(_FIXED_MARGINS) if is_motion else _MARGIN_DEVIATIONS * np.sqrt(within + between)
     lows, highs = np.rint(
         [np.quantile(each[:, chosen], [_OUTLYING, 1 - _OUTLYING], axis=0) for each in groups]
     ).swapaxes(0, 1)
     return Bounds(
         features=chosen.tolist(),
-        margins=np.clip(np.rint(_MARGIN * scales[chosen]), 1, INPUT_LIMIT).astype(int).tolist(),
+        margins=np.clip(np.rint(margins[chosen]), 1, INPUT_LIMIT).astype(int).tolist(),
         lows=lows.astype(int).tolist(),
         highs=highs.astype(int).tolist(),
     )

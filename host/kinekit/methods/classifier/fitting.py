@@ -91,7 +91,7 @@ def fit(
                     "vote_s": recipe.vote_s,
                 },
                 "columns": columns,
-                "bounds": learn_bounds(features, classes, source.widths),
+                "bounds": learn_bounds(features, classes, bool(source.widths)),
                 "classifier": codegen.lower(fitted.estimator, fitted.scaler),
             }
         )

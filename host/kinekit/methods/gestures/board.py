@@ -39,7 +39,7 @@ def recogniser(model: DrawnModel, project: Project, layout: Layout) -> Recognise
         settings,
         whole=(whole, LONGEST_TAKE_S),
         tail_s=_LONGEST_WAIT_S,
-        busiest_us=program.cost.time_us,
+        busiest_us=program.frame_us,
     )
 
 
@@ -48,7 +48,7 @@ def _slice_us(program: Gestures, project: Project, layout: Layout) -> int:
     if layout.spare_us is None:
         return _AT_ONCE_US
     speed = _AT_ONCE_US / cost_on(project.profile, Cost(_AT_ONCE_US, 0)).time_us
-    slice_us = max(round(_SHARE_OF_SPARE * (layout.spare_us * speed - program.cost.time_us)), _LEAST_SLICE_US)
+    slice_us = max(round(_SHARE_OF_SPARE * (layout.spare_us * speed - program.frame_us)), _LEAST_SLICE_US)
     judging_ms = math.ceil(program.judging_us / slice_us) * 1000 // project.settings.sensor.rate_hz
     if judging_ms > _SLOW_MS:
         _log.warning(

@@ -12,6 +12,7 @@ from kinekit.project.sensor import Floats, Integers
 Mask: TypeAlias = NDArray[np.bool_]
 
 _MOST_FOLDS = 5
+_NO_ENTRY = 1e12  # a distance
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,11 @@ class Trial:
 
 @dataclass(frozen=True)
 class HeldOut:
-    """For each take that could be held out: its distance from its own gesture, and from the nearest other."""
+    """For each take that could be held out: its distance from its own gesture, and from the nearest two others."""
 
     own: Floats
     other: Floats
+    next_other: Floats
 
     @property
     def is_right(self) -> Mask:
@@ -47,8 +49,7 @@ def hold_out(
     measure: Callable[[Mask, Mask], tuple[Integers, Integers]], classes: Integers, people: Integers
 ) -> HeldOut:
     """`measure` learns from some takes. It gives the distances of others from each entry, and each entry's class."""
-    own: list[Floats] = [np.zeros(0)]
-    other = own.copy()
+    rows: list[Floats] = [np.zeros((3, 0))]
     folds = _folds(classes, people)
     for fold in np.unique(folds):
         is_shown = folds != fold
@@ -56,9 +57,10 @@ def hold_out(
         if is_scored.any():
             distances, entry_classes = measure(is_shown, is_scored)
             is_own = entry_classes == classes[is_scored, None]
-            own.append(np.where(is_own, distances, np.inf).min(axis=1))
-            other.append(np.where(is_own, np.inf, distances).min(axis=1))
-    return HeldOut(np.concatenate(own), np.concatenate(other))
+            others = np.where(is_own, _NO_ENTRY, distances)
+            next_others = np.where(entry_classes == entry_classes[others.argmin(axis=1), None], _NO_ENTRY, others)
+            rows.append(np.min([np.where(is_own, distances, _NO_ENTRY), others, next_others], axis=2))
+    return HeldOut(*np.hstack(rows))
 
 
 def _folds(classes: Integers, people: Integers) -> Integers:

@@ -1,7 +1,7 @@
 """Choosing how to match movements, among the variants that the board has room and time for."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,17 +9,24 @@ import numpy as np
 from kinekit.errors import DataError
 from kinekit.methods.gestures import gates
 from kinekit.methods.gestures.holding_out import HeldOut, Trial
+from kinekit.methods.gestures.pauses import allow_for_pauses
 from kinekit.methods.gestures.variants import Variant
 from kinekit.methods.gestures.views import ViewName, learn_view
 from kinekit.project.sensor import Integers
 from kinekit_codegen.gesture_matchers import CHAIN_FEATURES
+from kinekit_codegen.gesture_movements import Gate, Movements
+from kinekit_codegen.gesture_poses import Poses
 from kinekit_codegen.gesture_signals import MAX_FEATURES, Frames, Sensing
-from kinekit_codegen.gestures import Gate, Gestures, Movements, Poses
+from kinekit_codegen.gestures import Gestures
 
 # For each matcher, from the most to the least.
 _FEATURES = {"templates": (MAX_FEATURES, 12, 8), "hmm": (CHAIN_FEATURES, 8)}
-_PARTS = {"templates": (16, 12, 8, 6, 4, 3, 2, 1), "hmm": (8, 6, 4)}
-_BETTER_BY = 0.15  # of the errors, and at least one take, for a variant to replace one that was tried before
+_PARTS = {"templates": (12, 8, 6, 4, 3, 2, 1), "hmm": (8, 6, 4)}
+_TAKES_A_TEMPLATE, _USUAL_TEMPLATES = 10, 4
+_AXES = 3
+# How many fewer errors, as a share and in takes, a variant needs to replace one that was tried before. HMMs let more
+# unknown movement through, which these errors do not show.
+_BETTER_BY, _HMM_BETTER_BY = (0.15, 2), (0.5, 4)
 
 
 @dataclass(frozen=True)
@@ -64,7 +71,7 @@ class Lesson:
                     if best and self._draft(variant).cost.ram_bytes > self.budget.ram_bytes:
                         continue
                     results[variant] = variant.try_out(*self._seen_by(variant), self._owners, self.people)
-                    if best is None or _is_better(results[variant], results[best]):
+                    if best is None or _is_better(variant, best, results):
                         best = variant
         assert best, "there is no matcher"
         model = self._model(best, results[best], negatives)
@@ -72,23 +79,25 @@ class Lesson:
         return model, [held_out.trial(str(tried), is_chosen=tried == best) for tried, held_out in results.items()]
 
     def _views(self) -> list[ViewName]:
-        """The likeliest first. A hand's pose is much of a sign; a lone accelerometer's tilt and vigour are chance."""
-        if self.sensing.is_rate.any():
-            return ["measured", "shape"] if self.sensing.is_rate.all() else ["measured", "shape", "turning"]
-        is_lone = set(self.sensing.kinds) == {"acceleration"} and len(self.sensing.kinds) <= 3
-        return ["shape", "measured"] if is_lone else ["measured", "shape"]
+        """The likeliest first. A hand's pose is much of a sign; a lone sensor's tilt and vigour vary more."""
+        is_rate = self.sensing.is_rate
+        is_lone = "angle" not in self.sensing.kinds and (~is_rate).sum() <= _AXES
+        views: list[ViewName] = ["both", "shape", "measured"] if is_lone else ["measured", "shape"]
+        return [*views, "turning"] if is_rate.any() and not is_rate.all() else views
 
-    def _variants(self, view: ViewName, matcher: str) -> Iterator[Variant]:
+    def _variants(self, view: ViewName, matcher: str) -> list[Variant]:
         """Features come before parts. If nothing fits the budget, the smallest is still offered."""
         smallest = [Variant(view, matcher, features, _PARTS[matcher][-1]) for features in _FEATURES[matcher]]
         least = next((variant for variant in smallest if self.budget.allows(self._draft(variant))), smallest[-1])
         larger = (dataclasses.replace(least, parts=parts) for parts in _PARTS[matcher])
         most = next((variant for variant in larger if self.budget.allows(self._draft(variant))), least)
-        if matcher == "templates":
-            most = dataclasses.replace(most, parts=min(most.parts, int(np.bincount(self._owners).max())))
-            if most != least:
-                yield least  # a mean is steadier than its examples, where it is as good
-        yield most
+        if matcher == "hmm":
+            return [most]
+        # A mean is steadier than its examples, so there are more templates only where they are many or prove better.
+        takes_each = int(np.bincount(self._owners).max())
+        usual = min(max(takes_each // _TAKES_A_TEMPLATE, 1), _USUAL_TEMPLATES)
+        counts = dict.fromkeys(min(parts, most.parts, takes_each) for parts in (usual, 1, most.parts))
+        return [dataclasses.replace(most, parts=parts) for parts in counts]
 
     def _seen_by(self, variant: Variant) -> tuple[Sensing, Frames]:
         sensing = variant.sensing(self.sensing)
@@ -113,8 +122,10 @@ class Lesson:
         if len(negatives):
             movements = gates.keep_out(movements, sensing.frames(negatives, self.rate_hz), sensing.rest)
         frames = sensing.frames(self.takes, self.rate_hz)
-        return Gestures(sensing, gates.allow_for_pauses(movements, frames, sensing.rest, self.classes), self.poses)
+        return Gestures(sensing, allow_for_pauses(movements, frames, sensing.rest, self.classes), self.poses)
 
 
-def _is_better(new: HeldOut, old: HeldOut) -> bool:
-    return new.error_count <= old.error_count - max(_BETTER_BY * old.error_count, 1)
+def _is_better(new: Variant, old: Variant, results: dict[Variant, HeldOut]) -> bool:
+    share, takes = _HMM_BETTER_BY if (old.matcher, new.matcher) == ("templates", "hmm") else _BETTER_BY
+    errors = results[old].error_count
+    return results[new].error_count <= errors - max(share * errors, takes)

@@ -135,7 +135,7 @@ def _fit_signals(
     takes: list[Take], others: list[Take], recipe: Recipe, project: Project
 ) -> tuple[Gestures, tuple[str, ...]]:
     places, labels = [take.place for take in takes if take.place], labels_in(takes)
-    program, _ = fitting.fit(
+    program, trials = fitting.fit(
         [place.counts for place in places],
         [labels.index(take.label) for take in takes],
         [take.person for take in takes],
@@ -145,7 +145,11 @@ def _fit_signals(
         ("hmm",) if recipe.kind == "hmm" else ("templates", "hmm"),
         [take.place.counts for take in others if take.place],
     )
-    return program, ()
+    shares = {each: each.right_count / each.take_count for each in trials if each.take_count}
+    chosen = [f"{each.name} ({share:.1%})" for each, share in shares.items() if each.is_chosen]
+    rivals = [share for each, share in shares.items() if not each.is_chosen]
+    against = f", against {len(rivals)} other ways at {min(rivals):.1%} to {max(rivals):.1%}" if rivals else ""
+    return program, (f"matching: {' and '.join(chosen)}{against}",) if chosen else ()
 
 
 METHOD = GestureMethod()

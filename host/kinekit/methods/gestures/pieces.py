@@ -10,7 +10,7 @@ _WHOLE_S = 4
 _REST_S = 0.6  # between repetitions, once their slow ends are counted in
 _LONGEST_GESTURE_S = 8
 _LONG_HOLD_S = 6
-_EDGE_S = 1  # a movement this near to an end of a long hold only takes or leaves the pose
+_EDGE_S = 2  # a movement within this much of an end of a long hold only takes or leaves the pose
 _POSE_PIECE_S, _MOVING_PIECE_S, _MOST_PIECES = 1, 2, 8
 _OF_PEAK, _ABOVE_NOISE, _MOST_OF_PEAK = 0.1, 2, 0.3
 _FIDGET = 0.4  # of the usual repetition's path
@@ -39,19 +39,20 @@ def _movements(speeds: Floats, frame_hz: int) -> list[slice]:
     """Without the fidgets, which are much smaller than the rest."""
     floor = np.quantile(speeds, 0.1)
     peak = np.quantile(speeds, 0.9, weights=speeds + 1e-9, method="inverted_cdf")
-    if is_still(peak, floor):
+    if is_still(np.array(peak), np.array(floor)):
         return []
     rest = max(min(max(_OF_PEAK * peak, _ABOVE_NOISE * floor), _MOST_OF_PEAK * peak), LEAST_REST_DPS)
     runs = [run for (run,) in find_objects(label(maximum_filter1d(speeds > rest, round(_REST_S * frame_hz)))[0])]
-    paths = np.array([speeds[run][speeds[run] > rest].sum() for run in runs])
+    longest = _LONGEST_GESTURE_S * frame_hz  # or one unbroken run would make fidgets of all the others
+    paths = np.array([speeds[run][speeds[run] > rest][:longest].sum() for run in runs])
     usual = np.quantile(paths, 0.5, weights=paths, method="inverted_cdf")
     return [run for run, path in zip(runs, paths, strict=True) if path > _FIDGET * usual]
 
 
 def _hold_between(runs: list[slice], length: int, edge: int) -> slice | None:
     """What lies between the movements, if they are all at the ends."""
-    start = runs[0].stop if runs[0].start < edge else 0
-    stop = runs[-1].start if runs[-1].stop > length - edge else length
+    start = runs[0].stop if runs[0].stop < edge else 0
+    stop = runs[-1].start if runs[-1].start > length - edge else length
     return slice(start, stop) if all(run.stop <= start or run.start >= stop for run in runs) else None
 
 

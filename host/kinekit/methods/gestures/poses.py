@@ -7,8 +7,8 @@ from kinekit.methods.gestures.holding_out import HeldOut, Mask, hold_out
 from kinekit.methods.gestures.matchers import centres
 from kinekit.project.sensor import Integers
 from kinekit_codegen.gesture_matchers import LARGEST_DISTANCE
+from kinekit_codegen.gesture_poses import Poses, pose_distances
 from kinekit_codegen.gesture_signals import Frames, Sensing
-from kinekit_codegen.gestures import Poses, pose_distances
 
 # Pieces of one long hold are near copies, so a pose is given at least this much room on each channel: 0.12 g or 8°.
 _LEAST_LEVELS = 125

@@ -21,7 +21,8 @@ _KINDS: dict[str, Kind] = {
 }
 # A still take never gets this fast, nor this much faster than its slowest.
 _STILL_PEAK_DPS, _STILL_SWING_DPS = 20, 7
-_SHAKEN_DPS = 40  # of acceleration, which has noise and tremor in it
+_STILL_RANGE = 82  # levels: 0.08 g or 5°
+_PUSHED_DPS = 20  # more swing than noise and tremor give an acceleration
 _ABOVE_NOISE = 2.5
 _OF_USUAL_PEAK = 0.1
 _OF_GENTLEST_PEAK = 0.35
@@ -52,28 +53,37 @@ def learn_sensing(
 ) -> tuple[Sensing, NDArray[np.bool_]]:
     """Also says, for each label, whether it is a held pose."""
     sensing = plain_sensing(signals)
-    peaks, floors = _peaks_and_floors(sensing, takes, classes, rate_hz)
+    frames = sensing.frames(takes, rate_hz)
+    peaks, floors = _peaks_and_floors(frames, classes)
     if is_still(peaks, floors).any() and not sensing.feels_acceleration and "acceleration" in sensing.kinds:
         feeling = dataclasses.replace(sensing, feels_acceleration=True)
-        felt = _peaks_and_floors(feeling, takes, classes, rate_hz)
-        if (is_still(peaks, floors) & (felt[0] - felt[1] > _SHAKEN_DPS / 2)).any():  # a push that turns nothing
+        felt = _peaks_and_floors(feeling.frames(takes, rate_hz), classes)
+        if (is_still(peaks, floors) & (felt[0] - felt[1] > _PUSHED_DPS)).any():  # a push that turns nothing
             sensing, (peaks, floors) = feeling, felt
     is_pose = is_still(peaks, floors)
-    rest_dps = _ABOVE_NOISE * np.median(floors)
+    if not sensing.is_rate.any():  # without a gyroscope noise looks like speed, but it goes nowhere
+        is_pose |= _ranges(frames, classes) < _STILL_RANGE
+    rest_dps = _ABOVE_NOISE * float(np.median(floors))
     if is_pose.any():
         rest_dps = max(rest_dps, _ABOVE_NOISE / 2 * peaks[is_pose].max())
     if is_pose.all():
         rest_dps = max(rest_dps, _STILL_SWING_DPS)
     else:
-        rest_dps = max(rest_dps, _OF_USUAL_PEAK * np.median(peaks[~is_pose]))
+        rest_dps = max(rest_dps, _OF_USUAL_PEAK * float(np.median(peaks[~is_pose])))
         rest_dps = min(rest_dps, floors.min() + _OF_GENTLEST_PEAK * (peaks[~is_pose].min() - floors.min()))
     return dataclasses.replace(sensing, rest_dps=round(float(np.clip(rest_dps, LEAST_REST_DPS, 2000)), 1)), is_pose
 
 
-def _peaks_and_floors(
-    sensing: Sensing, takes: Sequence[Integers], classes: Integers, rate_hz: int
-) -> tuple[Floats, Floats]:
-    """The highest and lowest speed of each label's usual take."""
-    ranges = np.array([(take.max(), take.min()) for take in speeds_dps(sensing.frames(takes, rate_hz))])
-    usual = np.array([np.median(ranges[classes == label], axis=0) for label in range(classes.max() + 1)])
-    return usual[:, 0], usual[:, 1]
+def _peaks_and_floors(frames: Frames, classes: Integers) -> tuple[Floats, Floats]:
+    speeds = speeds_dps(frames)
+    return _usual([take.max() for take in speeds], classes), _usual([take.min() for take in speeds], classes)
+
+
+def _ranges(frames: Frames, classes: Integers) -> Floats:
+    """Of the channel that changes most."""
+    takes = np.split(frames.levels, np.cumsum(frames.counts)[:-1])
+    return _usual([np.ptp(take, axis=0).max() if len(take) else 0 for take in takes], classes)
+
+
+def _usual(of_takes: list[float], classes: Integers) -> Floats:
+    return np.array([np.median(np.array(of_takes)[classes == label]) for label in range(classes.max() + 1)])

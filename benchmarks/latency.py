@@ -1,0 +1,93 @@
+"""From the end of a real gesture to its command, through the whole loop of the emulated Pico."""
+
+import dataclasses
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+import kinekit
+from benchmarks.common import table
+from benchmarks.signals import GESTURE, first_and_later, joined, uwave_folder
+from kinekit import DrawnModel, KinekitError, Project, Workers
+from kinekit.apps.assembly import bundle_app
+from kinekit.bench.meter import Meter
+from kinekit.board.bundle import FOLDER
+from kinekit.board.link import Link
+from kinekit.board.simulation.emulated_pico import EmulatedPico
+from kinekit.project import Settings, nearest_project
+from kinekit.project.sensor import Floats
+from kinekit.recordings.signals import sensors_in
+from kinekit.workflows.building import recogniser_of
+
+_TAKES = 8
+_MOVING_DPS = 20
+_BUILD = f"from kinekit_fw import start\nloop, period_ms = start.build('{FOLDER}/settings.json')"
+# With the heap locked, the first byte of garbage would stop the loop.
+_RUN = "import micropython\nidle = lambda: None\nmicropython.heap_lock()\nloop.run(period_ms, idle, idle)"
+
+
+def _project(model: DrawnModel, rate_hz: int) -> Project:
+    """Each label sends a command of its own. Named sensors are behind a multiplexer, and so have no FIFO."""
+    settings = {
+        **{"version": 1, "app": "wrist", "sensor": {"rate_hz": rate_hz}, "controller": {"usb": False}},
+        "sensors": {name: {"channel": channel} for channel, name in enumerate(sensors_in(model.signals)) if name},
+        "commands": {label: f"type:{label}" for label in model.labels},
+        "motors": {"wrist": {"pin": 10}},
+    }
+    return dataclasses.replace(nearest_project(), settings=Settings.model_validate(settings))
+
+
+def _end(take: Floats) -> int:
+    """After the last sample in which the sensors turn, on average; with no gyroscope, where the take was cut."""
+    if take.shape[1] < 6:
+        return len(take)
+    speeds_dps = np.linalg.norm(take.reshape(len(take), -1, 6)[:, :, 3:], axis=2).mean(axis=1)
+    return int(np.flatnonzero(speeds_dps > _MOVING_DPS)[-1]) + 1
+
+
+def _measure(_: None, title: str, model: DrawnModel, paths: Sequence[Path], rate_hz: int) -> list[object]:
+    project = _project(model, rate_hz)
+    motion, spans = joined(model, paths, project)
+    ends = [(start + _end(motion[start:end]), f"type:{label}") for start, end, label in spans]
+    lead = 2 * rate_hz  # for the gyroscopes' calibration
+    felt = np.pad(np.pad(motion, ((lead, 0), (0, 0)), "edge"), ((0, 0), (0, -motion.shape[1] % 6)))
+    with EmulatedPico() as pico:
+        meter = Meter(pico)
+        pico.wire(project)
+        meter.load_bundle(bundle_app(project, recogniser_of(model, project)))
+        ram_bytes = meter.ram_bytes(_BUILD)
+        pico.feel(felt, rate_hz)
+        began_s = pico.now_s()
+        meter.launch(_RUN)
+        while "" in pico.sensors and not pico.sensor.samples_taken:  # a lone sensor's motion begins with its FIFO
+            pico.run_unread(0.001)
+            began_s = pico.now_s() - (pico.sensor.samples_taken + 1) / rate_hz
+        link = Link(pico)
+        frames = link.frames(len(felt) / rate_hz - (pico.now_s() - began_s))
+        events = filter(None, map(EventReader(link.settings).read, frames))
+        commands = [(pico.now_s(), event.label) for event in events if event.kind == "command"]
+    delays_ms = []
+    for end, name in ends:
+        end_s = began_s + (lead + end) / rate_hz
+        delays_ms += [1000 * (time_s - end_s) for time_s, sent in commands if sent == name and -2 < time_s - end_s < 2][
+            :1
+        ]
+    if not delays_ms:
+        raise KinekitError(f"no gesture of {title} was answered")
+    delays = (f"{delay:.0f} ms" for delay in (np.median(delays_ms), max(delays_ms)))
+    return [title, f"{len(delays_ms)} of {len(ends)}", *delays, link.health.lost_samples, f"{ram_bytes:,}"]
+
+
+def pico() -> str:
+    first, later = first_and_later("glove_letters")
+    moving = [path for path in later if not path.name.startswith("r_")]  # that one is a pose, and has no end
+    letters = [moving[at] for at in np.random.default_rng(0).choice(len(moving), _TAKES, replace=False)]
+    *known, stranger = sorted(uwave_folder().iterdir())
+    gestures = sorted(stranger.glob("*_d1_01.csv"))
+    jobs = [
+        ("26 letters, 5 sensors, 25 Hz", kinekit.train(first, GESTURE).model, letters, 25),
+        ("8 gestures, 1 sensor, 100 Hz", kinekit.train(known, GESTURE).model, gestures, 100),
+    ]
+    header = ["Real takes", "Answered", "Median delay", "Longest", "Samples lost", "The app's RAM, bytes"]
+    return table(header, Workers().map(_measure, None, jobs))
