@@ -13,6 +13,7 @@ from kinekit import DrawnModel, KinekitError, Project, Workers
 from kinekit.apps.assembly import bundle_app
 from kinekit.bench.meter import Meter
 from kinekit.board.bundle import FOLDER
+from kinekit.board.events import EventReader
 from kinekit.board.link import Link
 from kinekit.board.simulation.emulated_pico import EmulatedPico
 from kinekit.project import Settings, nearest_project
@@ -70,9 +71,8 @@ def _measure(_: None, title: str, model: DrawnModel, paths: Sequence[Path], rate
     delays_ms = []
     for end, name in ends:
         end_s = began_s + (lead + end) / rate_hz
-        delays_ms += [1000 * (time_s - end_s) for time_s, sent in commands if sent == name and -2 < time_s - end_s < 2][
-            :1
-        ]
+        own_s = [time_s - end_s for time_s, sent in commands if sent == name and abs(time_s - end_s) < 2]
+        delays_ms += [1000 * delay_s for delay_s in own_s[:1]]
     if not delays_ms:
         raise KinekitError(f"no gesture of {title} was answered")
     delays = (f"{delay:.0f} ms" for delay in (np.median(delays_ms), max(delays_ms)))

@@ -24,9 +24,12 @@ class Counter(Stage):
         self._counted_at = [0] * len(self._found)
         self._span: int = model["span_samples"]
         self._rest: int = model["rest_samples"]
+        self._needs: int = model["needs"]
         self._events = rig.events
 
     def step(self, sample: array[int]) -> bool:
+        if sample[-1] & self._needs != self._needs:
+            return True
         for _ in range(self._senses.step(sample)):
             inputs = self._senses.inputs
             at = len(inputs) - len(self._joints.values)

@@ -52,6 +52,9 @@ def app_settings(project: Project, recogniser: Recogniser | None) -> dict[str, A
     app["outputs"] = _outputs(project, recogniser, control)
     if settings.tracks_hand:
         app["glove"] = settings.glove.tracking(settings.sensor, layout.sensors)
+        # Among a model's own gestures, shapes that nothing is bound to would only be in the way.
+        is_bound = control and any(told != protocol.UNUSED for told in control["told"][len(app["labels"]) + 1 :])
+        app["hides_shapes"] = bool(recogniser and not recogniser.feedback and not is_bound)
         app["stages"] += [part("outputs.opengloves.OpenGloves")] * settings.glove.opengloves
     if settings.script:
         app["script"] = script_settings(project, app["labels"], control)

@@ -48,7 +48,6 @@ def people_in(examples: Iterable[Example]) -> list[str]:
 
 class Method(ABC, Generic[M, E]):
     schema: type[M]  # of its model.json
-    unit: str  # what its score counts, such as "samples"
     suffix: str | None = None  # of a file that `load` reads, besides model.json
     options: tuple[str, ...] = ()  # the fields of a recipe that this method alone reads
 

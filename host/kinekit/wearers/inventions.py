@@ -6,9 +6,9 @@ import numpy as np
 
 from kinekit.project.sensor import Floats
 
-_SLOT_S = 2.6  # for one repetition and its rest
-_LEAD_S = 0.6
-_MOVEMENT_S = 1.3
+_SLOT_S = 2.4  # for one repetition and its rest
+_LEAD_S = 0.5
+_MOVEMENT_S = 1.6
 _HARMONICS = np.arange(1, 4)
 
 
@@ -21,15 +21,15 @@ def repeated(name: str, times_s: Floats, seconds: float, channels: int, seed: in
     weights = np.random.default_rng(name_seed).normal(size=(len(_HARMONICS), channels)) / _HARMONICS[:, None] ** 0.5
     weights /= np.sqrt((weights**2).sum(axis=0).mean())
     habits = np.random.default_rng([seed, name_seed])
-    weights = (weights + habits.normal(0, 0.04, weights.shape)) * habits.uniform(0.85, 1.15)
+    weights = (weights + habits.normal(0, 0.02, weights.shape)) * habits.uniform(0.92, 1.08)
     lead_s = min(_LEAD_S, seconds / 4)
-    duration_s = min(_MOVEMENT_S * habits.uniform(0.9, 1.1), seconds - 1.5 * lead_s)
+    duration_s = min(_MOVEMENT_S * habits.uniform(0.95, 1.05), seconds - 1.5 * lead_s)
     values = np.zeros((len(times_s), channels))
-    for slot in range(max(int((seconds + _LEAD_S / 2) / _SLOT_S), 1)):
+    for slot in range(max(int(seconds / _SLOT_S), 1)):
         chance = np.random.default_rng([seed, name_seed, slot, round(1000 * seconds)])
         progress = np.clip((times_s - _SLOT_S * slot - lead_s) / (duration_s * chance.uniform(0.93, 1.07)), 0, 1)
         waves = np.sin(np.pi * np.outer(progress, _HARMONICS)) * np.sin(np.pi * progress)[:, None] ** 2
-        values += waves @ (weights + chance.normal(0, 0.03, weights.shape)) * chance.uniform(0.92, 1.08)
+        values += waves @ (weights + chance.normal(0, 0.05, weights.shape)) * chance.uniform(0.88, 1.12)
     return values
 
 

@@ -50,6 +50,8 @@ def gestures(port: Port, seconds: float | None = None, commands: bool = False) -
                 case "repetition":
                     end_s = event.end / link.rate_hz
                     yield Repetition(end_s, label, "repetition", event.count, event.set, confidence=event.confidence)
+                case "shape" if link.settings.get("hides_shapes"):
+                    continue
                 case "held" | "shape" | "gesture":
                     yield Gesture(time_s, label, confidence=event.confidence)
                 case kind if commands or kind == "cycle":

@@ -44,11 +44,15 @@ class FeatureTable:
         first, end = (self.starts[span.take] - (-sample // self.hop) for sample in (span.start, span.stop))
         return slice(first, end)
 
-    def classes(self, spans: Sequence["Span"], labels: list[str]) -> NDArray[np.int8]:
-        """Each row's label, as far as these spans say."""
+    def classes(self, spans: Sequence["Span"], labels: list[str], settling_rows: int = 0) -> NDArray[np.int8]:
+        """Each row's label, as far as these spans say. Up to half of a span may be left out at its start."""
         classes = np.full(len(self.features), UNLABELLED, np.int8)
         for span in spans:
-            classes[self.rows(span)] = labels.index(span.label)
+            rows = self.rows(span)
+            first = rows.start + min(settling_rows, (rows.stop - rows.start) // 2)
+            classes[first : rows.stop] = labels.index(
+                span.label
+            )
         return classes
 
 

@@ -11,7 +11,7 @@ from kinekit.methods.classifier.bounds import learn_bounds
 from kinekit.methods.classifier.columns import choose_columns
 from kinekit.methods.classifier.corpus import ROWS_PER_FAST_COPY, UNLABELLED, Span
 from kinekit.methods.classifier.features import LEVEL
-from kinekit.methods.classifier.inputs import MOTION_WINDOW_S, Input
+from kinekit.methods.classifier.inputs import HOP_S, MOTION_WINDOW_S, Input
 from kinekit.methods.classifier.learners import LEARNERS, affordable_features
 from kinekit.methods.classifier.model import Model
 from kinekit.methods.method import labels_in, people_in
@@ -80,17 +80,16 @@ def fit(
     if count < source.feature_count and not source.widths:
         features = features[:, (columns := choose_columns(features, classes, count))]
     fitted = LEARNERS[recipe.kind](features, classes, source, project.profile)
+    if source.window_s:  # a window that still holds the label before would stretch the bounds over that too
+        settled = table.classes(spans, labels, round(source.window_s / HOP_S))[rows] != UNLABELLED
+        settled |= ~np.isin(classes, classes[settled])
+        features, classes = features[settled], classes[settled]
     try:
         model = Model.model_validate(
             {
                 **{"version": 2, "kind": recipe.kind, "labels": labels, "held": manner.held, "axes": manner.axes},
-                **{
-                    "signals": source.signals,
-                    "input": source.name,
-                    "window_s": MOTION_WINDOW_S,
-                    "vote_s": recipe.vote_s,
-                },
-                "columns": columns,
+                **{"signals": source.signals, "input": source.name, "columns": columns},
+                **{"window_s": MOTION_WINDOW_S, "vote_s": recipe.vote_s},
                 "bounds": learn_bounds(features, classes, bool(source.widths)),
                 "classifier": codegen.lower(fitted.estimator, fitted.scaler),
             }

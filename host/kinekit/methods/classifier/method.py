@@ -26,7 +26,6 @@ from kinekit.recordings.dataset import Session
 
 class Classifiers(Method[Model, Span]):
     schema = Model
-    unit = "samples"
     options = ("input", "vote_s", "neutral")
 
     def check(self, recipe: Recipe) -> None:

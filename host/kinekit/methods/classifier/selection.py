@@ -68,13 +68,19 @@ def choose_input(spans: Sequence[Span], recipe: Recipe, project: Project, worker
         return Choice(first, score, f"input: {_name(first)} ({score.accuracy:.1%}), which no other could clearly beat")
     prepare(spans, recipes)
     last = [(group,) for group in range(len(folds.groups))][-_GROUPS:]
-    scores = list(map(total, run_trials(folds, recipes, last, project, workers)))
-    best = 0
-    for number, each in enumerate(scores):
-        best = number if each.accuracy > scores[best].accuracy + _LEAD else best
+    trials = run_trials(folds, recipes, last, project, workers)
+    scores, best = list(map(total, trials)), 0
+    for number, own in enumerate(trials):
+        best = number if _clearly_beats(own, trials[best]) else best
     rivals = ", ".join(f"{_name(each)} {scores[n].accuracy:.1%}" for n, each in enumerate(recipes) if n != best)
     reason = f"input: {_name(recipes[best])} ({scores[best].accuracy:.1%}), against {rivals}"
     return Choice(recipes[best], replace(scores[best], also_chose=True), reason)
+
+
+def _clearly_beats(challenger: list[Trial], holder: list[Trial]) -> bool:
+    """In every group, because among a few people one person's luck is worth several points."""
+    wins = (total([own]).accuracy >= total([other]).accuracy for own, other in zip(challenger, holder, strict=True))
+    return all(wins) and total(challenger).accuracy > total(holder).accuracy + _LEAD
 
 
 def candidates(spans: Sequence[Span], recipe: Recipe, project: Project) -> list[Recipe]:

@@ -27,7 +27,6 @@ from kinekit.tables import lines_of
 
 class Coach(Method[CoachModel, Run]):
     schema = CoachModel
-    unit = "cycles"
 
     def examples(self, sessions: Sequence[Session], recipe: Recipe, project: Project) -> list[Run]:
         return make_runs(sessions, recipe)

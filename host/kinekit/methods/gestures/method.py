@@ -4,6 +4,8 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from kinekit.apps.budget import describe_cost, require_fit
 from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Recogniser
@@ -12,6 +14,7 @@ from kinekit.errors import DataError
 from kinekit.methods.folds import each_alone, make_folds, run_trials, total
 from kinekit.methods.gestures import board, fitting, hmms, scoring
 from kinekit.methods.gestures.model import DrawnModel, Program
+from kinekit.methods.gestures.stillness import learn_sensing
 from kinekit.methods.gestures.takes import Take, make_takes
 from kinekit.methods.method import Method, labels_in, people_in
 from kinekit.methods.recipe import Recipe
@@ -34,7 +37,6 @@ _log = logging.getLogger(__name__)
 
 class GestureMethod(Method[DrawnModel, Take]):
     schema = DrawnModel
-    unit = "repetitions"
     options = ("input", "states", "levels", "codebook")
 
     def examples(self, sessions: Sequence[Session], recipe: Recipe, project: Project) -> list[Take]:
@@ -119,6 +121,8 @@ def _choose_input(
         return "orientation", None, ()
     if recipe.input == "signals" or min(sum(take.label == label for take in takes) for label in labels_in(takes)) < 3:
         return "signals", None, ()
+    if _has_poses([take for take in takes if take.label != NONE], project):  # which have no path
+        return "signals", None, ()
     folds = make_folds(takes, _CHOOSING_FOLDS)
     recipes = [replace(recipe, input=name) for name in _INPUTS]
     scores = list(map(total, run_trials(folds, recipes, each_alone(folds), project, workers)))
@@ -129,6 +133,13 @@ def _choose_input(
         for name, each in zip(_INPUTS, scores, strict=True)
     ]
     return _INPUTS[best], replace(scores[best], also_chose=True), (f"input: {both[best]}, against {both[1 - best]}",)
+
+
+def _has_poses(takes: list[Take], project: Project) -> bool:
+    places = [take.place for take in takes if take.place]
+    classes = np.unique([each.label for each in takes], return_inverse=True)[1]
+    counts = [place.counts for place in places]
+    return bool(learn_sensing(counts, classes, places[0].signals, project.settings.sensor.rate_hz)[1].any())
 
 
 def _fit_signals(

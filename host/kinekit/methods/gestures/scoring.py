@@ -1,5 +1,6 @@
 """A model's score: each take named whole, and the same takes spotted in their recordings by the firmware."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 
 from kinekit.apps.layout import Layout
@@ -41,15 +42,26 @@ def score(model: DrawnModel, takes: Sequence[Take], labels: list[str], project: 
 
 
 def _spot(model: DrawnModel, takes: Sequence[Take], project: Project) -> Tally:
-    events = Tally()
+    held = model.program.poses if isinstance(model.program, Gestures) else None
+    events, poses = Tally(), {model.labels[number] for number in held.labels} if held else set()
     with player(project) as board:
         board.load(recogniser(model, project, Layout.of_signals(model.signals)), model.signals)
         for stream in _streams(takes):
             first, end = stream[0][0].around.start, stream[-1][0].around.stop
-            truths = [(at.rows.start - first, at.rows.stop - first, label) for at, label in stream if label != NONE]
+            truths = [(start - first, stop - first, label) for start, stop, label in _performed(stream, poses)]
             seconds = (end - first) / project.settings.sensor.rate_hz
             events += tally(board.play(stream[0][0].session[first:end]), truths, seconds)
     return events
+
+
+def _performed(stream: list[tuple[Place, str]], poses: set[str]) -> Iterator[tuple[int, int, str]]:
+    """The pieces of one long hold are one event."""
+    for label, group in itertools.groupby(stream, lambda each: each[1]):
+        spans = [place.rows for place, _ in group]
+        if label in poses:
+            yield spans[0].start, spans[-1].stop, label
+        elif label != NONE:
+            yield from ((rows.start, rows.stop, label) for rows in spans)
 
 
 def _streams(takes: Sequence[Take]) -> Iterator[list[tuple[Place, str]]]:

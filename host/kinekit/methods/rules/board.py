@@ -39,6 +39,7 @@ def recogniser(model: RulesModel, project: Project, layout: Layout) -> Recognise
         part("recognition.counter.Counter"),
         {
             "sensors": [first // _SENSOR_WORDS for first in firsts],
+            "needs": found["needs"],
             "places": found["places"][len(read) - len(joints) :],
             "span_samples": settings.sensor.samples(model.script.span_s),
             "rest_samples": settings.sensor.samples(settings.reps.rest_s),

@@ -25,7 +25,6 @@ from kinekit.recordings.recording import Recording
 
 class Rules(Method[RulesModel, ExerciseSet]):
     schema = RulesModel
-    unit = "frames"
     suffix = SUFFIX
     options = ("features", "key_frames", "epsilon", "repetitions")
 
