@@ -159,9 +159,9 @@ def test_a_path_that_it_has_never_seen_is_none(trained, tmp_path, kind):
     assert [each.label for each in kinekit.replay(trained(kind, "one sensor").model, [path], whole=True)] == ["none"]
 
 
-@pytest.mark.parametrize("input_name", ["motion", "summary:1"])
-def test_a_movement_that_a_classifier_has_never_seen_is_none(data, tmp_path, input_name):
+@pytest.mark.parametrize(("input_name", "unknown"), [("motion", "shake"), ("summary:1", "salute")])
+def test_a_movement_that_a_classifier_has_never_seen_is_none(data, tmp_path, input_name, unknown):
     model = kinekit.train([data], Recipe("svm", input_name, labels=["nod", "still"])).model
-    for label, expected in (("shake", "none"), ("nod", "nod")):
+    for label, expected in ((unknown, "none"), ("nod", "nod")):
         kinekit.write_recording(path := tmp_path / f"{label}.csv", Wearer(0).perform([(label, 6)]))
         assert [each.label for each in kinekit.replay(model, [path], whole=True)] == [expected]

@@ -82,11 +82,10 @@ def test_train_ends_with_a_held_out_score_and_keeps_what_it_replaces(run, data, 
 
 def test_the_input_is_chosen_by_score_and_named(run, tmp_path):
     """These labels differ by a push alone, which `motion` cannot see."""
-    for seed in range(3):
-        recording = Wearer(seed).perform([("nod", 20)])
+    for seed in range(4):
+        recording = Wearer(seed, headset=0).perform([("nod", 20)])
         recording.numbers["ay"][1000:] += 0.4 * np.sin(np.arange(1000) / 5)
         recording.texts["label"][1000:] = "jolt"
         kinekit.write_recording(tmp_path / "data" / str(seed) / "a.csv", recording)
-    assert (
-        "input: summary:1 (" in (output := run("train", "data", "--model", "svm-linear")) and "against motion" in output
-    )
+    output = run("train", "data", "--model", "tree")
+    assert "input: summary:1 (" in output and "against motion" in output

@@ -5,6 +5,8 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from kinekit.methods.classifier.inputs import Input
+from kinekit.methods.classifier.summary import least_margins
 from kinekit.project.sensor import Integers
 from kinekit.schema import Table
 from kinekit_codegen.program import INPUT_LIMIT, table
@@ -56,13 +58,16 @@ class Bounds(Table):
         return np.maximum(_WHOLE - (np.clip(excess, 0, _FARTHEST) * _WHOLE // self.margins).sum(axis=1), 0)
 
 
-def learn_bounds(features: Integers, classes: Integers, is_motion: bool) -> Bounds:
+def learn_bounds(features: Integers, classes: Integers, source: Input, columns: list[int] | None) -> Bounds:
+    """`columns` are those of the input that `features` holds, if not all."""
     groups = [features[classes == label] for label in np.unique(classes)]
     groups = [group[:: len(group) // _ROWS + 1].astype(float) for group in groups]
     within = np.mean([group.var(axis=0) for group in groups], axis=0) + 1
     between = np.var([group.mean(axis=0) for group in groups], axis=0)
     chosen = np.sort(np.argsort(-between / within, kind="stable")[:_MOST_FEATURES])
-    margins = np.array(_FIXED_MARGINS) if is_motion else _MARGIN_DEVIATIONS * np.sqrt(within + between)
+    margins = np.array(_FIXED_MARGINS) if source.widths else _MARGIN_DEVIATIONS * np.sqrt(within + between)
+    if source.family == "summary":
+        margins = np.maximum(margins, np.array(least_margins(source.signals))[columns or slice(None)])
     lows, highs = np.rint(
         [np.quantile(each[:, chosen], [_OUTLYING, 1 - _OUTLYING], axis=0) for each in groups]
     ).swapaxes(0, 1)

@@ -50,9 +50,7 @@ class FeatureTable:
         for span in spans:
             rows = self.rows(span)
             first = rows.start + min(settling_rows, (rows.stop - rows.start) // 2)
-            classes[first : rows.stop] = labels.index(
-                span.label
-            )
+            classes[first : rows.stop] = labels.index(span.label)
         return classes
 
 

@@ -90,7 +90,7 @@ def fit(
                 **{"version": 2, "kind": recipe.kind, "labels": labels, "held": manner.held, "axes": manner.axes},
                 **{"signals": source.signals, "input": source.name, "columns": columns},
                 **{"window_s": MOTION_WINDOW_S, "vote_s": recipe.vote_s},
-                "bounds": learn_bounds(features, classes, bool(source.widths)),
+                "bounds": learn_bounds(features, classes, source, columns),
                 "classifier": codegen.lower(fitted.estimator, fitted.scaler),
             }
         )

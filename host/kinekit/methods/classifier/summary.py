@@ -1,8 +1,11 @@
 """The NumPy twin of the firmware's summary of the last seconds, equal bit for bit."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from kinekit.project.sensor import Integers
+from kinekit.project.sensor import COUNTS_PER_UNIT, Integers
+from kinekit.recordings.signals import COUNTS_PER_DEGREE, is_joint, split
 
 _FEATURES_PER_CHANNEL = 5
 _TICK_HZ = 20
@@ -12,10 +15,25 @@ _KNEE = 128
 _SIZE_SHIFT = 5
 _UNIT = 256
 _NEXT_AXES = [1, 2, 0]
+_MEAN_MARGINS = {
+    "a": round(0.5 * COUNTS_PER_UNIT[0]),
+    "g": round(50 * COUNTS_PER_UNIT[3]),
+    "joint": 25 * COUNTS_PER_DEGREE,
+}
+_SHAPE_MARGIN = 2 * _UNIT  # a swing four times as large, or an agreement turned round
 
 
 def feature_count(channel_count: int) -> int:
     return _FEATURES_PER_CHANNEL * channel_count
+
+
+def least_margins(signals: Sequence[str]) -> list[int]:
+    """How far each feature may differ between wearers, however alike the few were that a model has seen."""
+    return [
+        margin
+        for signal in signals
+        for margin in (_MEAN_MARGINS["joint" if is_joint(signal) else split(signal)[1][0]], *[_SHAPE_MARGIN] * 4)
+    ]
 
 
 def summary(counts: Integers, window_samples: int, hop_samples: int, rate_hz: int) -> Integers:
