@@ -1,5 +1,6 @@
 """Where a board has each signal."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -75,6 +76,5 @@ def _sensor_places(sensors: list[str]) -> dict[str, int]:
 def _remedy(signal: str, sensors: list[str]) -> str:
     if signals.is_joint(signal):
         return "Joints need a project from `kinekit init glove`, with that finger's sensors."
-    return (
-        f"In {FILE_NAME}, say under [sensors] where {', '.join(sensors)} are, as in `{sensors[0]} = {{ channel = 0 }}`."
-    )
+    key = sensors[0] if sensors[0].isascii() and sensors[0].isidentifier() else json.dumps(sensors[0])
+    return f"In {FILE_NAME}, say under [sensors] where {', '.join(sensors)} are, as in `{key} = {{ channel = 0 }}`."
