@@ -116,13 +116,15 @@ def _stranger(folder: Path, person: str) -> tuple[int, ...]:
     return int(np.sum(named(model, own) == truths(own))), *spotted(model, own), spotted(model, own, glides=True)[1]
 
 
-def _one_example(folder: Path, person: str, day: int) -> tuple[float, float]:
+def _one_example(folder: Path, person: str, day: int) -> list[list[float]]:
+    """On the same day and on others: the shares named rightly, and answered "none"."""
     own = sorted((folder / person).iterdir())
     examples = [path for path in own if f"_d{day}_" in path.name and _number(path) == 1]
     others = [path for path in own if path not in examples]
-    right = named(kinekit.train(examples, GESTURE).model, others) == truths(others)
+    answers = named(kinekit.train(examples, GESTURE).model, others)
     is_same_day = np.array([f"_d{day}_" in path.name for path in others])
-    return right[is_same_day].mean(), right[~is_same_day].mean()
+    outcomes = answers == truths(others), answers == NONE
+    return [[each[days].mean() for each in outcomes] for days in (is_same_day, ~is_same_day)]
 
 
 def uwave() -> str:
@@ -139,8 +141,8 @@ def uwave() -> str:
         ["Of those, the two blind people", f"{blind[0] / blind[1]:.1%}"],
         ["Found in a stream, with rests that hold a pose", f"{found / count:.1%}, {false} others"],
         ["With rests that glide", f"{gliding / count:.1%}"],
-        ["One example a gesture, the same day", f"{same_day:.1%}"],
-        ["One example a gesture, other days", f"{other_days:.1%}"],
+        ["One example a gesture, the same day", f'{same_day[0]:.1%}, and {same_day[1]:.1%} "none"'],
+        ["One example a gesture, other days", f'{other_days[0]:.1%}, and {other_days[1]:.1%} "none"'],
     ]
     return table(["uWave", ""], rows)
 
