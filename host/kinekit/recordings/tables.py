@@ -28,7 +28,7 @@ MAX_MAGNITUDE = 1e12
 
 _LARGEST_TIME = 1e19  # nanoseconds since 1970
 _TITLE_LINES = 100
-_CELLS_PER_BATCH = 200_000
+_ROWS_PER_BATCH = 250  # more would outlive the young generations, and set off full garbage collections
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _NUMBER = re.compile(r"[+-]?\d*[.,]?\d+([eE][+-]?\d+)?")
 
@@ -188,7 +188,7 @@ def _parse(path: Path, header: list[str], rows: Iterator[_Row], notes: list[str]
     rows = _whole_rows(path, header, rows, notes)
     batches: list[list[np.ndarray]] = []
     count = 0
-    while batch := list(itertools.islice(rows, _CELLS_PER_BATCH // len(header))):
+    while batch := list(itertools.islice(rows, _ROWS_PER_BATCH)):
         lines, cells = zip(*batch, strict=True)
         parsed = (
             _texts(column) if isinstance(each, str) else _numbers(path, each, column, lines, has_commas)
