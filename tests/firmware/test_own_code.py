@@ -13,6 +13,7 @@ import kinekit
 from boards import deployed, edited
 from kinekit.board.bundle import firmware_sources
 from kinekit.board.link import Link
+from kinekit.board.simulation.workbench import Workbench
 from kinekit.project import nearest_project
 from kinekit.wearers.feeds import start_feed
 from kinekit_fw import protocol
@@ -126,8 +127,14 @@ def test_the_guides_main_py_follows_a_turn_from_a_plain_bus(bench):
     bench.run(example("library.md").replace("while True:", "for _ in range(30):").replace("print(", "last = ("))
     assert bench.evaluate("last") == pytest.approx((30, 0, 30), abs=0.5)
     assert bench.evaluate("imu.acceleration_g + imu.rates_dps") == pytest.approx([0, 0.5, 0.866, 0, 0, 0], abs=0.1)
+
+
+def test_a_sensor_that_is_not_there_is_an_error(board):
+    """Not on the shared emulated Pico: after a refused address, its I2C block fails the next test's first transfer."""
+    board.wire(nearest_project())
+    (bench := Workbench(board)).load(firmware_sources("kinekit_fw.imu"))
     with pytest.raises(kinekit.BoardError, match="no sensor answers at 0x69"):
-        bench.run("Imu(i2c, 0x69)")
+        bench.run(example("library.md").replace("Imu(i2c)", "Imu(i2c, 0x69)"))
 
 
 def test_mip_installs_the_package_of_each_architecture(run, tmp_path):
