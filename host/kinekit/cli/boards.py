@@ -52,7 +52,8 @@ def record(
         result = recorder.record(project, board, person, names, seconds, on_prompt, drawn)
     print(result.path)
     for label, count in result.repetitions.items():
-        say(f"{label}: {count} repetitions" + (". Record more, with clear rests." if count < 5 else ""))
+        advice = ". Record more, with clear rests." + " A held pose is recorded without --drawn." * (count < 2)
+        say(f"{label}: {count} repetitions{advice if count < 5 else ''}")
     say(f"Kept {result.seconds:.1f} s; {result.lost_samples} samples were lost.")
     if result.stopped_by:
         raise result.stopped_by
