@@ -35,6 +35,7 @@ ANY_SAMPLES = SAMPLES | RAW_SAMPLES
 # A board falls silent this long after the last SUBSCRIBE, and stops the host's vibrations sooner.
 LEASE_MS = 5000
 HEARTBEAT_MS = 1000
+LONGEST_STEP_MS = 60  # from one sample to the next: a late frame or two is no gap
 
 MAX_PATTERN_STEPS = 15
 SCRIPT_FAILED = "kinekit: the script has stopped: "  # begins a line of text

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 import kinekit
 from gesture_takes import ACCELEROMETER, GLOVE, HOME, JOINTS, SENSOR, Signer
-from kinekit.methods.gestures.fitting import fit, name
+from kinekit.methods.gestures.fitting import fit
 from kinekit.methods.gestures.pieces import cut
 from kinekit_codegen.gesture_matchers import warp
 from kinekit_codegen.gestures import Gestures
@@ -30,10 +30,10 @@ def test_few_examples_teach_gestures_poses_and_none(signals, examples):
     signer = Signer(signals, rate_hz=100)
     model = signer.teach(poses=[FIST], examples=examples)
     takes = [*map(signer.gesture, (0, 1, 2)), signer.hold(FIST, 2), signer.hold(HOME, 2)]
-    labels, confidences = name(model, takes, 100)
+    labels, confidences = model.name(takes, 100)
     assert labels.tolist() == [0, 1, 2, 3, -1]
     assert ((confidences >= 50) == (labels >= 0)).all()
-    strangers = name(model, [signer.gesture(label) for label in range(20, 60)], 100)[0]
+    strangers = model.name([signer.gesture(label) for label in range(20, 60)], 100)[0]
     if (signals, examples) != (ACCELEROMETER, 1):  # that is too little to keep look-alikes out
         assert (strangers < 0).mean() >= 0.9
 
@@ -43,7 +43,7 @@ def test_few_examples_teach_gestures_poses_and_none(signals, examples):
 def test_one_example_of_one_gesture_is_enough(signals, matcher):
     signer = Signer(signals)
     model = signer.teach(gestures=1, examples=1, matchers=(matcher,))
-    assert name(model, [signer.gesture(0, rest_s=2), signer.hold(HOME, 1)], 25)[0].tolist() == [0, -1]
+    assert model.name([signer.gesture(0, rest_s=2), signer.hold(HOME, 1)], 25)[0].tolist() == [0, -1]
 
 
 def test_a_push_that_turns_nothing_is_a_movement():
@@ -51,7 +51,7 @@ def test_a_push_that_turns_nothing_is_a_movement():
     makers = [lambda label=label: signer.gesture(label) * [1, 1, 1, 0, 0, 0] for label in range(2)]
     model = signer.learn(makers)
     assert model.poses is None
-    assert name(model, [make() for make in makers], 25)[0].tolist() == [0, 1]
+    assert model.name([make() for make in makers], 25)[0].tolist() == [0, 1]
 
 
 def test_people_are_held_out_and_every_matcher_is_tried():
@@ -132,7 +132,7 @@ def test_repetitions_are_cut_at_their_rests_without_the_fidgets(signals):
     fidget = signer.gesture(1) // 8
     stretch = np.vstack([signer.gesture(0, 0.4), signer.gesture(0, 0.4), fidget, signer.gesture(0)])
     takes = [stretch[piece] for piece in cut(stretch, signals, 100)]
-    assert name(signer.teach(), takes, 100)[0].tolist() == [0, 0, 0]
+    assert signer.teach().name(takes, 100)[0].tolist() == [0, 0, 0]
 
 
 def test_a_short_stretch_stays_whole_and_a_long_one_without_rests_becomes_pieces():
@@ -142,7 +142,7 @@ def test_a_short_stretch_stays_whole_and_a_long_one_without_rests_becomes_pieces
     taken = np.vstack([signer.move(HOME, FIST), signer.hold(FIST, 20), signer.move(FIST, HOME)])
     for stretch in (signer.hold(FIST, 20), taken):
         pieces = [stretch[piece] for piece in cut(stretch, SENSOR, 25)]
-        assert name(taught("templates"), pieces, 25)[0].tolist() == [3] * 8
+        assert taught("templates").name(pieces, 25)[0].tolist() == [3] * 8
 
 
 def test_real_signs_are_learned_from_five_takes(real_data):
@@ -151,4 +151,4 @@ def test_real_signs_are_learned_from_five_takes(real_data):
     takes = np.array([np.rint(kinekit.read_recording(file).columns(GLOVE) * counts) for file in files], dtype=int)
     classes, is_early = np.arange(len(files)) // 7, np.arange(len(files)) % 7 < 5
     model, _ = fit(list(takes[is_early]), classes[is_early], ["p1"] * is_early.sum(), GLOVE, 25, 64_000, ["templates"])
-    assert (name(model, list(takes[~is_early]), 25)[0] == classes[~is_early]).mean() > 0.97
+    assert (model.name(list(takes[~is_early]), 25)[0] == classes[~is_early]).mean() > 0.97

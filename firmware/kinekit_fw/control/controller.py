@@ -2,15 +2,11 @@
 
 from array import array
 
-from micropython import const
-
 from kinekit_fw import protocol
 from kinekit_fw.control.menu import Menu
 from kinekit_fw.control.sequences import Sequences
 from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
-
-_LONGEST_STEP_MS = const(60)  # a late frame or two is no gap
 
 
 class Controller(Stage):
@@ -23,7 +19,7 @@ class Controller(Stage):
         self._pointer = control["pointer"] and rig.make(control["pointer"]["part"])
         self._menu = Menu([len(values) for _, values in control["menu"]])
         self._dt_ms = 1000 // rig.rate_hz
-        self._longest_step = _LONGEST_STEP_MS // self._dt_ms
+        self._longest_step = protocol.LONGEST_STEP_MS // self._dt_ms
         self._can_sleep = bool(control["wake"])
         self._first_mode: int = control["first_mode"]
         self._sleep_after_ms: int = control["sleep_after_ms"]

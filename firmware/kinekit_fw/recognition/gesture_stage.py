@@ -2,15 +2,11 @@
 
 from array import array
 
-from micropython import const
-
 from kinekit_fw import protocol
 from kinekit_fw.loop import Stage
 from kinekit_fw.recognition.gestures.finder import Finder
 from kinekit_fw.rig import Rig
 from kinekit_fw.signals import Channels
-
-_LONGEST_STEP_MS = const(60)  # a late frame or two is no gap
 
 
 class GestureStage(Stage):
@@ -19,7 +15,7 @@ class GestureStage(Stage):
         self._channels = Channels(rig)
         self._finder = Finder(__import__("kinekit_model").model, rig.rate_hz, settings["slice_us"])
         self._needs: int = settings["needs"]
-        self._longest_step = _LONGEST_STEP_MS * rig.rate_hz // 1000
+        self._longest_step = protocol.LONGEST_STEP_MS * rig.rate_hz // 1000
         self._index = -1
         self._events = rig.events
 

@@ -84,10 +84,6 @@ class Link:
         return list(self.settings.get("sensor_names", [""]))
 
     @property
-    def command_names(self) -> list[str]:
-        return [command[0] for command in self.settings["controller"]["commands"]]
-
-    @property
     def missed_frames(self) -> int:
         """Frames that the board numbered but that never arrived whole."""
         return self._decoder.missed_frames

@@ -19,13 +19,15 @@ accel_range_g = 8      # 2, 4, 8 or 16
 gyro_range_dps = 2000  # 250, 500, 1000 or 2000
 low_pass_hz = 41       # 5, 10, 20, 41, 92 or 184
 """
-_HEAD = f"""\
-model = "model.json"
-
+_LONE_SENSOR = f"""\
 [sensor]
 address = 0x68         # 0x69 with AD0 high
 {_SENSOR}calibrate_gyro = true  # wait for two still seconds at power-up
+"""
+_HEAD = f"""\
+model = "model.json"
 
+{_LONE_SENSOR}
 [controller]
 preset = "media"         # media, slides, switch, menu, pointer or none
 wake = ["shake", "nod"]  # [] is always awake
@@ -39,15 +41,10 @@ usb = true               # be a keyboard and mouse, where the board can
 # The first motor confirms each command.
 [motors]
 """
-
-
 _REPS = f"""\
 model = "model.gdl"
 
-[sensor]
-address = 0x68         # 0x69 with AD0 high
-{_SENSOR}calibrate_gyro = true  # wait for two still seconds at power-up
-
+{_LONE_SENSOR}
 [reps]
 target = 10  # this repetition of a set gets a long double buzz; 0 is none
 rest_s = 20  # a longer rest begins a new set
@@ -55,15 +52,10 @@ rest_s = 20  # a longer rest begins a new set
 # The first motor buzzes at each repetition.
 [motors]
 """
-
-
 _WRIST = f"""\
 model = "model.json"
 
-[sensor]
-address = 0x68         # 0x69 with AD0 high
-{_SENSOR}calibrate_gyro = true  # wait for two still seconds at power-up
-
+{_LONE_SENSOR}
 # A label of your model, and what it does. `kinekit commands` lists them.
 [commands]
 # punch = "space"

@@ -1,4 +1,4 @@
-"""From takes to a model of gestures and held poses, and a model's answers."""
+"""From takes to a model of gestures and held poses."""
 
 from collections.abc import Sequence
 
@@ -50,11 +50,6 @@ def fit(
     model = Gestures(sensing, None, poses)
     budget.require_ram(model)
     return model, trials
-
-
-def name(model: Gestures, takes: Sequence[Integers], rate_hz: int) -> tuple[Integers, Integers]:
-    """The board's label for each whole take, or -1 for none, and its confidence."""
-    return model.name(takes, rate_hz)
 
 
 def _check(takes: Sequence[Integers], labels: Integers, signals: list[str]) -> None:

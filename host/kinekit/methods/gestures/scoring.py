@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from kinekit.apps.layout import Layout
 from kinekit.apps.player import player
 from kinekit.board.events import Event
-from kinekit.methods.gestures import fitting, hmms
+from kinekit.methods.gestures import hmms
 from kinekit.methods.gestures.board import recogniser
 from kinekit.methods.gestures.model import DrawnModel
 from kinekit.methods.gestures.takes import Place, Take
@@ -23,7 +23,7 @@ def answers(model: DrawnModel, takes: Sequence[Take], project: Project) -> Integ
         least = hmms.least_confidence(model) if takes[0].place else 0  # a skeleton's HMM must answer, as in the paper
         return hmms.answers(model.program, takes, least)
     counts = [take.place.counts for take in takes if take.place]
-    return fitting.name(model.program, counts, project.settings.sensor.rate_hz)[0]
+    return model.program.name(counts, project.settings.sensor.rate_hz)[0]
 
 
 def score(model: DrawnModel, takes: Sequence[Take], labels: list[str], project: Project) -> Evaluation:
