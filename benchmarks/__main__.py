@@ -7,6 +7,7 @@ from benchmarks import (
     chips,
     coach,
     controller,
+    doubts,
     drawn,
     exports,
     fitting,
@@ -22,6 +23,7 @@ from benchmarks import (
     signals,
     soak,
     speed,
+    studio,
 )
 from benchmarks.common import ROOT
 from kinekit.errors import KinekitError
@@ -61,6 +63,8 @@ SECTIONS = {
     "grasp": grasp.experiment,
     "fixed-point": glove.fixed_point,
     "long-glove": logs.long_glove,
+    "studio": studio.pace,
+    "doubts": doubts.pointed_out,
     "speed": speed.pico,
 }
 

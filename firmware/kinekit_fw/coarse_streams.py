@@ -21,7 +21,7 @@ def coarsen(coarse: ptr32, sample: ptr32, count: int, shifts: int) -> object:
 
 
 class CoarseSamples(Samples):
-    def __init__(self, rig: Rig, topic: int = protocol.SAMPLES) -> None:
+    def __init__(self, rig: Rig, topic: int = protocol.SAMPLES | protocol.WATCHED_SAMPLES) -> None:
         super().__init__(rig, topic)
         self._coarse = array("i", [0] * rig.source.sample_size)
         self._shifts = rig.source.sensors[0].shifts

@@ -40,6 +40,7 @@ SAMPLES = 2
 RAW_SAMPLES = 4  # before calibration
 POSES = 8
 COARSE = 16  # samples may come as COARSE_SAMPLE
+WATCHED_SAMPLES = 32  # as SAMPLES, but only to look at, so commands go on
 ANY_SAMPLES = SAMPLES | RAW_SAMPLES
 
 # A board falls silent this long after the last SUBSCRIBE, and stops the host's vibrations sooner.

@@ -10,7 +10,7 @@ from kinekit_fw.rig import Rig
 class Samples(Stage):
     """As the recognisers see them."""
 
-    def __init__(self, rig: Rig, topic: int = protocol.SAMPLES) -> None:
+    def __init__(self, rig: Rig, topic: int = protocol.SAMPLES | protocol.WATCHED_SAMPLES) -> None:
         self._link = rig.link
         self._topic = topic
 

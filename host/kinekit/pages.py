@@ -3,10 +3,11 @@
 import base64
 import html
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from matplotlib.figure import Figure
 
+RIGHT_COLOUR, WRONG_COLOUR = "#2e9e62", "#dc4b3e"
 _STYLE = """
 body { max-width: 64rem; margin: 2rem auto; padding: 0 1rem; font: 15px/1.5 system-ui, sans-serif; color: #1c222c; }
 img { max-width: 100%; }
@@ -15,6 +16,10 @@ table { margin: 0.5rem 0 1rem; border-collapse: collapse; font-variant-numeric: 
 th, td { padding: 0.1rem 0.6rem; border-bottom: 1px solid #e2e6ec; text-align: right; white-space: nowrap; }
 th:first-child, td:first-child { text-align: left; }
 summary { cursor: pointer; }
+h1 + p { padding: 0.7rem 1rem; border-radius: 8px; background: #e6edf9; font-size: 1.25rem; font-weight: 600; }
+p { overflow-wrap: anywhere; }
+dt { font-weight: 600; }
+dd { margin: 0 0 0.4rem 1.5rem; }
 """
 
 
@@ -27,8 +32,17 @@ def tag(name: str, *content: object, style: str = "") -> Html:
     return Html(f"<{name}{f' style={style!r}' if style else ''}>{inner}</{name}>")
 
 
-def shaded(share: float) -> Html:
-    return tag("td", f"{share:.1%}", style=f"background: rgba(31, 119, 180, {0.55 * share**0.5:.2f})")
+def judged(share: float, is_right: bool) -> Html:
+    """A cell of a confusion matrix. Its mark tells right from wrong without its colour."""
+    if not share and not is_right:
+        return tag("td", "")
+    colour = f"{RIGHT_COLOUR if is_right else WRONG_COLOUR}{round(150 * min(share, 1) ** 0.5):02x}"
+    return tag("td", f"{'✓' if is_right else '✗'} {share:.1%}", style=f"background: {colour}")
+
+
+def glossary(terms: Mapping[str, str]) -> Html:
+    entries = (part for term, meaning in terms.items() for part in (tag("dt", term), tag("dd", meaning)))
+    return tag("section", tag("h2", "The words and symbols"), tag("dl", *entries))
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> Html:
@@ -43,6 +57,9 @@ def picture(figure: Figure, description: str) -> Html:
     return Html(f'<img alt="{html.escape(description)}" src="data:image/png;base64,{encoded}">')
 
 
-def page(title: str, *content: Html) -> str:
-    head = tag("head", Html('<meta charset="utf-8">'), tag("title", title), tag("style", Html(_STYLE)))
-    return f'<!doctype html>\n<html lang="en">{head}{tag("body", tag("h1", title), *content)}</html>\n'
+def page(title: str, verdict: str, *content: Html) -> str:
+    """The verdict comes first, in plain words."""
+    metas = Html('<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">')
+    head = tag("head", metas, tag("title", title), tag("style", Html(_STYLE)))
+    body = tag("body", tag("h1", title), tag("p", verdict), *content)
+    return f'<!doctype html>\n<html lang="en">{head}{body}</html>\n'

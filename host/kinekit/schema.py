@@ -1,6 +1,7 @@
 """Versioned TOML and JSON documents, checked against pydantic models."""
 
 import json
+import re
 import tomllib
 import typing
 from pathlib import Path
@@ -23,9 +24,15 @@ _T = TypeVar("_T", bound=Table)
 
 
 def read_toml(path: Path, schema: type[_T]) -> _T:
+    return check_toml(read_text(path, MAX_TOML_CHARACTERS), path, schema)
+
+
+def check_toml(text: str, path: Path, schema: type[_T]) -> _T:
     try:
-        document = tomllib.loads(read_text(path, MAX_TOML_CHARACTERS))
+        document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        if twice := re.match(r"Cannot declare \('(\w+)',\) twice (.*)", str(error)):
+            raise DataError(f"{path} has [{twice[1]}] twice {twice[2]}. Move those lines under the first.") from None
         raise DataError(f"{path} is not valid TOML: {error}. Correct that line.") from None
     return _check_document(document, schema, path, f"{path}", "Correct the file.")
 

@@ -50,7 +50,9 @@ class Link:
         self._logged_trouble: str | None = None
         self._joined_s = self._heard_s = port.now_s()
         self.settings = self._ask_for_settings()
-        self._topics = topics | protocol.COARSE * bool(topics & protocol.ANY_SAMPLES)
+        wished = port.onlooker.join(self) if port.onlooker else 0
+        topics |= 0 if topics & protocol.ANY_SAMPLES else wished  # whoever records needs all of the line
+        self._topics = topics | protocol.COARSE * bool(topics & (protocol.ANY_SAMPLES | protocol.WATCHED_SAMPLES))
         self._subscribe()
 
     @property
@@ -73,6 +75,8 @@ class Link:
             while self._backlog:
                 frame = self._backlog.popleft()
                 self._note(frame)
+                if self.port.onlooker:
+                    self.port.onlooker.see(frame)
                 yield frame
             if self.port.last_error or self.port.now_s() - self._heard_s > _SILENCE_S:
                 cause = f"stopped with {self.port.last_error}" if self.port.last_error else "fallen silent"

@@ -6,12 +6,16 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Self
+from typing import TYPE_CHECKING, Protocol, Self
 
 import serial
 from serial.tools import list_ports
 
 from kinekit.errors import BoardError, DisconnectedError
+
+if TYPE_CHECKING:
+    from kinekit.board.frames import Frame
+    from kinekit.board.link import Link
 
 _BUSY_WAIT_S = 2  # a new port is often probed by the system first
 _RETURN_WAIT_S = 10
@@ -23,8 +27,18 @@ _SILICON_LABS = 0x10C4
 _BOARD_VENDORS = (0x2E8A, 0xF055, 0x303A, _SILICON_LABS, 0x1A86, 0x0403)
 
 
+class Onlooker(Protocol):
+    """Sees what passes on a port, whoever is talking to the board."""
+
+    def join(self, link: "Link") -> int:
+        """Returns the topics that it would like too."""
+
+    def see(self, frame: "Frame") -> None: ...
+
+
 class Port(ABC):
     name: str
+    onlooker: Onlooker | None = None
     architecture: str | None = None  # set if the board takes its own kind of code, whatever the profile says
     has_repl = True
     last_error = ""  # the last line of the latest traceback that the board has printed
@@ -134,10 +148,13 @@ class SerialPort(Port):
         return DisconnectedError(f"Lost the connection to {self.name}. Check the cable.")
 
 
+def attached_ports() -> list[str]:
+    return sorted(port.device for port in list_ports.comports() if port.vid in _BOARD_VENDORS)
+
+
 def find_ports() -> list[str]:
     """Every attached board, of which there is at least one."""
-    names = sorted(port.device for port in list_ports.comports() if port.vid in _BOARD_VENDORS)
-    if not names:
+    if not (names := attached_ports()):
         raise BoardError(
             "No board was found on any serial port. Plug one in with a cable that carries data, or name it with "
             "--port. A Pico that shows up as a drive has no MicroPython yet: run `kinekit flash`. "

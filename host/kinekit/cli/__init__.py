@@ -4,10 +4,12 @@ import io
 import logging
 import os
 import sys
+from typing import Annotated
 
 import typer
 
-from kinekit.cli import boards, coach, control, convert, models, monitor, motion, projects, scoring
+from kinekit.cli import boards, coach, control, convert, models, monitor, motion, projects, scoring, studio
+from kinekit.cli.help import Command
 from kinekit.cli.terminal import StderrHandler, say
 from kinekit.errors import KinekitError
 
@@ -17,8 +19,29 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version  # slow to import
+
+        print(f"kinekit {version('kinekit')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version, and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 for command in (
+    studio.studio,
     projects.demo,
     projects.init,
     boards.flash,
@@ -41,7 +64,7 @@ for command in (
     convert.convert,
     projects.bench,
 ):
-    app.command()(command)
+    app.command(cls=Command, short_help=command.__doc__)(command)
 
 
 def main(arguments: list[str] | None = None) -> None:

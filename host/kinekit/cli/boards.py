@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from kinekit.cli.options import Folder, PortName, split_list
+from kinekit.cli.options import Folder, PortName
 from kinekit.cli.prompter import prompter
 from kinekit.cli.terminal import progress, say
 from kinekit.errors import BoardError
+from kinekit.words import split_list
 
 if TYPE_CHECKING:
     from kinekit.board.wifi_login import WifiLogin
@@ -57,7 +58,7 @@ def record(
     drawn: Annotated[bool, Option("--drawn", help="Gestures repeated with rests, for `--model gesture`.")] = False,
     port: PortName = None,
 ) -> None:
-    """Record labelled gestures, with prompts. Ctrl-C or a pulled cable keeps what was recorded."""
+    """Record labelled gestures, with prompts. A pulled cable loses nothing."""
     from kinekit.board.connection import connect
     from kinekit.project import load_project
     from kinekit.workflows import recording as recorder
@@ -70,10 +71,8 @@ def record(
     with connect(port, project) as board, prompter() as on_prompt:
         result = recorder.record(project, board, person, names, seconds, on_prompt, drawn)
     print(result.path)
-    for label, count in result.repetitions.items():
-        advice = ". Record more, with clear rests." + " A held pose is recorded without --drawn." * (count < 2)
-        say(f"{label}: {count} repetitions{advice if count < 5 else ''}")
-    say(f"Kept {result.seconds:.1f} s; {result.lost_samples} samples were lost.")
+    for line in (*result.advice, result.summary):
+        say(line)
     if result.stopped_by:
         raise result.stopped_by
 

@@ -13,14 +13,15 @@ from kinekit.errors import DataError
 
 
 def practice(
-    model_path: Annotated[Path, Argument(metavar="MODEL")],
+    model_path: Annotated[Path, Argument(metavar="MODEL", help="A coach's model.json.")],
     data: Data,
     against: Annotated[list[Path] | None, Option(metavar="DATA", help="A second group to compare with.")] = None,
-    output: Annotated[Path, Option("--output", "-o", metavar="REPORT")] = Path("practice.html"),
+    output: Annotated[Path, Option("--output", "-o", metavar="REPORT", help="A page of HTML.")] = Path("practice.html"),
     as_json: AsJson = False,
 ) -> None:
     """Score recordings of practice against a coach's lesson, and write a report."""
     from kinekit.files import write_atomically
+    from kinekit.methods.coach.advice import verdict
     from kinekit.methods.coach.model import CoachModel
     from kinekit.methods.coach.report import report, summary, verdicts
     from kinekit.methods.loading import load_model
@@ -38,4 +39,5 @@ def practice(
         if result.tests:
             print()
             print_table(*verdicts(result))
+    say(verdict(model, result))
     say(f"The report is {output}.")

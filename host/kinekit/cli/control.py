@@ -12,27 +12,16 @@ from kinekit.cli.terminal import print_table, say
 
 def commands(folder: Folder = Path()) -> None:
     """List the controller's gestures, commands and vibrations."""
-    from kinekit.apps.controller import describe_pattern, event_labels
     from kinekit.project import FILE_NAME, load_project
-    from kinekit.workflows.building import checked_controller, project_recogniser
+    from kinekit.workflows.binding import list_bindings
 
-    project = load_project(folder)
-    recogniser = project_recogniser(project)
-    if not (control := checked_controller(project, recogniser)):
+    bindings, route = list_bindings(load_project(folder))
+    if not route:
         say(f"There are no commands. Bind gestures to some under [commands] in {FILE_NAME}.")
         return
-    labels = event_labels(recogniser, project.settings.tracks_hand)
-    bindings = [("asleep", [0, *(label for label, _ in control["wake"])])] if control["wake"] else []
-    bindings += [("awake", binding) for binding in control["bindings"]]
-    bindings += [("pointing", binding) for binding in control["pointer_bindings"]]
-    rows = []
-    for mode, (number, *sequence) in bindings:
-        name, *_, pattern_ms = control["commands"][number]
-        rows.append([mode, ", ".join(labels[label] for label in sequence), name, describe_pattern(pattern_ms)])
+    rows = [[each.mode, ", ".join(each.gestures), each.command, each.vibration] for each in bindings]
     print_table(["while", "gestures", "command", "vibration"], rows)
-    keyboard = "USB" if control["usb"] else "Bluetooth" if control["bluetooth"] else None
-    ways = [f"as {keyboard} keyboard and mouse" if keyboard else "over serial, for `kinekit bridge`"]
-    say(f"They go out {' and '.join(ways + ['on the UART'] * bool(control['uart']))}.")
+    say(route)
 
 
 def bridge(

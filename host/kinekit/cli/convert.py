@@ -5,13 +5,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from kinekit.cli.options import split_list
+from kinekit.cli.terminal import say
 from kinekit.errors import DataError
+from kinekit.words import split_list
 
 
 def convert(
     files: Annotated[list[Path], Argument(metavar="FILE...", help="One log, or the files of one session.")],
-    output: Annotated[Path, Option("--output", "-o", metavar="OUT.csv")],
+    output: Annotated[Path, Option("--output", "-o", metavar="OUT.csv", help="The recording to write.")],
     rate: Annotated[float | None, Option(metavar="HZ", help="Use this rate, and no clock.")] = None,
     columns: Annotated[
         str | None, Option(metavar="A,B", help="Name every column, as t,ax,ay,az; or some, as OLD=NEW.")
@@ -27,18 +28,14 @@ def convert(
     """Write another tool's log as a clean recording."""
     from kinekit.recordings.csv_format import write_recording
     from kinekit.recordings.hints import Hints
-    from kinekit.recordings.reading import read_recording
+    from kinekit.workflows.converting import describe_log, read_log
 
     if any(output.resolve() == path.resolve() for path in files):
         raise DataError(f"{output} is one of the logs, and would be lost. Choose another name.")
     names = split_list(columns) if columns else None
     hints = Hints(rate, names, time_unit, accel_unit, gyro_unit, accel_range, gyro_range, gravity_removed, accel_sign)
-    recording = read_recording(*files, hints=hints)
-    if not recording.numbers:
-        remedy = "Add the file of gravity, or of the gyroscope" if gravity_removed else "Name them all with --columns"
-        raise DataError(f"{files[0]} has no sensor's column that kinekit can use. {remedy}.")
-    for prefix in () if accel_unit or accel_range else recording.prefixes:
-        recording.require_gravity(prefix)
+    recording, notes = read_log(files, hints)
+    if notes:
+        say(f"warning: {files[0]}: {notes}.")
     write_recording(output, recording)
-    span_s = recording.times_s[-1] - recording.times_s[0]
-    print(f"{output}: {len(recording.times_s):,} samples in {span_s:.1f} s, of {' '.join(recording.numbers)}")
+    print(f"{output}: {describe_log(recording)}")

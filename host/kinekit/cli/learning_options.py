@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from kinekit.cli.options import split_list
 from kinekit.methods.registry import KINDS
+from kinekit.words import split_list
 
 Data = Annotated[
     list[Path], Argument(metavar="DATA...", help="Recordings or logs, or folders laid out as PERSON/FILE.")

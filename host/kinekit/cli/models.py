@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def train(
     data: Data,
     recipe: "Recipe",
-    output: Annotated[Path, Option("--output", "-o", metavar="MODEL")] = Path("model.json"),
+    output: Annotated[Path, Option("--output", "-o", metavar="MODEL", help="Where to save it.")] = Path("model.json"),
     board: Board = None,
     scheduler: Scheduler = None,
     reference: Annotated[Path | None, Option(metavar="FILE", help="Also write stock m2cgen's float code.")] = None,
@@ -48,8 +48,8 @@ def train(
 
 
 def replay(
-    model_path: Annotated[Path, Argument(metavar="MODEL")],
-    files: Annotated[list[str], Argument(metavar="FILE...")],
+    model_path: Annotated[Path, Argument(metavar="MODEL", help="A model.json, or a .gdl script.")],
+    files: Annotated[list[str], Argument(metavar="FILE...", help="Recordings or logs.")],
     whole: Annotated[bool, Option("--whole", help="Each file is one gesture.")] = False,
     commands: Annotated[bool, Option("--commands", help="Print the controller's commands instead.")] = False,
     port: Annotated[str, Option(help="sim (the virtual board) or emu (the emulated Pico).")] = "sim",

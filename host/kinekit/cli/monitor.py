@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 from typer import Option
 
-from kinekit.cli.options import AsJson, Folder, PortName
+from kinekit.cli.options import AsJson, Folder, PortName, ViewPort
 from kinekit.cli.terminal import print_event, say
 from kinekit.errors import BoardError
 
@@ -29,8 +29,8 @@ def monitor(
     feed: Annotated[
         Path | None, Option(metavar="FILE", help="What a simulated board feels. [default: a simulated wearer]")
     ] = None,
-    view: Annotated[bool, Option("--view", help="Glove: serve a live 3D hand on this computer.")] = False,
-    view_port: Annotated[int, Option(help="The view's port. [default: any free one]", show_default=False)] = 0,
+    view: Annotated[bool, Option("--view", help="Also show it in a browser, as the studio does.")] = False,
+    view_port: ViewPort = 0,
     vmc: Annotated[str | None, Option(metavar="HOST:PORT", help="Glove: send VMC, usually to port 39539.")] = None,
     csv: Annotated[Path | None, Option(metavar="FILE", help="Glove: write every pose; - is standard output.")] = None,
     opentrack: Annotated[
@@ -54,8 +54,10 @@ def monitor(
             seconds = min(length_s, seconds or math.inf)
         elif feed:
             raise BoardError("A recording can be fed only to a simulated board. Use --port sim or --port emu.")
-        if view or vmc or csv:
-            events = _send_poses(board, seconds, view_port if view else None, vmc, csv, outputs)
+        if view:
+            _show_page(board, view_port, outputs)
+        if vmc or csv:
+            events = _send_poses(board, seconds, vmc, csv, outputs)
         elif opentrack:
             _send_head_pose(board, seconds, opentrack)
             return
@@ -93,21 +95,30 @@ def _send_head_pose(board: "Port", seconds: float | None, address: str) -> None:
             sender.send_bytes(opentrack.datagram(*angles_deg))
 
 
+def _show_page(board: "Port", view_port: int, outputs: ExitStack) -> None:
+    from kinekit.live.watcher import Watcher
+    from kinekit.studio import address
+    from kinekit.studio.server import live_page
+
+    listener = outputs.enter_context(address.listen(view_port))
+    board.onlooker = watcher = Watcher()
+    outputs.enter_context(live_page(listener, watcher))
+    say(f"The live page is at {address.url_of(listener)}")
+    if sys.stderr.isatty():
+        address.open_in_browser(address.url_of(listener))
+
+
 def _send_poses(
-    board: "Port", seconds: float | None, view_port: int | None, vmc: str | None, csv: Path | None, outputs: ExitStack
+    board: "Port", seconds: float | None, vmc: str | None, csv: Path | None, outputs: ExitStack
 ) -> Iterator["Gesture"]:
     from kinekit.files import growing_file
     from kinekit.live.glove import Glove
-    from kinekit.live.hand_view import HandView
     from kinekit.live.pose_csv import PoseWriter
     from kinekit.live.vmc import VmcSender
     from kinekit.workflows.monitor import Gesture
 
     glove = outputs.enter_context(Glove(board))
-    receivers: list[HandView | VmcSender | PoseWriter] = []
-    if view_port is not None:
-        receivers.append(page := outputs.enter_context(HandView(glove.link.health, view_port)))
-        say(f"The hand is at {page.url}")
+    receivers: list[VmcSender | PoseWriter] = []
     if vmc:
         receivers.append(outputs.enter_context(VmcSender(vmc)))
     poses = _paced(board, glove.poses(seconds)) if receivers else glove.poses(seconds)

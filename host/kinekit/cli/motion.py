@@ -43,8 +43,10 @@ def calibrate(
 
 
 def track(
-    file: Annotated[Path, Argument(metavar="FILE")],
-    output: Annotated[Path, Option("--output", "-o", metavar="OUT.csv")],
+    file: Annotated[Path, Argument(metavar="FILE", help="A recording or a log.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="OUT.csv", help="The orientation and the joints' angles.")
+    ],
     method: Annotated[str | None, Option("--filter", help="adaptive (the default), switching or madgwick.")] = None,
     no_joint_limits: Annotated[bool, Option("--no-joint-limits", help="For hinges that are not fingers.")] = False,
     port: Annotated[str, Option(help="sim (the virtual board) or emu (the emulated Pico).")] = "sim",
@@ -67,7 +69,7 @@ def track(
 def buzz(
     motor: Annotated[str, Argument(metavar="MOTOR", help="A name under [motors], such as index.")],
     folder: Folder = Path(),
-    seconds: float = 0.3,
+    seconds: Annotated[float, Option(help="For how long.")] = 0.3,
     strength: Annotated[float, Option(help="From 0 to 1.")] = 1.0,
     port: PortName = None,
 ) -> None:

@@ -11,7 +11,4 @@ PortName = Annotated[
     Option("--port", help="A serial port, ble, sim (the virtual board) or emu (the emulated Pico). Found if omitted."),
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
-
-
-def split_list(text: str) -> list[str]:
-    return [word.strip() for word in text.split(",") if word.strip()]
+ViewPort = Annotated[int, Option(help="The page's port. [default: any free one]", show_default=False)]

@@ -79,7 +79,7 @@ def build(
 
 
 def bench(
-    cases: Annotated[list[str] | None, Argument(metavar="[CASE]...", help="[default: all]")] = None,
+    cases: Annotated[list[str] | None, Argument(metavar="[CASE]...", help="What to measure. [default: all]")] = None,
     emlearn: Annotated[
         Path | None, Option(metavar="FILE", help="Also time this emlearn_trees.mpy, for armv6m.")
     ] = None,

@@ -1,6 +1,5 @@
 """Shows a guided session's prompts."""
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -17,13 +16,8 @@ def prompter() -> Iterator[Callable[["Prompt"], None]]:
 
     def show(prompt: "Prompt") -> None:
         nonlocal said
-        text = {
-            "settle": "Hold still while the gyroscope calibrates.",
-            "countdown": f"Next: {prompt.label}, in {math.ceil(prompt.length_s - prompt.elapsed_s)}",
-            "take": f"Now: {prompt.label}, for {prompt.length_s:g} s",
-        }[prompt.phase]
-        if text != said:
-            say(said := text)
+        if str(prompt) != said:
+            say(said := str(prompt))
         display.update(task, description=prompt.label[:30], completed=prompt.elapsed_s, total=prompt.length_s or None)
 
     with progress_display() as display:

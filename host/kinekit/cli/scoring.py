@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from kinekit.cli.learning_options import Board, Data, Scheduler, with_recipe
-from kinekit.cli.options import AsJson, split_list
+from kinekit.cli.options import AsJson
 from kinekit.cli.terminal import print_json, print_table, progress, say
+from kinekit.words import split_list
 
 if TYPE_CHECKING:
     from kinekit.methods.recipe import Recipe
@@ -38,6 +39,8 @@ def evaluate(
         score = score_sessions(sessions, recipe.read(test) if test else None, recipe, project, workers)
         if report_path:
             write_atomically(report_path, method_for(recipe.kind).report(sessions, score, recipe, project, workers))
+    if report_path:
+        say(f"The report is {report_path}.")
     if as_json:
         print_json(score.as_json())
         if score.is_of_one_person:
@@ -53,9 +56,13 @@ def evaluate(
 def compare(
     data: Data,
     recipe: "Recipe",
-    output: Annotated[Path, Option("--output", "-o", metavar="REPORT")] = Path("comparison.html"),
+    output: Annotated[Path, Option("--output", "-o", metavar="REPORT", help="A page of HTML.")] = Path(
+        "comparison.html"
+    ),
     kinds: Annotated[str | None, Option("--models", metavar="A,B", help="[default: all]")] = None,
-    inputs: Annotated[str, Option(metavar="A,B")] = "motion,posture,raw,window:0.1,window:1",
+    inputs: Annotated[
+        str, Option(metavar="A,B", help="What each classifier sees.")
+    ] = "motion,posture,raw,window:0.1,window:1",
     shuffled: Annotated[bool, Option(help="Also the paper's optimistic 10-fold figure.")] = True,
     board: Board = None,
     scheduler: Scheduler = None,
@@ -64,7 +71,7 @@ def compare(
     """Score every classifier and input, and write a report."""
     from kinekit.files import write_atomically
     from kinekit.methods.classifier.learners import LEARNERS
-    from kinekit.methods.classifier.report import report, summary, verdicts
+    from kinekit.methods.classifier.report import recommendation, report, summary, verdicts
     from kinekit.methods.workers import Workers
     from kinekit.project import nearest_project
     from kinekit.workflows import comparison
@@ -81,6 +88,6 @@ def compare(
             say(best.condition)
     else:
         print_table(*summary(result))
-        print("", *verdicts(result), sep="\n")
+        print("", *verdicts(result), recommendation(result), sep="\n")
     write_atomically(output, report(result))
     say(f"The report is {output}.")

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Generic, Self, TypeVar
 
@@ -10,7 +10,7 @@ from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Recogniser
 from kinekit.errors import DataError
 from kinekit.methods.results import Stretch, Training
-from kinekit.methods.scores import Score
+from kinekit.methods.scores import Score, Where
 from kinekit.methods.stored_model import StoredModel
 from kinekit.methods.workers import Workers
 from kinekit.project import Project
@@ -28,6 +28,11 @@ class Example:
     person: str
     session: str
     label: str
+    span_s: tuple[float, float] = field(default=(0, 0), kw_only=True)  # in its file
+
+    @property
+    def where(self) -> Where:
+        return Where(self.session, *self.span_s)
 
     def split(self, share: float) -> tuple[Self, Self] | None:
         """Its first so much and its rest, if each is an example too."""
@@ -90,7 +95,9 @@ class Method(ABC, Generic[M, E]):
         self, sessions: Sequence[Session], score: Score, recipe: "Recipe", project: Project, workers: Workers
     ) -> str:
         """A page of HTML."""
-        return score.page()
+        from kinekit.methods.score_page import score_page  # slow to import
+
+        return score_page(score)
 
     def load(self, path: Path) -> M:
         raise DataError(f"{path} is not a model.")

@@ -3,11 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, field, replace
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
-from kinekit import pages
 from kinekit.project.sensor import Floats, Integers
 from kinekit.recordings.labels import NONE
 
@@ -32,12 +31,54 @@ class Tally:
         return Tally(*(mine + theirs for mine, theirs in zip(astuple(self), astuple(other), strict=True)))
 
     def __str__(self) -> str:
-        time = f"{self.seconds / 60:.0f} min" if self.seconds >= 120 else f"{self.seconds:.0f} s"
-        return f"events: {self.missed:,} of {self.performed:,} missed, and {self.false:,} false in {time}"
+        return f"events: {self.missed:,} of {self.performed:,} missed, and {self.false:,} false in {self._time}"
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"Over {self._time} of wear, it would have missed {self.missed:,} of {self.performed:,} events, "
+            f"and given {self.false:,} that nobody meant."
+        )
+
+    @property
+    def _time(self) -> str:
+        return f"{self.seconds / 60:.0f} min" if self.seconds >= 120 else f"{self.seconds:.0f} s"
 
     def as_json(self) -> dict[str, Any]:
         per_hour = 3600 * self.false / self.seconds if self.seconds else 0.0
         return {"performed": self.performed, "missed": self.missed, "false": self.false, "false_per_hour": per_hour}
+
+
+class Where(NamedTuple):
+    """A stretch of a recording, in its own seconds."""
+
+    file: str
+    start_s: float
+    end_s: float
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """So many of a take's samples, repetitions or cycles got this answer. None is no answer."""
+
+    where: Where
+    label: str
+    answer: str | None
+    count: int
+
+    @property
+    def mix_up(self) -> str:
+        return f"{self.label}, taken for {self.answer or 'nothing'}"
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """`counts` has a row for each label, and a column for each label and then for no answer."""
+
+    labels: list[str]
+    counts: Integers
+    totals: Integers  # what was truly there, of each label
+    unit: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +88,7 @@ class Score(ABC):
     held_out: HeldOut = "people"
     also_chose: bool = False
     events: Tally = field(default_factory=Tally)
+    mistakes: tuple[Mistake, ...] = field(default=(), compare=False, repr=False)
 
     @property
     @abstractmethod
@@ -55,6 +97,20 @@ class Score(ABC):
     @property
     @abstractmethod
     def summary(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def verdict(self) -> str:
+        """In plain words."""
+
+    @property
+    @abstractmethod
+    def matrix(self) -> Matrix: ...
+
+    @property
+    @abstractmethod
+    def by_person(self) -> dict[str, float]:
+        """The accuracy."""
 
     @abstractmethod
     def tables(self) -> list[Rows]: ...
@@ -70,15 +126,25 @@ class Score(ABC):
         return text + " They are one person's, so this tells nothing about strangers." * self.is_of_one_person
 
     @property
+    def worst_mix_up(self) -> str:
+        """A sentence, unless nothing went wrong."""
+        matrix = self.matrix
+        shares = matrix.counts / np.maximum(matrix.totals, 1)[:, None]
+        np.fill_diagonal(shares, 0)
+        row, column = divmod(int(shares.argmax()), shares.shape[1])
+        fate = f"is taken for {matrix.labels[column]}" if column < len(matrix.labels) else "gets no answer"
+        text = f"The worst mix-up: {matrix.labels[row]} {fate} {shares.max():.1%} of the time."
+        return text if shares.any() else ""
+
+    @property
     def is_of_one_person(self) -> bool:
         return self.held_out in ("sessions", "takes")
 
     def as_json(self) -> dict[str, Any]:
         return {"accuracy": self.accuracy, "held_out": self.held_out, "events": self.events.as_json()}
 
-    def page(self) -> str:
-        lines = (pages.tag("p", line) for line in (self.summary, self.events, self.condition))
-        return pages.page("Evaluation", *lines, *(pages.table(*each) for each in self.tables()))
+    def _with_events_of(self, other: Self) -> Self:
+        return replace(self, events=self.events + other.events, mistakes=self.mistakes + other.mistakes)
 
 
 @dataclass(frozen=True)
@@ -105,10 +171,23 @@ class Evaluation(Score):
     def summary(self) -> str:
         return f"accuracy: {self.accuracy:.1%} of {self.confusion.sum():,} {self.unit}; {', '.join(self.models)}"
 
+    @property
+    def verdict(self) -> str:
+        right, total = int(np.trace(self.confusion)), int(self.confusion.sum())
+        return f"It got {right:,} of {total:,} unseen {self.unit} right ({self.accuracy:.1%})."
+
+    @property
+    def matrix(self) -> Matrix:
+        return Matrix(self.labels, self.confusion, self.confusion.sum(axis=1), self.unit)
+
+    @property
+    def by_person(self) -> dict[str, float]:
+        return {person: accuracy_of(confusion) for person, confusion in self.people.items()}
+
     def joined(self, other: Self) -> Self:
         people = self.people | {name: matrix + self.people.get(name, 0) for name, matrix in other.people.items()}
         models = sorted({*self.models, *other.models})
-        return replace(self, models=models, people=dict(sorted(people.items())), events=self.events + other.events)
+        return replace(self._with_events_of(other), models=models, people=dict(sorted(people.items())))
 
     def by_label(self) -> dict[str, dict[str, float]]:
         """Sensitivity, specificity and F1 of each label that occurs."""
@@ -127,7 +206,7 @@ class Evaluation(Score):
         }
 
     def tables(self) -> list[Rows]:
-        people = [[person, f"{accuracy_of(matrix):.1%}"] for person, matrix in self.people.items()]
+        people = [[person, f"{accuracy:.1%}"] for person, accuracy in self.by_person.items()]
         rows = [(label, row / row.sum()) for label, row in zip(self.labels, self.confusion, strict=True) if row.sum()]
         answers = [*self.labels, f"({NONE})"]
         if len(self.labels) <= _WIDEST_MATRIX:
@@ -144,7 +223,7 @@ class Evaluation(Score):
             "confusion": self.confusion[:, :-1].tolist(),
             "undecided": self.confusion[:, -1].tolist(),
             "by_label": self.by_label(),
-            "people": {person: accuracy_of(confusion) for person, confusion in self.people.items()},
+            "people": self.by_person,
         }
 
 
@@ -162,12 +241,17 @@ class Confusions:
 
     def __init__(self, labels: list[str], model_labels: Sequence[str]) -> None:
         self.people: dict[str, Integers] = {}
+        self.mistakes: tuple[Mistake, ...] = ()
         self._labels = labels
         # The answer "none" is right for what is labelled so.
         self._columns = np.array([*map(labels.index, model_labels), [*labels, NONE].index(NONE)])
 
-    def add(self, person: str, label: str, answers: Sequence[int] | Integers) -> None:
+    def add(self, person: str, label: str, answers: Sequence[int] | Integers, where: Where | None = None) -> None:
         """An answer is the number of one of the model's labels, or -1."""
         size = len(self._labels)
         matrix = self.people.setdefault(person, np.zeros((size, size + 1), np.int64))
-        matrix[self._labels.index(label)] += np.bincount(self._columns[np.array(answers, int)], minlength=size + 1)
+        counts = np.bincount(self._columns[np.array(answers, int)], minlength=size + 1)
+        matrix[self._labels.index(label)] += counts
+        for answer, count in zip([*self._labels, None], counts.tolist(), strict=True):
+            if where and count and answer != label:
+                self.mistakes += (Mistake(where, label, answer, count),)

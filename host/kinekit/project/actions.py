@@ -74,6 +74,7 @@ _NAMED = {
     "pause": Action(protocol.TOGGLE_PAUSE),
     "pair": Action(protocol.OPEN_PAIRING),
 }
+ACTION_NAMES = [*_NAMED, *KEYS]
 
 
 def canonical_action(name: str) -> str:

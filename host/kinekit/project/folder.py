@@ -24,6 +24,16 @@ class Project:
     def with_settings(self, **changes: Any) -> "Project":
         return Project(self.folder, self.settings.model_copy(update=changes), self.profile)
 
+    def own(self, path: Path) -> Path:
+        """That path, unless it leads out of the project, by a link or otherwise."""
+        try:
+            is_inside = path.resolve().is_relative_to(self.folder.resolve())
+        except (OSError, RuntimeError, ValueError):  # a loop of links, or a null character
+            is_inside = False
+        if not is_inside:
+            raise DataError(f"{path} leads outside the project. Copy it in, or use the command line.")
+        return path
+
     @property
     def model_path(self) -> Path:
         return self.folder / self.settings.model
@@ -43,7 +53,10 @@ def load_project(folder: PathLike = ".") -> Project:
             f"There is no {FILE_NAME} in {folder.resolve()}. "
             "Name the project's folder, or make one with `kinekit init head DIR`."
         )
-    settings = read_toml(folder / FILE_NAME, Settings)
+    return project_of(folder, read_toml(folder / FILE_NAME, Settings))
+
+
+def project_of(folder: Path, settings: Settings) -> Project:
     project = Project(folder, settings, load_profile(settings.board, folder))
     if problem := _wiring_problem(settings, project.profile):
         raise DataError(f"{folder / FILE_NAME}: {problem}. Correct the file.")

@@ -30,17 +30,17 @@ def _pieces(recording: Recording) -> Iterator[bytes]:
         columns = [
             [f"{time_s:.6f}".rstrip("0").rstrip(".") for time_s in recording.times_s[rows].tolist()],
             *([f"{x:.7g}" if x == x else "" for x in column[rows].tolist()] for column in recording.numbers.values()),
-            *(list(map(_guard, column[rows])) for column in recording.texts.values()),
+            *(list(map(guard, column[rows])) for column in recording.texts.values()),
         ]
         text = io.StringIO()
         writer = csv.writer(text)
         if not start:
-            writer.writerow(["t", *map(_guard, (*recording.numbers, *recording.texts))])
+            writer.writerow(["t", *map(guard, (*recording.numbers, *recording.texts))])
         writer.writerows(zip(*columns, strict=True))
         yield text.getvalue().encode()
 
 
-def _guard(text: str) -> str:
+def guard(text: str) -> str:
     return f"'{text}" if _NEEDS_GUARD.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
 
 

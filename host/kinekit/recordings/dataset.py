@@ -1,6 +1,7 @@
 """Data sets: recordings or other tools' logs, laid out as DIR/PERSON/FILE or DIR/PERSON/LABEL/FILE."""
 
 import logging
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -19,6 +20,7 @@ from kinekit.recordings.tables import is_log
 _TABLES = (".csv", ".csv.gz", ".tsv")
 _OTHER_LOGS = (".json", ".txt", ".log")  # which may as well be notes or models
 _SPLITS = ("training", "testing", "train", "test")  # Edge Impulse's folders, which are not people
+_FOLDER_NAME = re.compile(r'[^\x00-\x1f./\\:*?"<>|][^\x00-\x1f/\\:*?"<>|]{0,63}')
 
 _log = logging.getLogger(__name__)
 
@@ -34,7 +36,7 @@ def find_recordings(sources: Iterable[PathLike]) -> list[Path]:
     for source in map(Path, sources):
         if not source.exists():
             raise DataError(f"{source} does not exist. Give a recording, or a folder laid out as PERSON/FILE.csv.")
-        paths = _recordings_under(source) if source.is_dir() else [source]
+        paths = recordings_under(source) if source.is_dir() else [source]
         if not paths:
             raise DataError(
                 f"There are no .csv or .csv.gz files in {source}, nor other logs. Make some with `kinekit record`."
@@ -46,7 +48,7 @@ def find_recordings(sources: Iterable[PathLike]) -> list[Path]:
     return [path for paths in folders.values() for path in paths.values()]
 
 
-def _recordings_under(folder: Path) -> list[Path]:
+def recordings_under(folder: Path) -> list[Path]:
     paths = sorted(
         path
         for pattern in ("*", "*/*", "*/*/*")
@@ -74,13 +76,19 @@ def read_sessions(
             if not (label := (label_in_name if label_from == "name" else label_in_folder)(path)):
                 raise DataError(f"{path} has no column of labels, and none in its {label_from}. See --label-from.")
             recording.texts[label_column] = np.full(len(recording.times_s), label, object)
-    folders = [_persons_folder(path, label_from) for path in paths]
+    folders = [persons_folder(path, label_from) for path in paths]
     names = [folder.name for folder in set(folders)]
     people = [folder.name if names.count(folder.name) == 1 else str(folder) for folder in folders]
     return list(map(Session, people, recordings))
 
 
-def _persons_folder(path: Path, label_from: str) -> Path:
+def folder_for(data: Path, person: str) -> Path:
+    if not _FOLDER_NAME.fullmatch(person):
+        raise DataError(f"The name {person!r} cannot be a folder's. Use up to 64 letters, digits and spaces.")
+    return data / person
+
+
+def persons_folder(path: Path, label_from: str) -> Path:
     folder = path.parent.resolve()
     folder = folder.parent if label_from == "folder" else folder
     return folder.parent if label_from != "column" and folder.name in _SPLITS else folder

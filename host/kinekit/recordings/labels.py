@@ -48,13 +48,14 @@ def _tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text.strip())
 
 
-def guess_source(paths: Sequence[Path]) -> str:
+def guess_source(paths: Sequence[Path], is_said: bool = True) -> str:
     """For files with no column of labels: their names, unless those are one label or nearly one to a file."""
     names, folders = (set(map(read, paths)) for read in (label_in_name, label_in_folder))
     are_unique = len(names) == len(paths) > len(folders)
     source = "folder" if len(folders) > 1 and ("" in names or len(names) == 1 or are_unique) else "name"
     shown = ", ".join(sorted(names if source == "name" else folders)[:8])
-    _log.info("There is no column of labels, so each file's %s is its label: %s. See --label-from.", source, shown)
+    if is_said:
+        _log.info("There is no column of labels, so each file's %s is its label: %s. See --label-from.", source, shown)
     return source
 
 

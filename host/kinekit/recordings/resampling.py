@@ -67,3 +67,7 @@ def _spread_repeats(times_s: Floats) -> Floats:
     places = np.arange(len(times_s)) - np.repeat(firsts, counts)
     spread: Floats = times_s + places * np.repeat(steps_s, counts)
     return spread
+
+
+def span_of(times_s: Floats) -> tuple[float, float]:
+    return float(times_s[0]), float(times_s[-1])

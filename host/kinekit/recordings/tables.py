@@ -15,6 +15,7 @@ import numpy as np
 from kinekit.errors import DataError
 from kinekit.files import open_text
 from kinekit.project.sensor import Floats, Integers
+from kinekit.recordings import bulk
 from kinekit.recordings.csv_format import unguard
 from kinekit.recordings.headers import Header, as_tool, read_header
 from kinekit.recordings.layout import MAX_COLUMNS, SEPARATORS, Layout, cells_of, find_layout, is_number, layout_of_width
@@ -71,9 +72,21 @@ def read_table(path: Path, columns: Sequence[str] | None = None) -> Table:
         cells = [cell for line in head[start:] for cell in cells_of(line, separator)]
         marks = {mark for cell in cells if is_number(cell) for mark in ".," if mark in cell}
         notes += ["decimal commas"] * (marks == {","})
+        header = read_header(path, layout, columns, tools)
+        is_bulk = header.is_own and not notes and path.stat().st_size >= bulk.LEAST_BYTES
+        if is_bulk and (table := _in_bulk(path, layout, header)):
+            return table
         rows = _rows(path, itertools.chain(head[start:], lines), separator, start)
         has_commas = marks == {","} or (separator != "," and not marks)
-        return _parse(path, layout, read_header(path, layout, columns, tools), rows, notes, has_commas)
+        return _parse(path, layout, header, rows, notes, has_commas)
+
+
+def _in_bulk(path: Path, layout: Layout, header: Header) -> Table | None:
+    values = bulk.read_columns(path, [isinstance(each, str) for each in header.columns], layout.start)
+    if not values or not 0 < len(values) * len(values[0]) <= MAX_CELLS:
+        return None
+    table = _table(layout, header, header.columns, values, layout.start + 1 + np.arange(len(values[0])), [])
+    return None if any((np.abs(column) > MAX_MAGNITUDE).any() for column in table.numbers.values()) else table
 
 
 def is_log(path: Path) -> bool:
@@ -173,15 +186,27 @@ def _parse(
     if not batches:
         raise DataError(f"{path} has a header but no samples. Record it again, or remove it.")
     line_numbers, *values = map(np.concatenate, zip(*batches, strict=True))
+    if partings and "rep" not in columns:
+        _, takes = np.unique(np.searchsorted(partings, line_numbers), return_inverse=True)
+        columns.append("rep")
+        values.append((takes + 1).astype(str).astype(object))
+        notes.append(f"rows of dashes part {takes[-1] + 1} takes, which are numbered in `rep`")
+    return _table(layout, header, columns, values, line_numbers, notes)
+
+
+def _table(
+    layout: Layout,
+    header: Header,
+    columns: list[Meaning | str],
+    values: list[np.ndarray],
+    lines: Integers,
+    notes: list[str],
+) -> Table:
     pairs = list(zip(columns, values, strict=True))
     numbers = {each: column for each, column in pairs if not isinstance(each, str)}
     texts = {each: column for each, column in pairs if isinstance(each, str)}
-    if partings and "rep" not in texts:
-        _, takes = np.unique(np.searchsorted(partings, line_numbers), return_inverse=True)
-        texts["rep"] = (takes + 1).astype(str).astype(object)
-        notes.append(f"rows of dashes part {takes[-1] + 1} takes, which are numbered in `rep`")
     rate_hz = layout.rate_hz or (header.tool.rate_hz if header.tool else None)
-    return Table(numbers, texts, line_numbers, header.notes + notes, header, tuple(layout.header), rate_hz)
+    return Table(numbers, texts, lines, header.notes + notes, header, tuple(layout.header), rate_hz)
 
 
 def _texts(cells: Sequence[str]) -> Texts:

@@ -1,6 +1,6 @@
 """Settling a sensor's units and the sign of its gravity, from what is stated and from physics."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from kinekit.recordings.names import UNITS, Meaning
 _FASTEST_RAD_S = 40  # beyond any of these gyroscopes
 _FASTEST_DPS = 4000
 _USUAL_RATES_HZ = (25, 100, 400)
+_EVIDENCE_ROWS = 30_000
 _RANGE_FLAGS = {"accel": "--accel-range G", "gyro": "--gyro-range DPS"}
 
 
@@ -44,7 +45,7 @@ class Sensor:
     def convert(self, hints: Hints, accel_sign: int | None) -> None:
         for quantity in ("accel", "gyro"):
             if keys := self._keys(quantity[0]):
-                gain = hints.gain(quantity) or self._gain(quantity, keys, hints)
+                gain = hints.gain(quantity) or self._evidence()._gain(quantity, keys, hints)
                 self.numbers.update({key: self.numbers[key] * gain for key in keys if gain != 1})
         if (accel_sign or self._sign()) < 0:
             self.numbers.update({key: 0 - self.numbers[key] for key in self._keys("a")})
@@ -59,6 +60,16 @@ class Sensor:
         ):
             self.notes.append("its acceleration has no gravity, and is kept as free_ax, free_ay and free_az")
         return is_free
+
+    def _evidence(self) -> "Sensor":
+        """Of a long recording that has kinekit's header, only the stretch in which the sensor tilts most."""
+        keys = self._keys("a")
+        if not (self.is_own and keys) or self.times_s is None or (count := len(self.times_s) // _EVIDENCE_ROWS) < 3:
+            return self
+        stretches = (self.numbers[key][: count * _EVIDENCE_ROWS].reshape(count, -1)[:, ::20] for key in keys)
+        swings = np.sum([np.nansum(np.abs(np.diff(each)), axis=1) for each in stretches], axis=0)
+        rows = slice(first := int(swings.argmax()) * _EVIDENCE_ROWS, first + _EVIDENCE_ROWS)
+        return replace(self, times_s=self.times_s[rows], numbers={k: v[rows] for k, v in self.numbers.items()})
 
     def _keys(self, letter: str) -> list[str]:
         return [key for axis in "xyz" if (key := self.prefix + letter + axis) in self.numbers]

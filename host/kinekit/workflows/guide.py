@@ -1,7 +1,9 @@
 """Leading a wearer through a countdown and a take for each of several tasks, timed by the board's own clock."""
 
 import logging
+import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
@@ -36,22 +38,32 @@ class Prompt:
     elapsed_s: float = 0
     length_s: float = 0
 
+    def __str__(self) -> str:
+        return {
+            "settle": "Hold still while the gyroscope calibrates.",
+            "countdown": f"Next: {self.label}, in {math.ceil(self.length_s - self.elapsed_s)}",
+            "take": f"Now: {self.label}, for {self.length_s:g} s",
+        }[self.phase]
+
 
 def with_pauses(tasks: Script, countdown_s: float = COUNTDOWN_S) -> Script:
     """The whole timeline that a simulated wearer has to follow."""
     return [("", SETTLE_S), *(part for task in tasks for part in (("", countdown_s), task))]
 
 
+def provide_firmware(project: Project, port: Port) -> list[str]:
+    """Install the project's, unless the board has firmware for this app. Returns the labels of the board's model."""
+    with suppress(NoFirmwareError), Link(port) as link:
+        if _serves(link, project):
+            return link.settings["labels"]
+    _log.info("Installing the firmware on %s.", port.name)
+    install(bundle_app(without_commands(project), None, port.architecture), port)
+    return []
+
+
 def join(project: Project, port: Port, topic: int, simulated_motion: Callable[[], Floats]) -> Link:
-    """Subscribe to samples, after installing the project's firmware if the board has none for this app."""
-    try:
-        with Link(port) as link:
-            has_firmware = _serves(link, project)
-    except NoFirmwareError:
-        has_firmware = False
-    if not has_firmware:
-        _log.info("Installing the firmware on %s.", port.name)
-        install(bundle_app(without_commands(project), None, port.architecture), port)
+    """Subscribe to samples, from firmware that is installed first if need be."""
+    provide_firmware(project, port)
     if isinstance(port, SimulatedBoard):
         port.perform(simulated_motion(), feed_rate_hz(project))
     link = Link(port, protocol.EVENTS | topic)

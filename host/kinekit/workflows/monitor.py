@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
-from kinekit.board.events import EventReader
+from kinekit.board.events import Event, EventReader
 from kinekit.board.link import Link
 from kinekit.board.port import Port
 from kinekit.errors import BoardError
+
+_OF_CONTROLLER = ("command", "menu", "cue")
 
 
 @dataclass(frozen=True)
@@ -54,20 +56,26 @@ def gestures(
 ) -> Iterator[Gesture]:
     """Each event, for so long or until the board goes. With `commands`, what the controller does too."""
     with Link(port) as link:
-        if not (link.settings["labels"] or {"glove", "slimevr", "opentrack"} & set(link.settings)):
+        if not (link.settings["labels"] or port.onlooker or {"glove", "slimevr", "opentrack"} & set(link.settings)):
             raise BoardError("The board has firmware but no model. Run `kinekit train`, then `kinekit deploy`.")
         for event in filter(None, map(EventReader(link.settings).read, link.frames(seconds))):
-            label, time_s = event.label, event.start / link.rate_hz
-            match event.kind:
-                case "repetition":
-                    end_s = event.end / link.rate_hz
-                    yield Repetition(end_s, label, "repetition", event.count, event.set, confidence=event.confidence)
-                case "near miss":
-                    if near_misses:
-                        yield NearMiss(time_s, label, "near miss", event.reason)
-                case "shape" if link.settings.get("hides_shapes"):
-                    continue
-                case "held" | "shape" | "gesture":
-                    yield Gesture(time_s, label, confidence=event.confidence)
-                case kind if commands or kind == "cycle":
-                    yield Gesture(time_s, label, kind, confidence=event.confidence)
+            gesture = gesture_of(event, link)
+            is_wanted = near_misses if event.kind == "near miss" else commands or event.kind not in _OF_CONTROLLER
+            if gesture and is_wanted:
+                yield gesture
+
+
+def gesture_of(event: Event, link: Link) -> Gesture | None:
+    label, time_s = event.label, event.start / link.rate_hz
+    match event.kind:
+        case "repetition":
+            end_s = event.end / link.rate_hz
+            return Repetition(end_s, label, "repetition", event.count, event.set, confidence=event.confidence)
+        case "near miss":
+            return NearMiss(time_s, label, "near miss", event.reason)
+        case "shape" if link.settings.get("hides_shapes"):
+            return None
+        case "held" | "shape" | "gesture":
+            return Gesture(time_s, label, confidence=event.confidence)
+        case kind:
+            return Gesture(time_s, label, kind, confidence=event.confidence)

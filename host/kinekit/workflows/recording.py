@@ -1,7 +1,6 @@
 """Guided recording into a project's data folder."""
 
 import itertools
-import re
 import zlib
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -16,6 +15,7 @@ from kinekit.errors import BoardError, DataError, DisconnectedError
 from kinekit.methods.gestures.cutting import repetitions
 from kinekit.project import Project
 from kinekit.recordings.csv_format import write_recording
+from kinekit.recordings.dataset import folder_for
 from kinekit.recordings.labels import MAX_LABELS, label_problem
 from kinekit.recordings.recording import Recording
 from kinekit.recordings.signals import six_of
@@ -24,8 +24,8 @@ from kinekit.workflows.guide import COUNTDOWN_S, Prompt, guide, join, physical, 
 from kinekit_fw import protocol
 
 MAX_SESSION_S = 3600
+_ENOUGH_REPETITIONS = 5
 _REACTION_S = 0.5  # the start of a take stays unlabelled: nobody obeys a prompt at once
-_FOLDER_NAME = re.compile(r'[^\x00-\x1f./\\:*?"<>|][^\x00-\x1f/\\:*?"<>|]{0,63}')
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,20 @@ class Recorded:
     lost_samples: int
     stopped_by: KeyboardInterrupt | BoardError | None
     repetitions: dict[str, int]
+
+    @property
+    def advice(self) -> list[str]:
+        """A line for each label whose repetitions were cut apart."""
+        return [
+            f"{label}: {count} repetitions"
+            + ". Record more, with clear rests" * (count < _ENOUGH_REPETITIONS)
+            + ". A held pose is recorded without --drawn" * (count < 2)
+            for label, count in self.repetitions.items()
+        ]
+
+    @property
+    def summary(self) -> str:
+        return f"Kept {self.seconds:.1f} s; {self.lost_samples} samples were lost."
 
 
 def record(
@@ -55,9 +69,9 @@ def record(
     if labels is None and (drawn or project.settings.app not in GESTURES):
         raise DataError("Name the gestures or exercises to record, with --labels.")
     labels = GESTURES[project.settings.app] if labels is None else labels
-    _check_request(person, labels, seconds)
+    folder = folder_for(project.folder / "data", person)
+    _check_request(labels, seconds)
     tasks = [(label, seconds) for label in labels]
-    folder = project.folder / "data" / person
     path = next(path for n in itertools.count(1) if not (path := folder / f"session-{n:02}.csv").exists())
     rows: list[tuple[int, list[int], str]] = []
     stopped_by = None
@@ -81,9 +95,7 @@ def record(
     )
 
 
-def _check_request(person: str, labels: Sequence[str], seconds: float) -> None:
-    if not _FOLDER_NAME.fullmatch(person):
-        raise DataError(f"The name {person!r} cannot be a folder's. Use up to 64 letters, digits and spaces.")
+def _check_request(labels: Sequence[str], seconds: float) -> None:
     if not 1 <= len(set(labels)) <= MAX_LABELS:
         raise DataError(f"Give 1 to {MAX_LABELS} labels.")
     for problem in filter(None, map(label_problem, labels)):

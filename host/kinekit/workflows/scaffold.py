@@ -37,10 +37,6 @@ sleep_after_s = 30       # 0 is never
 sensitivity = 0.5        # 0 to 1: higher misses fewer gestures, and sends more by mistake
 usb = true               # be a keyboard and mouse, where the board can
 
-# Your own, over the preset's. `kinekit commands` lists them all.
-[commands]
-# "tilt_left, nod" = "ctrl+z"
-
 # The first motor confirms each command.
 [motors]
 """
@@ -59,10 +55,6 @@ _WRIST = f"""\
 model = "model.json"
 
 {_LONE_SENSOR}
-# A label of your model, and what it does. `kinekit commands` lists them.
-[commands]
-# punch = "space"
-
 # The first motor confirms each command.
 [motors]
 """
@@ -79,6 +71,25 @@ foot = {{ address = 0x69 }}
 # lesson.toml says what each is for.
 [motors]
 """
+# They come last, so that a line added at the end of the file is a command.
+_COMMANDS = {
+    "head": """
+# Your own, over the preset's. `kinekit commands` lists them all.
+[commands]
+# "tilt_left, nod" = "ctrl+z"
+""",
+    "wrist": """
+# A label of your model, and what it does. `kinekit commands` lists them.
+[commands]
+# punch = "space"
+""",
+    "glove": """
+# A shape, or a label of your model, and what it does. `kinekit commands` lists them.
+[commands]
+# fist = "click"
+# hello = "type:Hello "
+""",
+}
 _COACH_MOTORS = ("up", "right", "down", "left", "foot")
 
 
@@ -104,11 +115,6 @@ opengloves = false   # true: speak the OpenGloves protocol whenever kinekit is n
 # Delete the lines of sensors that you have not fitted. Add `bus = 1` for one on the second bus.
 [glove.sensors]
 {sensors}
-# A shape, or a label of your model, and what it does. `kinekit commands` lists them.
-[commands]
-# fist = "click"
-# hello = "type:Hello "
-
 # A transistor on a pin, or {{ driver = "drv2605l", channel = 6 }}.
 [motors]
 {motors}"""
@@ -149,7 +155,7 @@ def init(app: str, folder: PathLike, board: str = DEFAULT_BOARD) -> Project:
     tables |= {"glove": _glove(profile), "coach": _COACH + ring}
     if app == "coach" and not (folder / lesson.FILE_NAME).exists():
         write_atomically(folder / lesson.FILE_NAME, lesson.TEMPLATE)
-    write_atomically(folder / FILE_NAME, start + tables[app] + _radios(app, profile))
+    write_atomically(folder / FILE_NAME, start + tables[app] + _radios(app, profile) + _COMMANDS.get(app, ""))
     project = load_project(folder)
     if app == "head" and not project.model_path.exists():
         starter_model(project).save(project.model_path)

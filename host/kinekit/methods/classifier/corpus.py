@@ -20,6 +20,7 @@ from kinekit.project.sensor import SensorSettings
 from kinekit.recordings import signals
 from kinekit.recordings.dataset import Session
 from kinekit.recordings.labels import choose_labels, labels_of, runs
+from kinekit.recordings.resampling import span_of
 
 UNLABELLED = -1
 # A few sped-up copies of the moving gestures keep a tree from telling them apart by speed alone.
@@ -110,7 +111,11 @@ class Span(Example):
 
     def split(self, share: float) -> tuple[Self, Self] | None:
         cut = self.start + round(share * (self.stop - self.start))
-        return (replace(self, stop=cut), replace(self, start=cut)) if self.start < cut < self.stop else None
+        if not self.start < cut < self.stop:
+            return None
+        start_s, end_s = self.span_s
+        cut_s = start_s + share * (end_s - start_s)
+        return replace(self, stop=cut, span_s=(start_s, cut_s)), replace(self, start=cut, span_s=(cut_s, end_s))
 
 
 def make_spans(sessions: Sequence[Session], recipe: Recipe, project: Project) -> list[Span]:
@@ -126,9 +131,13 @@ def make_spans(sessions: Sequence[Session], recipe: Recipe, project: Project) ->
         feed = feed_of(recording, names + joints, project)
         takes.append(feed.counts.astype(np.int32))
         own = own[feed.rows]
-        found += [(person, recording.name, own[run.start], take, run.start, run.stop) for run in runs(own)]
+        found += [(person, feed, own[run.start], take, run) for run in runs(own)]
     corpus = Corpus(takes, names + joints, project.settings.sensor, bool(joints))
-    spans = [Span(person, name, label, corpus, *place) for person, name, label, *place in found if label in labels]
+    spans = [
+        Span(person, feed.name, label, corpus, take, run.start, run.stop, span_s=span_of(feed.times_s[run]))
+        for person, feed, label, take, run in found
+        if label in labels
+    ]
     if recipe.neutral:
         _level_to_neutral(spans, recipe.neutral, project.settings.sensor)
     return spans

@@ -6,10 +6,23 @@ from matplotlib.ticker import PercentFormatter
 
 from kinekit.methods.classifier.comparison import Candidate, Comparison
 from kinekit.methods.classifier.statistics import SIGNIFICANT
+from kinekit.methods.score_page import matrix_parts
 from kinekit.methods.scores import Evaluation
-from kinekit.pages import Html, page, picture, shaded, table, tag
+from kinekit.pages import Html, glossary, page, picture, table, tag
 
 _MEASURES = ("sensitivity", "specificity", "f1")
+_TERMS = {
+    "held out": "The share of samples named rightly, in data that the model was not trained on.",
+    "shuffled (optimistic)": "The 10-fold figure of Borowska-Terka and Strumillo's paper, with no vote. It flatters, "
+    "because neighbouring samples are near copies.",
+    "sensitivity": "Of a label's samples, the share that got it. In the first table, the mean over the labels.",
+    "specificity": "Of all other samples, the share that did not get that label.",
+    "F1": "Sensitivity, balanced with how often that answer is right.",
+    "µs, bytes, fits": "The time for one sample and the RAM, and whether both are within the board's budget.",
+    "fold": "One round of training without some people, sessions or takes, and scoring on those.",
+    "p": "The chance of so large a difference if the models were equally good. Under 0.05 counts as shown. "
+    "Friedman's test asks that of all models together, and Wilcoxon's of a pair.",
+}
 
 
 def summary(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
@@ -33,6 +46,17 @@ def summary(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
             [each.name, f"{each.evaluation.accuracy:.1%}", shuffled, *(f"{mean:.1%}" for mean in means), *costs]
         )
     return header, rows
+
+
+def recommendation(comparison: Comparison) -> str:
+    best = next((each for each in comparison.candidates if each.fits), None)
+    if not best:
+        return f"None of these models fits {comparison.board}. Try `kinekit train --model auto`, or fewer labels."
+    kind, _, source = best.name.split()[:3]
+    return (
+        f"Take {best.name}: of those that fit {comparison.board} it is the most accurate, with "
+        f"{best.evaluation.accuracy:.1%} right. Train it with --model {kind} --input {source}."
+    )
 
 
 def verdicts(comparison: Comparison) -> list[str]:
@@ -62,12 +86,11 @@ def report(comparison: Comparison) -> str:
     )
     return page(
         "Model comparison",
+        recommendation(comparison),
         tag(
             "p",
             f"{first.confusion.sum():,} samples of {len(first.people)} people, scored through the board's integer "
-            f"arithmetic.{levelled} Time and RAM are predicted for {comparison.board}, not measured on a board. "
-            "Sensitivity, specificity and F1 are means over the labels. The shuffled 10-fold figure is the paper's "
-            "measure, with no vote. It is optimistic, because neighbouring samples are near copies.",
+            f"arithmetic.{levelled} Time and RAM are predicted for {comparison.board}, not measured on a board.",
         ),
         table(*summary(comparison)),
         picture(_accuracy_plot(comparison.candidates), "Each model's accuracy, with its folds"),
@@ -89,19 +112,14 @@ def report(comparison: Comparison) -> str:
             ),
         ),
         tag("h2", "Each model"),
-        *(
-            tag("details", tag("summary", each.name), confusion_table(each.evaluation))
-            for each in comparison.candidates
-        ),
+        *(tag("details", tag("summary", each.name), *_details(each.evaluation)) for each in comparison.candidates),
+        glossary(_TERMS),
     )
 
 
-def confusion_table(evaluation: Evaluation) -> Html:
-    rows = []
-    for label, measures in evaluation.by_label().items():
-        counts = evaluation.confusion[evaluation.labels.index(label)]
-        rows.append([label, *map(shaded, counts / counts.sum()), *(f"{measures[name]:.1%}" for name in _MEASURES)])
-    return table(["true \\ answer", *evaluation.labels, "(none)", "sensitivity", "specificity", "F1"], rows)
+def _details(evaluation: Evaluation) -> list[Html]:
+    rows = ([label, *(f"{own[name]:.1%}" for name in _MEASURES)] for label, own in evaluation.by_label().items())
+    return [*matrix_parts(evaluation.matrix), table(["label", "sensitivity", "specificity", "F1"], rows)]
 
 
 def _accuracy_plot(candidates: list[Candidate]) -> Figure:

@@ -35,12 +35,12 @@ def score(model: Model, spans: Sequence[Span], labels: list[str], project: Proje
         takes_over = np.diff(answers, prepend=-1) != 0
         for span in (span for span in spans if span.take == take):
             own = answers[span.start : span.stop]
-            confusions.add(span.person, span.label, own)
+            confusions.add(span.person, span.label, own, span.where)
             is_meant = span.label != NONE
             is_missed = is_meant and span.label not in names[np.unique(own)]
             false = sum(name not in (span.label, NONE) for name in names[own[takes_over[span.start : span.stop]]])
             events += Tally(is_meant, is_missed, false, len(own) / sensor.rate_hz)
-    return Evaluation(labels, [name_of(model)], confusions.people, events=events)
+    return Evaluation(labels, [name_of(model)], confusions.people, events=events, mistakes=confusions.mistakes)
 
 
 def shuffled_accuracy(spans: Sequence[Span], recipe: Recipe, fold: int, project: Project) -> float:

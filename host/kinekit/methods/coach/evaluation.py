@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from kinekit.methods.coach.model import CoachModel
 from kinekit.methods.coach.patterns import find_period
 from kinekit.methods.coach.running import runner
-from kinekit.methods.scores import Confusions, Evaluation, Tally
+from kinekit.methods.scores import Confusions, Evaluation, Tally, Where
 from kinekit.project import Project
 from kinekit.recordings.dataset import Session
 from kinekit.recordings.labels import runs
+from kinekit.recordings.resampling import span_of
 from kinekit_fw.protocol import FRAME_HZ
 
 
@@ -25,7 +26,8 @@ def score(model: CoachModel, unseen: Sequence[Session], labels: list[str], proje
                 answers = [decisions.labels[end] for start, end in cycles if run.start <= (start + end) // 2 < run.stop]
                 period = find_period(decisions.signals[run, : len(model.weights)].T) or model.period_s * FRAME_HZ
                 unfound = max(int(frames / period) - len(answers), 0)
-                confusions.add(person, label, answers + [-1] * unfound)
+                where = Where(recording.name, *span_of(decisions.times_s[run]))
+                confusions.add(person, label, answers + [-1] * unfound, where)
                 wrong = sum(model.labels[answer] != label for answer in answers)
                 events += Tally(len(answers) + unfound, wrong + unfound, wrong, frames / FRAME_HZ)
-    return Evaluation(labels, ["coach"], confusions.people, unit="cycles", events=events)
+    return Evaluation(labels, ["coach"], confusions.people, unit="cycles", events=events, mistakes=confusions.mistakes)

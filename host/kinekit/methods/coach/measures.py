@@ -9,14 +9,17 @@ from scipy import stats
 from kinekit.errors import DataError
 from kinekit.methods.coach.running import Decisions
 
-_SIGNIFICANT = 0.05
+SIGNIFICANT = 0.05
+
+
+def scored_frames(decisions: Decisions) -> np.ndarray:
+    progress = np.linspace(0, 1, len(decisions.times_s))
+    return decisions.is_matched & (progress > 0.3) & (progress < 0.8)
 
 
 def measures(decisions: Decisions, name: str) -> dict[str, float]:
     """RMS errors from 30% to 80% of the way through: of phase in seconds, of the path in metres, and two blends."""
-    progress = np.linspace(0, 1, len(decisions.times_s))
-    scored = decisions.is_matched & (progress > 0.3) & (progress < 0.8)
-    if not scored.any():
+    if not (scored := scored_frames(decisions)).any():
         raise DataError(f"The middle of {name} does not match the lesson's movement. Check the file and the model.")
     phase, path = np.abs(decisions.late_s[scored]), np.linalg.norm(decisions.errors_m[scored], axis=1)
     errors = {"F_ph": phase, "F_tr": path, "F_4": phase + 4 * path, "F_10": phase + 10 * path}
@@ -42,9 +45,9 @@ def compare_groups(first: Sequence[float], second: Sequence[float]) -> GroupTest
     normality = stats.shapiro(first), stats.shapiro(second)
     spread = stats.levene(first, second, center="mean")
     conditions = (float(normality[0].statistic), float(normality[1].statistic)), float(spread.statistic)
-    if min(test.pvalue for test in normality) < _SIGNIFICANT:
+    if min(test.pvalue for test in normality) < SIGNIFICANT:
         return GroupTest(*conditions, None, None, "a group is not normal")
-    if spread.pvalue < _SIGNIFICANT:
+    if spread.pvalue < SIGNIFICANT:
         return GroupTest(*conditions, None, None, "the variances differ")
     test = stats.ttest_ind(second, first, alternative="greater")
     return GroupTest(*conditions, float(test.statistic), float(test.pvalue), None)

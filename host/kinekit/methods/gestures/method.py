@@ -102,10 +102,10 @@ class GestureMethod(Method[DrawnModel, Take]):
         self, sessions: Sequence[Session], score: Score, recipe: Recipe, project: Project, workers: Workers
     ) -> str:
         if recipe.kind != "hmm-codebook":
-            return score.page()
+            return super().report(sessions, score, recipe, project, workers)
         from kinekit.methods.gestures.report import report_of  # slow to import
 
-        return report_of(make_takes(sessions, recipe, project), recipe, score.accuracy, workers)
+        return report_of(make_takes(sessions, recipe, project), recipe, score, workers)
 
     def adapted(self, model: DrawnModel, recording: Recording) -> Recording:
         return with_rates(recording) if model.kind == "hmm-codebook" else recording

@@ -14,11 +14,18 @@ from kinekit.methods.gestures import hmms
 from kinekit.methods.gestures.takes import Take
 from kinekit.methods.method import labels_in
 from kinekit.methods.recipe import CODEBOOKS, LEVELS, Recipe
+from kinekit.methods.score_page import score_page
+from kinekit.methods.scores import Score
 from kinekit.methods.workers import Workers
-from kinekit.pages import page, picture, table, tag
+from kinekit.pages import glossary, picture, table, tag
 from kinekit.project.sensor import Floats
 
 _FOLDS, _REPEATS = 3, 5
+_TERMS = {
+    "codebook": "How yaw, pitch and roll become the symbols that a hidden Markov model (HMM) reads.",
+    "L": "The number of levels into which 180° is cut. More levels tell more apart, and need more takes.",
+    "classic, proposed": "The classic codebook cuts roll as it does the others, and the proposed one into thirds.",
+}
 
 
 def _shares_right(takes: Sequence[Take], recipe: Recipe, known: np.ndarray, unseen: np.ndarray) -> Floats:
@@ -39,16 +46,19 @@ def paper_protocol(takes: Sequence[Take], recipe: Recipe, workers: Workers) -> d
     return dict(zip(settings, np.split(np.array(shares), len(settings)), strict=True))
 
 
-def report_of(takes: Sequence[Take], recipe: Recipe, unseen_accuracy: float, workers: Workers) -> str:
-    return report(paper_protocol(takes, recipe, workers), labels_in(takes), unseen_accuracy)
+def report_of(takes: Sequence[Take], recipe: Recipe, score: Score, workers: Workers) -> str:
+    return report(paper_protocol(takes, recipe, workers), labels_in(takes), score)
 
 
-def report(shares: dict[tuple[str, int], Floats], labels: list[str], unseen_accuracy: float) -> str:
+def report(shares: dict[tuple[str, int], Floats], labels: list[str], score: Score) -> str:
+    best_name, best_levels = max(shares, key=lambda setting: shares[setting].mean())
     parts = [
+        tag("h2", "The paper's protocol"),
         tag(
             "p",
-            "Three folds, five times: the mean and the standard deviation. The folds mix people, so these figures are "
-            f"optimistic. With data held out, the chosen codebook gets {unseen_accuracy:.1%}.",
+            f"It favours --codebook {best_name} --levels {best_levels}. As in the paper of Sawicki, Daunoravičienė and "
+            "Griskevicius, these are the mean and the standard deviation of three folds, five times. The folds mix "
+            "people, so the figures are optimistic.",
         ),
         picture(_plot(shares), "Accuracy of both codebooks against L"),
     ]
@@ -58,7 +68,7 @@ def report(shares: dict[tuple[str, int], Floats], labels: list[str], unseen_accu
             for at, label in enumerate(labels)
         )
         parts += [tag("h2", f"The {name} codebook"), table(["Gesture", *(f"L = {n}" for n in LEVELS)], rows)]
-    return page("Codebooks", *parts)
+    return score_page(score, "Codebooks", *parts, glossary(_TERMS))
 
 
 def _plot(shares: dict[tuple[str, int], Floats]) -> Figure:

@@ -30,7 +30,7 @@ def score(model: DrawnModel, takes: Sequence[Take], labels: list[str], project: 
     confusions = Confusions(labels, model.labels)
     named = answers(model, takes, project)
     for take, answer in zip(takes, named, strict=True):
-        confusions.add(take.person, take.label, [answer])
+        confusions.add(take.person, take.label, [answer], take.where)
     if takes[0].place:
         events = _spot(model, takes, project)
     else:  # no board sees a skeleton, so there is no stream
@@ -38,7 +38,9 @@ def score(model: DrawnModel, takes: Sequence[Take], labels: list[str], project: 
         wrong = [name for name, take in zip(names, takes, strict=True) if name != take.label]
         events = Tally(len(takes), len(wrong), len(wrong) - wrong.count(NONE))
     name = model.kind + f" on {model.input}" * (model.kind == "gesture")
-    return Evaluation(labels, [name], confusions.people, unit="repetitions", events=events)
+    return Evaluation(
+        labels, [name], confusions.people, unit="repetitions", events=events, mistakes=confusions.mistakes
+    )
 
 
 def _spot(model: DrawnModel, takes: Sequence[Take], project: Project) -> Tally:

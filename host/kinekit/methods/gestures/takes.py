@@ -19,7 +19,7 @@ from kinekit.project.sensor import COUNTS_PER_UNIT, Integers
 from kinekit.recordings import signals
 from kinekit.recordings.dataset import Session
 from kinekit.recordings.labels import NONE, choose_labels, labels_of, runs
-from kinekit.recordings.resampling import resample
+from kinekit.recordings.resampling import resample, span_of
 
 _LONGEST_UNCUT_S = 12
 _SKELETON_HZ = 25
@@ -102,7 +102,8 @@ def _sensed_takes(
         pieces += [slice(run.start + piece.start, run.start + piece.stop) for piece in own]
     edges = [0, *((before.stop + after.start) // 2 for before, after in itertools.pairwise(pieces)), len(marks)]
     for rows, around in zip(pieces, itertools.pairwise(edges), strict=False):
-        yield Take(session.person, feed.name, marks[rows.start], Place(names, feed.counts, rows, slice(*around)))
+        place = Place(names, feed.counts, rows, slice(*around))
+        yield Take(session.person, feed.name, marks[rows.start], place, span_s=span_of(feed.times_s[rows]))
 
 
 def _cut_drawn(counts: Integers, rate_hz: int) -> list[slice]:
@@ -121,4 +122,5 @@ def _skeleton_takes(session: Session, recipe: Recipe) -> Iterator[Take]:
         if labels[run.start] and run.stop - run.start > 1:
             points = np.rint(joints.values[run] * _COUNTS_PER_METRE).astype(np.int64)
             distances = np.linalg.norm(np.diff(points, axis=0), axis=1).astype(np.int64)
-            yield Take(person, recording.name, labels[run.start], None, shape.evenly_spaced(points, distances))
+            path = shape.evenly_spaced(points, distances)
+            yield Take(person, recording.name, labels[run.start], None, path, span_s=span_of(joints.times_s[run]))

@@ -11,7 +11,8 @@ from kinekit.methods.rules import features
 from kinekit.methods.rules.key_frames import estimate_repetitions
 from kinekit.methods.rules.model import RulesModel
 from kinekit.methods.rules.sets import ExerciseSet
-from kinekit.methods.scores import Rows, Score, Tally
+from kinekit.methods.scores import Matrix, Mistake, Rows, Score, Tally, Where
+from kinekit.recordings.resampling import span_of
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,15 @@ class CountedSet:
     label: str
     repetitions: int
     counts: dict[str, int]  # under every exercise
+
+    @property
+    def caught(self) -> int:
+        return min(self.counts.get(self.label, 0), self.repetitions)
+
+    @property
+    def uncounted(self) -> int:
+        """Under any exercise at all."""
+        return max(self.repetitions - sum(self.counts.values()), 0)
 
 
 @dataclass(frozen=True)
@@ -33,7 +43,7 @@ class Counts(Score):
     @property
     def accuracy(self) -> float:
         """The share of repetitions counted under their own exercise, each set up to its true number."""
-        return sum(min(each.counts.get(each.label, 0), each.repetitions) for each in self.sets) / self._total
+        return sum(each.caught for each in self.sets) / self._total
 
     @property
     def too_many(self) -> float:
@@ -52,6 +62,36 @@ class Counts(Score):
         )
 
     @property
+    def verdict(self) -> str:
+        """Of the whole, and of the exercise that went worst."""
+        matrix = self.matrix
+        counted = [sum(each.caught for each in self.sets if each.label == label) for label in self.labels]
+        about = "about " * self.is_estimated
+        text = f"{sum(counted):,} of {about}{self._total:,} unseen repetitions were counted, "
+        text += f"with {self.events.false:,} false counts."
+        worst = int(np.argmax((matrix.totals - counted) / np.maximum(matrix.totals, 1)))
+        if len(self.labels) > 1 and counted[worst] < matrix.totals[worst]:
+            text += f" {self.labels[worst]} went worst: {counted[worst]} of {matrix.totals[worst]} counted."
+        return text
+
+    @property
+    def matrix(self) -> Matrix:
+        counts, totals = np.zeros((len(self.labels), len(self.labels) + 1), int), np.zeros(len(self.labels), int)
+        for each in self.sets:
+            row = self.labels.index(each.label)
+            counts[row] += [*(each.counts.get(label, 0) for label in self.labels), each.uncounted]
+            totals[row] += each.repetitions
+        return Matrix(self.labels, counts, totals, "repetitions")
+
+    @property
+    def by_person(self) -> dict[str, float]:
+        people = dict.fromkeys(each.person for each in self.sets)
+        return {
+            person: replace(self, sets=[each for each in self.sets if each.person == person]).accuracy
+            for person in people
+        }
+
+    @property
     def _total(self) -> int:
         return max(sum(each.repetitions for each in self.sets), 1)
 
@@ -63,7 +103,7 @@ class Counts(Score):
 
     def joined(self, other: Self) -> Self:
         is_estimated = self.is_estimated or other.is_estimated
-        return replace(self, sets=self.sets + other.sets, is_estimated=is_estimated, events=self.events + other.events)
+        return replace(self._with_events_of(other), sets=self.sets + other.sets, is_estimated=is_estimated)
 
     def tables(self) -> list[Rows]:
         rows = [
@@ -83,16 +123,18 @@ class Counts(Score):
 
 def count(model: RulesModel, unseen: Sequence[ExerciseSet], labels: list[str], repetitions: int | None) -> Counts:
     """`repetitions` is the true number in a whole set that does not say its own."""
-    sets, events, is_estimated = [], Tally(), False
+    sets, mistakes, events, is_estimated = [], [], Tally(), False
     for each in unseen:
         given = each.repetitions or (repetitions if each.is_whole else None)
         true = given or _estimate(each)
         counts = Counter(label for *_, label in each.frames.repetitions(model.script))
-        caught = min(counts[each.label], true)
-        sets.append(CountedSet(each.person, each.label, true, dict(counts)))
+        sets.append(counted := CountedSet(each.person, each.label, true, dict(counts)))
+        caught, where = counted.caught, Where(each.session, *span_of(each.frames.times_s))
+        answers = [*counts.items(), (None, counted.uncounted)]
+        mistakes += [Mistake(where, each.label, answer, n) for answer, n in answers if n and answer != each.label]
         events += Tally(true, true - caught, counts.total() - caught, float(np.ptp(each.frames.times_s)))
         is_estimated |= not given
-    return Counts(labels, sets, is_estimated, events=events)
+    return Counts(labels, sets, is_estimated, events=events, mistakes=tuple(mistakes))
 
 
 def _estimate(each: ExerciseSet) -> int:

@@ -13,13 +13,22 @@ from kinekit.methods.rules.counts import Counts
 from kinekit.methods.rules.learning import Exercise, learn, levels
 from kinekit.methods.rules.sets import ExerciseSet, make_sets
 from kinekit.methods.rules.writing import to_model
+from kinekit.methods.score_page import matrix_parts, score_page
 from kinekit.methods.scores import Evaluation
 from kinekit.methods.workers import Workers
-from kinekit.pages import Html, page, picture, shaded, table, tag
+from kinekit.pages import RIGHT_COLOUR, WRONG_COLOUR, glossary, picture, table, tag
 from kinekit.project import Project
 from kinekit.recordings.dataset import Session
 
 _PLOTTED_FRAMES = 1500
+_NEAR_ENOUGH = 0.1
+_TERMS = {
+    "✓, ✗": f"In the counts, within {_NEAR_ENOUGH:.0%} of the true number, or not.",
+    "level": "The exercise's leading feature, from -50 to 50 within its recent range.",
+    "key frame": "A band of the level. A repetition passes through each in turn.",
+    "GDL": "The Gesture Description Language of Hachaj and Ogiela, in which the script is written.",
+    "HMM": "A hidden Markov model: the rival that their paper sets beside the rules. It names, and does not count.",
+}
 
 
 def report(sessions: Sequence[Session], counts: Counts, recipe: Recipe, project: Project, workers: Workers) -> str:
@@ -28,13 +37,10 @@ def report(sessions: Sequence[Session], counts: Counts, recipe: Recipe, project:
     people = list(dict.fromkeys(each.person for each in counts.sets))
     by_person = [[label, *(_counted(counts, label, person) for person in people)] for label in counts.labels]
     parts = [
-        tag("p", counts.summary, " ", counts.condition),
         tag("h2", "Counted, of those done"),
+        tag("p", "A row above is over 100% by what was counted twice."),
         table(["Exercise", *people], by_person),
-        tag("h2", "Confusions"),
-        tag("p", "A row is short of 100% by what was missed, and over it by what was counted twice."),
-        _matrix(counts.labels, [counts.shares(label) for label in counts.labels]),
-        tag("h2", "A 3-state Gaussian HMM"),
+        tag("h2", "Beside it, a 3-state Gaussian HMM"),
     ]
     hmm = None
     if len({each.person for each in sets}) > 1 and all(each.repetitions for each in sets):
@@ -44,35 +50,37 @@ def report(sessions: Sequence[Session], counts: Counts, recipe: Recipe, project:
         )
     if isinstance(hmm, Evaluation):
         parts.append(tag("p", f"It is given each repetition already cut, and names {hmm.accuracy:.1%} rightly."))
-        parts.append(_matrix(hmm.labels, (hmm.confusion[:, :-1] / hmm.confusion.sum(axis=1)[:, None]).tolist()))
+        parts += matrix_parts(hmm.matrix)
     else:
         parts.append(tag("p", "Not run: it needs two people, and repetitions cut apart by a `rep` column."))
     parts += [
         tag("h2", "Key frames"),
         picture(_plot(lesson.exercises, sets), "The key frames of one set of each exercise"),
     ]
-    return page("Counting by rules", *parts, tag("h2", "The script"), tag("div", tag("pre", to_model(lesson).text)))
+    parts += [tag("h2", "The script"), tag("div", tag("pre", to_model(lesson).text)), glossary(_TERMS)]
+    return score_page(counts, "Counting by rules", *parts)
 
 
 def _counted(counts: Counts, label: str, person: str) -> str:
-    own = [each for each in counts.sets if (each.label, each.person) == (label, person)]
-    return f"{sum(s.counts.get(label, 0) for s in own)} of {sum(s.repetitions for s in own)}" if own else ""
-
-
-def _matrix(labels: list[str], shares: list[list[float]]) -> Html:
-    rows = ([f"{n} {label}", *map(shaded, row)] for n, (label, row) in enumerate(zip(labels, shares, strict=True), 1))
-    return table(["Done \\ counted as", *range(1, len(labels) + 1)], rows)
+    if not (own := [each for each in counts.sets if (each.label, each.person) == (label, person)]):
+        return ""
+    counted, done = sum(each.counts.get(label, 0) for each in own), sum(each.repetitions for each in own)
+    is_right = abs(counted - done) <= _NEAR_ENOUGH * done
+    colour = RIGHT_COLOUR if is_right else WRONG_COLOUR
+    return tag("td", f"{'✓' if is_right else '✗'} {counted} of {done}", style=f"background: {colour}50")
 
 
 def _plot(exercises: list[Exercise], sets: list[ExerciseSet]) -> Figure:
-    figure = Figure(figsize=(9, 0.4 + 1.3 * len(exercises)), layout="constrained")
+    figure = Figure(figsize=(9, 0.8 + 1.3 * len(exercises)), layout="constrained")
     for axes, exercise in zip(figure.subplots(len(exercises), squeeze=False)[:, 0], exercises, strict=True):
         shown = next(each for each in sets if each.label == exercise.label)
         times_s, values = shown.frames.times_s[:_PLOTTED_FRAMES], levels(exercise, [shown])[0][:_PLOTTED_FRAMES]
-        axes.plot(times_s, values, color="#333", linewidth=0.8)
+        axes.plot(times_s, values, color="#333", linewidth=0.8, label="level")
         for number, band in enumerate(exercise.key_frames.bands):
-            axes.axhspan(*np.clip(band, -55, 55), color=f"C{number}", alpha=0.25)
+            axes.axhspan(*np.clip(band, -55, 55), color=f"C{number}", alpha=0.25, label=f"key frame {number + 1}")
         axes.set(ylim=(-55, 55), ylabel="level")
         axes.set_title(exercise.label, loc="left", fontsize=10, parse_math=False)
     axes.set_xlabel("seconds")
+    fullest = max((each.get_legend_handles_labels() for each in figure.axes), key=lambda legend: len(legend[0]))
+    figure.legend(*fullest, loc="outside upper center", ncols=7, frameon=False)
     return figure

@@ -1,0 +1,49 @@
+"""Changing kinekit.toml as a person would: its comments, order and spacing stay."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import tomlkit
+from tomlkit.items import Comment, Table, Whitespace
+
+from kinekit.files import read_text, write_atomically
+from kinekit.project.folder import FILE_NAME, Project, load_project, project_of
+from kinekit.project.settings import Settings
+from kinekit.schema import MAX_TOML_CHARACTERS, check_toml
+
+
+def change_settings(
+    project: Project, changes: Mapping[tuple[str, ...], Any], check: Callable[[Project], object] = lambda project: None
+) -> Project:
+    """Each key is a path, such as ("commands", "nod"), and None deletes. Nothing is written unless it all holds."""
+    load_project(project.folder)  # it may have been spoilt meanwhile
+    path = project.folder / FILE_NAME
+    document = tomlkit.parse(read_text(path, MAX_TOML_CHARACTERS))
+    for (*tables, key), value in changes.items():
+        table: Any = document
+        for name in tables:
+            table = table.setdefault(name, tomlkit.table()) if value is not None else table.get(name, {})
+        if value is None:
+            table.pop(key, None)
+        elif isinstance(table, Table) and key not in table:
+            _add(table, key, value)
+        else:
+            table[key] = value
+    changed = project_of(project.folder, check_toml(text := tomlkit.dumps(document), path, Settings))
+    check(changed)
+    write_atomically(path, text)
+    return changed
+
+
+def _add(table: Table, key: str, value: Any) -> None:
+    """Above the table's first blank line that only comments follow: those belong to the next table."""
+    body = table.value.body
+    end = len(body)
+    for at in reversed(range(len(body))):
+        if not isinstance(body[at][1], Comment | Whitespace):
+            break
+        end = at if isinstance(body[at][1], Whitespace) else end
+    following = body[end:]
+    del body[end:]
+    table[key] = value
+    body += following

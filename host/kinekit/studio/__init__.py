@@ -1,0 +1,1 @@
+"""The studio: a page on this computer over the same workflows as the command line."""
