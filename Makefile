@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint runtimes test-boards bench clean
+.PHONY: demo test lint runtimes test-boards bench pictures clean
 
 demo: .venv/installed
 	$(BIN)/kinekit demo
@@ -29,6 +29,10 @@ test-boards: runtimes .venv/dev-installed
 bench: .venv/dev-installed
 	$(BIN)/python -m benchmarks $(ONLY)
 	$(if $(ONLY),,$(BIN)/pytest -m slow)
+
+# Renews the manual's pictures, by following its guides in Chromium.
+pictures: .venv/dev-installed
+	$(BIN)/python -m benchmarks.pictures
 
 clean:
 	rm -rf .venv .hypothesis .*_cache build dist

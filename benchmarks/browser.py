@@ -1,5 +1,6 @@
 """The studio in a real Chromium, for its tests, its benchmark and the manual's pictures."""
 
+import os
 import re
 import shutil
 import signal
@@ -20,6 +21,7 @@ _FLAGS = ["--disable-background-networking", "--disable-component-update", "--di
 @dataclass(frozen=True)
 class Served:
     url: str
+    first_line: str
     process: subprocess.Popen[str]
 
 
@@ -27,13 +29,16 @@ class Served:
 def served(*arguments: object, cwd: Path | None = None) -> Iterator[Served]:
     """Runs a command whose output gives an address, and ends it with Ctrl-C."""
     command = [sys.executable, "-m", "kinekit", *map(str, arguments)]
+    no_desktop = os.environ | {"DISPLAY": "", "WAYLAND_DISPLAY": "", "BROWSER": "true"}
     errors = subprocess.STDOUT if arguments[0] == "monitor" else None
-    with subprocess.Popen(command, cwd=cwd, stdout=subprocess.PIPE, stderr=errors, text=True) as process:
+    with subprocess.Popen(
+        command, cwd=cwd, env=no_desktop, stdout=subprocess.PIPE, stderr=errors, text=True
+    ) as process:
         try:
             assert process.stdout
             if not (address := re.search(r"http://127\.0\.0\.1:\d+/", line := process.stdout.readline())):
                 raise KinekitError(f"The first line holds no address: {line}")
-            yield Served(address[0], process)
+            yield Served(address[0], line, process)
         finally:
             process.send_signal(signal.SIGINT)
             try:

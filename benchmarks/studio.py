@@ -17,7 +17,8 @@ _SETTLED_S = 90  # by when every buffer has filled
 _HAS_DRAWN = "document.querySelector('.plot')?.drawCount"
 # A notch of the wheel in every frame: from the hour down to a third of a second, and back.
 _ZOOM = """async () => {
-  const plot = document.querySelector('.plot'), over = plot.querySelector('.u-over'), box = over.getBoundingClientRect();
+  const plot = document.querySelector('.plot'), over = plot.querySelector('.u-over');
+  const box = over.getBoundingClientRect();
   const [first, drawn, times] = [performance.now(), plot.drawCount, []];
   for (let frame = 0; frame < 240; frame++) {
     over.dispatchEvent(new WheelEvent('wheel', {deltaY: frame < 120 ? -31 : 31, clientX: box.left + box.width / 3}));

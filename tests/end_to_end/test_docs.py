@@ -2,7 +2,6 @@ import re
 from pathlib import Path
 
 import kinekit
-from boards import edited
 from kinekit.project.profiles import load_profile
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -40,14 +39,3 @@ def test_the_wiring_diagrams_match_the_profiles():
         profile = load_profile(name)
         pins = [profile.i2c[0].sda, profile.i2c[0].scl, profile.mux_reset_pin, *profile.motor_pins]
         assert list(map(int, re.findall(r"(?:GP|IO)(\d+)", diagram))) == pins
-
-
-def test_the_guide_takes_a_glove_from_signs_to_typing(run, monkeypatch):
-    for line in "".join(examples("signs.md", "sh")).splitlines():
-        command, _, folder = line.partition(" && cd ")
-        words = command.split()[1:]
-        if words == ["deploy"]:
-            edited(kinekit.load_project(), "[commands]\n", "[commands]\n" + examples("signs.md", "toml")[0])
-        printed = run(*words, *([] if words[0] in ("init", "train") else ["--port", "sim"]))
-        monkeypatch.chdir(folder or ".")
-    assert "type:Hello " in printed and "type:thank you" in printed and "enter" in printed

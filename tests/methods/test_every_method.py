@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import json
+import re
 
 import numpy as np
 import pytest
@@ -133,6 +134,18 @@ def test_one_person_is_scored_on_later_takes_and_told_so(run, lessons, tmp_path,
     assert report["held_out"] == "takes" and "nothing about strangers" in run.stderr
     assert 0 <= report["events"]["missed"] <= report["events"]["performed"] > 0
     assert "nothing about strangers" in (tmp_path / "r.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("kind", ONE_OF_EACH)
+def test_its_report_begins_with_its_verdict_and_leads_to_the_takes_that_went_wrong(run, lessons, tmp_path, kind):
+    recording = kinekit.read_recording(lessons("one sensor") / "p1" / "all.csv")
+    recording.texts["label"][:] = [{"stir": "correct", "correct": "stir"}.get(x, x) for x in recording.texts["label"]]
+    kinekit.write_recording(path := tmp_path / "<b>" / "swapped.csv", recording)
+    run("evaluate", lessons("one sensor") / "p0", "--test", path, "--model", kind, "--report", "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert re.search(r"</h1><p>(It got )?\d+ of (about )?[\d,]+ unseen .*? The worst mix-up: \w+ is taken for", page)
+    assert "✗" in page and "<img" in page and "<b>" not in page
+    assert re.search(r"stir, taken for correct</td><td>&lt;b&gt;/swapped.csv</td><td>[12]\.\d s", page)
 
 
 @pytest.mark.parametrize("kind", ONE_OF_EACH)

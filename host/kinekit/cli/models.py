@@ -42,7 +42,7 @@ def train(
         f"{output.with_suffix(method.suffix) if method.suffix else output}: {first}", *others, *result.choices, sep="\n"
     )
     if score := result.held_out:
-        print(f"held-out {score.summary}", score.events, score.condition, sep="\n")
+        print(f"held-out {score.summary[0].lower()}{score.summary[1:]}", score.events, score.condition, sep="\n")
     if recipe.neutral:
         say("This model expects a level sensor. Run `kinekit calibrate` on each wearer.")
 

@@ -50,6 +50,7 @@ def init(
     }[app]
     say(f"Wire the {chip} to 3.3 V, ground, SDA on GPIO {bus.sda} and SCL on GPIO {bus.scl}.")
     say(f"Then, in that folder: {', '.join(f'`kinekit {step}`' for step in ['doctor', *steps, 'deploy', 'monitor'])}.")
+    say("Or do it all in a browser, with `kinekit studio`.")
 
 
 def build(

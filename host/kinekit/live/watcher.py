@@ -143,6 +143,8 @@ class Watcher:
         time_s, motion = self._advance(values[0], rate_hz), physical([values[1:]]).ravel().tolist()
         self.samples.add([time_s, *motion])
         if not (self.fingers or math.isnan(motion[0])):
+            if self.link and not self.link.health.knows_offsets:  # it would only drift
+                self._attitude, self._epoch = None, self._epoch + 1
             self._attitude = self._attitude or Attitude(motion[:3])
             self._attitude.step(motion[:3], motion[3:6], 1 / rate_hz)
             self.pose = {"epoch": self._epoch, "orientation": self._attitude.quaternion}

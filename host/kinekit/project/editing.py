@@ -18,7 +18,8 @@ def change_settings(
     """Each key is a path, such as ("commands", "nod"), and None deletes. Nothing is written unless it all holds."""
     load_project(project.folder)  # it may have been spoilt meanwhile
     path = project.folder / FILE_NAME
-    document = tomlkit.parse(read_text(path, MAX_TOML_CHARACTERS))
+    old_text = read_text(path, MAX_TOML_CHARACTERS)
+    document = tomlkit.parse(old_text.replace("\r\n", "\n"))
     for (*tables, key), value in changes.items():
         table: Any = document
         for name in tables:
@@ -29,7 +30,8 @@ def change_settings(
             _add(table, key, value)
         else:
             table[key] = value
-    changed = project_of(project.folder, check_toml(text := tomlkit.dumps(document), path, Settings))
+    text = tomlkit.dumps(document).replace("\n", "\r\n" if "\r\n" in old_text else "\n")
+    changed = project_of(project.folder, check_toml(text, path, Settings))
     check(changed)
     write_atomically(path, text)
     return changed

@@ -112,8 +112,9 @@ def find_faults(sketches: Sequence[Sketch]) -> list[list[Fault]]:
 def _odd_ones(sketches: list[Sketch]) -> Iterator[tuple[int, Fault]]:
     labels = np.array([each.label for each in sketches], object)
     names = [name for name in dict.fromkeys(labels) if name != NONE]  # which is rightly anything
-    points, movements = _points(sketches)
+    points, movements = _points(sketches, labels)
     nearness = {name: _distances(points, labels == name) for name in names}
+    usual_of_all = np.median(np.concatenate([nearness[name][labels == name] for name in names] or [[0]]))
     for name in names:
         if len(own := np.flatnonzero(labels == name)) < _LEAST_TAKES:
             continue
@@ -122,13 +123,13 @@ def _odd_ones(sketches: list[Sketch]) -> Iterator[tuple[int, Fault]]:
             distance, nearest = nearness[name][at], min(names, key=lambda other: nearness[other][at])
             if movements[at] <= _STILL_SHARE * usual_movement > _STILL_SHARE**2 * np.median(movements):
                 yield at, Fault("empty", f"almost nothing moves, unlike in the other takes of {name}")
-            elif distance > max(_NEARER * nearness[nearest][at], 1.5 * usual_distance):
+            elif distance > max(_NEARER * nearness[nearest][at], _NEARER * usual_of_all):
                 yield at, Fault("unlike", f"it looks more like {nearest}")
             elif distance > max(_FARTHER * usual_distance, _FAR):
                 yield at, Fault("unlike", f"it is far from the other takes of {name}")
 
 
-def _points(sketches: list[Sketch]) -> tuple[Floats, Floats]:
+def _points(sketches: list[Sketch], labels: np.ndarray) -> tuple[Floats, Floats]:
     """Pose, course and vigour count alike, and so does each kind of column. Also returns how much each take moves."""
     outlines, spreads = np.array([each.outline for each in sketches]), np.array([each.spreads for each in sketches])
     kinds = np.array([split(name)[1][:1] for name in sketches[0].columns])
@@ -137,10 +138,17 @@ def _points(sketches: list[Sketch]) -> tuple[Floats, Floats]:
         outline, spread = outlines[:, kinds == kind], spreads[:, kinds == kind]
         usual = max(float(np.sqrt((spread**2).mean())), 1e-9)
         poses = outline.mean(axis=2, keepdims=True)
-        parts += [(outline - poses).reshape(len(outline), -1) / (usual * _STEPS**0.5), np.sqrt(spread / usual) * 2]
+        courses = (outline - poses).reshape(len(outline), -1) / (usual * _STEPS**0.5)
+        parts += [courses * _repeatability(courses, labels), np.sqrt(spread / usual) * 2]
         parts.append(poses[:, :, 0] / max(usual, float(poses.std(axis=0).mean())))
         movements += np.linalg.norm(spread, axis=1) / usual
     return np.hstack(parts), movements
+
+
+def _repeatability(courses: Floats, labels: np.ndarray) -> float:
+    """Near 1 for gestures. Near 0 for a movement that is kept up, whose takes begin anywhere in its cycle."""
+    scatter = sum(np.var(courses[labels == name], axis=0).sum() * np.mean(labels == name) for name in set(labels))
+    return float(1 - scatter / max((courses**2).sum(axis=1).mean(), 1e-9))
 
 
 def _distances(points: Floats, are_members: np.ndarray) -> Floats:

@@ -41,9 +41,8 @@ def studio(session: Session, tab: str) -> None:
             new_project(session)
         else:
             _board_trouble(session)
-            _Tabs(session, tabs).go(
-                tab if tab in _TABS else "live" if session.project.model_path.exists() else "record"
-            )
+            first = "live" if session.project.model_path.exists() or session.project.settings.tracks_hand else "record"
+            _Tabs(session, tabs).go(tab if tab in _TABS else first)
 
 
 def live_only(watcher: Watcher) -> None:

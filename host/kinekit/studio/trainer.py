@@ -67,6 +67,7 @@ class Trainer:
         except Exception as error:
             job.fail(error)
         finally:
+            self._kill()  # its idle workers would stay for minutes
             inbox.close()
             job.is_over = True
 
@@ -75,7 +76,7 @@ def _train(outbox: Connection, files: Sequence[Path], recipe: Recipe, project: P
     """It sends notes, progress, and at last the training or its error."""
     if hasattr(os, "setsid"):
         os.setsid()  # its workers then end with it
-    os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"  # which tidies up after a cancelled one
+    os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"  # which tidies up after them
     logging.getLogger("kinekit").setLevel(logging.INFO)
     try:
         with noting(outbox.send):

@@ -31,8 +31,10 @@ def advice(model: CoachModel, decisions: Decisions) -> str:
         findings.append("on time" if abs(late_s) < _ON_TIME_S else f"{abs(late_s):.2f} s {side}")
     if model.path:
         findings.append(f"{1000 * np.median(np.linalg.norm(decisions.errors_m[scored], axis=1)):.0f} mm off the path")
-    for values, words in ((decisions.tempos, ("too slow", "too fast")), (decisions.ranges, ("too small", "too large"))):
-        if abs(excess := float(np.median(values[scored])) - 1) >= _AS_TAUGHT:
-            findings.append(f"{abs(excess):.0%} {words[excess > 0]}")
-    *first, last = findings or ["at the teacher's tempo and range"]
-    return f"You are {', '.join(first)}{' and ' * bool(first)}{last}."
+    manners = [
+        f"{abs(excess):.0%} too {words[excess > 0]}"
+        for values, words in ((decisions.tempos, ("slow", "fast")), (decisions.ranges, ("small", "large")))
+        if abs(excess := float(np.median(values[scored])) - 1) >= _AS_TAUGHT
+    ]
+    where = f"You are {' and '.join(findings)}. " if findings else ""
+    return f"{where}Your movement is {' and '.join(manners) or 'as fast and as large as the lesson asks'}."

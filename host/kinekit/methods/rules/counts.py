@@ -68,7 +68,7 @@ class Counts(Score):
         counted = [sum(each.caught for each in self.sets if each.label == label) for label in self.labels]
         about = "about " * self.is_estimated
         text = f"{sum(counted):,} of {about}{self._total:,} unseen repetitions were counted, "
-        text += f"with {self.events.false:,} false counts."
+        text += f"and {self.events.false:,} that were not done."
         worst = int(np.argmax((matrix.totals - counted) / np.maximum(matrix.totals, 1)))
         if len(self.labels) > 1 and counted[worst] < matrix.totals[worst]:
             text += f" {self.labels[worst]} went worst: {counted[worst]} of {matrix.totals[worst]} counted."

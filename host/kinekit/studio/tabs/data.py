@@ -25,18 +25,19 @@ class DataTab:
         self._entry: Entry | None = None
         self._take: Take | None = None
         self._plot: RecordingPlot | None = None
-        with box("columns"):
+        log_import = LogImport(self._data, self._refresh)
+        with box("columns").on("dragenter", log_import.open, args=[]):
             with card("Recordings"):
-                self._files = ListBox("Recordings", 5, lambda at: self._show(self._entries[at].name))
+                self._files = ListBox("Recordings", 4, lambda at: self._show(self._entries[at].name))
                 self._takes = ListBox("Takes", 9, self._choose_listed)
                 self._doubt_count = hint()
-                self._doubts = ListBox("Takes to look at", 4, self._choose_doubtful)
+                self._doubts = ListBox("Takes to look at", 3, self._choose_doubtful)
                 with box("line"):
-                    button("Add another tool's log", LogImport(self._data, self._refresh).open)
+                    button("Add another tool's log", log_import.open)
+                    self._restore = button("Restore its first labels", lambda: self._change(self._data.restore))
+                    self._remove = button("Remove it", lambda: self._change(self._data.remove))
                     button("Go on to Train", lambda: go("train"))
-            with box("stack"):
-                self._viewer()
-                self._editor = TakeEditor(self._edit, self._mark)
+            self._viewer()
         ui.keyboard(guarded(self._on_key), ignore=["input", "textarea"])
         soon(lambda: self._begin(where))
 
@@ -50,9 +51,7 @@ class DataTab:
                 button("All", lambda: self._plot and self._plot.run_method("showAll"))
                 self._undo = button("Undo", self._undo_last)
             self._place = box("stack")
-            with box("line"):
-                self._restore = button("Restore its first labels", lambda: self._change(self._data.restore))
-                self._remove = button("Remove this recording", lambda: self._change(self._data.remove))
+            self._editor = TakeEditor(self._edit, self._mark)
 
     async def _begin(self, where: Where | None) -> None:
         name = self._data.name_of(where.file) if where else None

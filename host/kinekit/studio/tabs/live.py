@@ -5,7 +5,7 @@ from nicegui import html, ui
 from kinekit.board.health import Health
 from kinekit.live.watcher import Watcher
 from kinekit.studio.widgets.figure import Figure
-from kinekit.studio.widgets.parts import Go, Notice, box, button, card, field, hint, table, whenever
+from kinekit.studio.widgets.parts import Go, Notice, bar, box, button, card, field, hint, table, whenever
 from kinekit.studio.widgets.plot import LivePlot, views_of
 from kinekit.workflows.monitor import Gesture, NearMiss, Repetition
 from kinekit_fw import protocol
@@ -67,9 +67,7 @@ class LiveTab:
                     button("Deploy", lambda: go("commands"))
                 return
             label = ui.label().classes("big").props("role=status id=recognised")
-            sureness = ui.linear_progress(0, show_value=False, size="8px").props(
-                "instant-feedback aria-label=Confidence"
-            )
+            sureness = bar("Confidence")
             caption = hint()
             whenever(lambda: self._watcher.recognised, show)
 

@@ -43,7 +43,7 @@ class LogImport(ui.dialog):
                 on_rejected=self._refuse,
             ).props("flat bordered")
             self._notice, self._preview = Notice(), box("stack")
-            with ui.expansion("Say what the log does not") as self._more, box("stack"):
+            with ui.expansion("Settle a doubt") as self._more, box("stack"):
                 self._hint_fields()
             with box("line"):
                 self._person = field(ui.input("Whose it is", value="me"))
@@ -57,7 +57,7 @@ class LogImport(ui.dialog):
         self._notice.show(f"Give up to {_MOST_FILES} files, of {MAX_UPLOAD_BYTES:,} bytes in all.", "bad")
 
     def _hint_fields(self) -> None:
-        hint("Each is the option of `kinekit convert` that a refusal names.")
+        hint("Fill in what the message asks for.")
         with box("line"):
             self._given: dict[str, ValueElement[Any]] = {
                 "rate_hz": field(ui.number("--rate")),

@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable
 
-from nicegui import html, ui
+from nicegui import ui
 
 from kinekit.errors import DataError
 from kinekit.recordings import takes
@@ -16,12 +16,10 @@ Edit = Callable[[str, Callable[[Recording], Texts], float | None], Awaitable[Non
 
 class TakeEditor(ui.element):
     def __init__(self, edit: Edit, on_stretch: Callable[[], None]) -> None:
-        super().__init__("section")
+        super().__init__()
         self._edit = edit
         self._take: Take | None = None
-        with self.classes("card"):
-            html.h2("Take")
-            self._notice = Notice()
+        with self.classes("stack").props("role=group aria-label='The chosen take'"):
             with box("line"):
                 self._label = field(ui.input("Label")).on("keydown.enter", guarded(self._relabel))
                 self._relabelling = button("Relabel", self._relabel, is_main=True)
@@ -34,6 +32,7 @@ class TakeEditor(ui.element):
                 trimming = button("Trim", self._trim)
                 self._at = field(ui.number("At, s", step=0.05)).classes("short")
                 splitting = button("Split", self._split)
+            self._notice = Notice()
         self._of_a_take = (discarding, trimming, self._at, splitting)
 
     @property

@@ -36,7 +36,7 @@ class TrainTab:
                 self._labels = field(ui.select([], label="Labels", multiple=True))
                 self._size = hint()
                 with box("line"):
-                    self._start = button("Train", self._train, is_main=True)
+                    self._start = button("Start training", self._train, is_main=True)
                     self._start.enabled = False
                     self._cancel = button("Cancel", session.trainer.cancel)
                 self._bar = bar("Progress")

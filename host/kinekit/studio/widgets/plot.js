@@ -9,8 +9,13 @@ const LINES = ["#e0562b", "#12a06e", "#3584f4", "#b066d8", "#b89500"];
 const NARROWEST_S = 0.05;
 const LEAST_RANGES = { "Acceleration, g": 0.5, "Rotation, °/s": 50, "Knuckle (MCP), °": 90, "Middle joint (PIP), °": 90 };
 
-// A label keeps its hue wherever it is drawn.
-const hueOf = (label) => [...label.replace("⚠ ", "")].reduce((sum, c) => (sum * 31 + c.codePointAt(0)) % 9973, 7) * 137.5;
+// Each new label gets the hue that is farthest from those before it, and keeps it from tab to tab.
+const hues = new Map();
+function hueOf(band) {
+  const label = band.replace("⚠ ", "");
+  if (!hues.has(label)) hues.set(label, 210 + 137.5 * hues.size);
+  return hues.get(label);
+}
 
 export default {
   template: `

@@ -27,6 +27,6 @@ export function makeHead() {
   const neck = solid(new THREE.CylinderGeometry(38, 44, 90, 20).rotateX(Math.PI / 2), skin, [-8, 0, -35]);
   const root = new THREE.Group().add(head, neck, blob([72, 175, 70], paint("#4f79b8"), [-10, 0, -125]));
   root.position.z = -20;
-  const view = { azimuth: 0.3, elevation: 0.08, distance: 680 };
+  const view = { azimuth: 0.12, elevation: 0.08, distance: 680 };
   return { root, view, show: (orientation) => head.quaternion.copy(orientation) };
 }

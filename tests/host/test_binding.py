@@ -1,0 +1,75 @@
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import kinekit
+from kinekit.project.editing import change_settings
+from kinekit.workflows import binding, training
+
+OLD = """\
+version = 1  # mine
+app = "head"
+
+[commands]
+nod = "Click"  # the usual
+# shake = "esc"
+
+# The motor's own comment.
+[motors]
+head = { pin = 10 }
+"""
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+def test_only_the_lines_that_change_are_changed(project, ending):
+    path = project.folder / "kinekit.toml"
+    path.write_bytes(OLD.replace("\n", ending).encode())
+    project = kinekit.load_project(project.folder)
+    project = binding.set_bindings(project, {"nod": "Click", "tilt_left, nod": "type:a\\b"}, ["shake", "nod"])
+    added = OLD.replace('"esc"\n', '"esc"\n"tilt_left, nod" = "type:a\\\\b"\n')
+    assert path.read_bytes() == added.replace("\n", ending).encode()
+    project = binding.set_bindings(project, {"nod": "enter"}, [])
+    assert 'nod = "enter"  # the usual' in path.read_text() and project.settings.controller.wake == []
+    assert project.settings.commands == {"nod": "enter"}
+
+
+@pytest.mark.parametrize(
+    ("commands", "wake", "cause"),
+    [({"nod": "spcae"}, [], "'space'"), ({"bow": "space"}, [], "model lacks"), ({}, ["nod", "nod"], "twice in a row")],
+)
+def test_what_the_board_could_not_obey_is_not_written(project, commands, wake, cause):
+    before = (project.folder / "kinekit.toml").read_bytes()
+    with pytest.raises(kinekit.DataError, match=cause):
+        binding.set_bindings(project, commands, wake)
+    assert (project.folder / "kinekit.toml").read_bytes() == before
+
+
+@given(
+    st.text(min_size=1, max_size=12),
+    st.sampled_from(["[commands]\n", "commands = { a = 'b' }\n", "commands.a = 'b'\n", ""]),
+)
+def test_any_label_stays_a_key_however_the_table_is_written(tmp_path_factory, label, table):
+    folder = tmp_path_factory.getbasetemp() / "keys"
+    folder.mkdir(exist_ok=True)
+    (folder / "kinekit.toml").write_text(f'version = 1\napp = "wrist"\n{table}')
+    change_settings(kinekit.load_project(folder), {("commands", label): "space"})
+    assert kinekit.load_project(folder).settings.commands[label] == "space"
+
+
+def test_a_table_that_is_pasted_twice_is_named(project):
+    with (project.folder / "kinekit.toml").open("a") as settings:
+        settings.write('[commands]\nnod = "space"\n')
+    with pytest.raises(kinekit.DataError, match=r"has \[commands\] twice .* under the first"):
+        kinekit.load_project(project.folder)
+
+
+def test_a_kept_model_becomes_the_projects_whatever_its_kind(tmp_path, model):
+    project = kinekit.init("reps", tmp_path)
+    comments = re.findall("#.*", (tmp_path / "kinekit.toml").read_text())
+    assert kinekit.load_model(training.keep(model, project).model_path) == model
+    assert kinekit.load_project(tmp_path).settings.model == "model.json"
+    assert re.findall("#.*", (tmp_path / "kinekit.toml").read_text()) == comments
+    with pytest.raises(kinekit.DataError, match="outside the project"):
+        training.keep(model, project.with_settings(model="../model.json"))
