@@ -1,24 +1,42 @@
-import os
+import re
 import subprocess
 import sys
-from pathlib import Path
+import urllib.request
+
+import pytest
+
+from benchmarks.browser import served
+from benchmarks.common import ROOT
 
 PACKAGES = "kinekit, kinekit_codegen, kinekit_fw"
 
 
-def test_the_demo_runs_from_a_wheel_outside_the_checkout(tmp_path):
-    def run(*arguments):
-        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-        done = subprocess.run(
-            [sys.executable, *arguments], cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stderr
-        return done.stdout
+def python(*arguments, cwd=None):
+    done = subprocess.run([sys.executable, *arguments], cwd=cwd, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
 
-    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
-    subprocess.run(build, cwd=Path(__file__).parents[2], check=True, capture_output=True)
-    run("-m", "pip", "install", "--no-deps", "--no-index", "--target", "site", *tmp_path.glob("*.whl"))
-    assert run("-c", f"import {PACKAGES}; print({PACKAGES})").count(str(tmp_path / "site")) == 3
-    *rows, summary = run("-m", "kinekit", "demo").splitlines()[1:]
+
+@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.long)])
+def test_the_demo_and_the_studio_run_outside_the_checkout(source, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    if source == "wheel":
+        python("-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path, cwd=ROOT)
+    elif not (ROOT / ".git").exists():
+        pytest.skip("this copy is no git repository")
+    package = next(tmp_path.glob("*.whl"), f"git+{ROOT.as_uri()}")
+    options = ["--no-deps", "--no-index", "--no-build-isolation", "--no-compile"]
+    python("-m", "pip", "install", *options, "--target", "site", package)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
+    assert python("-c", f"import {PACKAGES}; print({PACKAGES})").count(str(tmp_path / "site")) == 3
+    *rows, summary = python("-m", "kinekit", "demo", "--keep", "demo").splitlines()[1:]
     assert [row.split()[2] for row in rows] == ["still", "nod", "still", "shake", "tilt", "nod", "still"]
     assert float(summary.partition("%")[0]) > 85
+
+    with served("studio", "demo", "--no-browser", "--port", "none") as studio:
+        page = urllib.request.urlopen(studio.url + "?tab=data").read().decode()
+        scripts = set(re.findall(r'"/(_nicegui/[^"]+\.js)"', page))
+        assert {"hand.js", "list_box.js", "stream.js"} <= {script.rpartition("/")[2] for script in scripts}
+        assert all(urllib.request.urlopen(studio.url + script).status == 200 for script in scripts)
+        assert ".verdict" in page
+    assert not (tmp_path / ".nicegui").exists()

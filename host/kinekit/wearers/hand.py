@@ -52,12 +52,13 @@ class SimulatedHand:
         """The sensors' readings, with the truth in columns such as `true.index.mcp`."""
         times_s = np.arange(round(seconds * rate_hz)) / rate_hz
         instants = [movement(times_s - self.errors.delay_s + step * _DIFFERENCE_S) for step in (-1, 0, 1)]
+        hands = [(Rotation.from_rotvec(hand_deg, degrees=True).as_matrix(), joints) for hand_deg, joints in instants]
         columns: dict[str, Floats] = {}
         for name in self.sensors:
-            before, now, after = (self._place(name, *instant) for instant in instants)
+            before, now, after = (self._place(name, *hand) for hand in hands)
             acceleration_g = (before[1] - 2 * now[1] + after[1]) / _DIFFERENCE_S**2 / STANDARD_GRAVITY
-            force_g = now[0].apply(acceleration_g + np.array([0, 0, 1]), inverse=True)
-            rates_dps = (before[0].inv() * after[0]).as_rotvec(degrees=True) / (2 * _DIFFERENCE_S)
+            force_g = np.einsum("nji,nj->ni", now[0], acceleration_g + np.array([0, 0, 1]))
+            rates_dps = _small_turns_deg(before[0].transpose(0, 2, 1) @ after[0]) / (2 * _DIFFERENCE_S)
             readings = self._spoil(name, force_g, rates_dps)
             columns |= {f"{name}.{axis}": column for axis, column in zip(AXES, readings.T, strict=True)}
         joints_deg = movement(times_s)[1]
@@ -65,19 +66,19 @@ class SimulatedHand:
             columns |= {f"true.{finger}.mcp": joints_deg[:, number, 0], f"true.{finger}.pip": joints_deg[:, number, 1]}
         return Recording(f"simulated hand {self.seed}", times_s, columns)
 
-    def _place(self, name: str, hand_deg: Floats, joints_deg: Floats) -> tuple[Rotation, Floats]:
-        rotation = Rotation.from_rotvec(hand_deg, degrees=True)
-        position_m = rotation.apply(_WRIST_TO_SENSOR_M)
+    def _place(self, name: str, rotation: Floats, joints_deg: Floats) -> tuple[Floats, Floats]:
+        """From the hand's matrices to the sensor's, and its positions. SciPy's rotations compose far more slowly."""
+        position_m = rotation @ _WRIST_TO_SENSOR_M
         if name == "hand":
             return rotation, position_m
         number = FINGERS.index(name[:-1])
         size = np.random.default_rng([self.seed, number]).uniform(0.8, 1.2)
-        position_m += rotation.apply([(number - 2) * 0.018, 0.035 * size, 0])
-        rotation = rotation * self.planes[name[:-1]]
+        position_m += rotation @ [(number - 2) * 0.018, 0.035 * size, 0]
+        rotation = rotation @ self.planes[name[:-1]].as_matrix()
         lengths_m = [0.022] if name.endswith("1") else [0.045, 0.012]
         for joint, length_m in enumerate(lengths_m):
-            rotation = rotation * Rotation.from_rotvec(np.outer(joints_deg[:, number, joint], [-1, 0, 0]), degrees=True)
-            position_m += rotation.apply([0, length_m * size, 0])
+            rotation = _flexed(rotation, np.radians(joints_deg[:, number, joint]))
+            position_m += rotation[:, :, 1] * length_m * size
         return rotation, position_m
 
     def _spoil(self, name: str, force_g: Floats, rates_dps: Floats) -> Floats:
@@ -90,3 +91,17 @@ class SimulatedHand:
         readings += random.normal(size=readings.shape) * np.repeat([errors.accel_noise_g, errors.gyro_noise_dps], 3)
         limits = np.repeat([16, 2000], 3)
         return np.clip(readings, -limits, limits)
+
+
+def _flexed(rotation: Floats, angles_rad: Floats) -> Floats:
+    """Turned about its own -x."""
+    x, y, z = rotation.transpose(2, 0, 1)
+    cosines, sines = np.cos(angles_rad)[:, None], np.sin(angles_rad)[:, None]
+    return np.stack([x, cosines * y - sines * z, sines * y + cosines * z], axis=2)
+
+
+def _small_turns_deg(turns: Floats) -> Floats:
+    """The rotation vectors of matrices that turn by less than 90°."""
+    halves = (turns - turns.transpose(0, 2, 1))[:, [2, 0, 1], [1, 2, 0]] / 2
+    angles_rad = np.arcsin(np.linalg.norm(halves, axis=1, keepdims=True))
+    return np.degrees(halves / np.sinc(angles_rad / np.pi))

@@ -1,5 +1,7 @@
 """A register-level model of the MPU-9250 and its relatives, with the faults that a driver has to survive."""
 
+import functools
+
 import numpy as np
 
 from kinekit.board.simulation.motion_sensor import MotionSensor
@@ -33,6 +35,11 @@ _FIFO_BITS = (0x08, 0x08, 0x08, 0x80, 0x40, 0x20, 0x10)
 _AT_25_C = (1335, -3920)  # the temperature's word, in the 9250 and in the 6050
 
 
+@functools.cache
+def _fifo_spans(enabled: int) -> list[slice]:
+    return [slice(2 * word, 2 * word + 2) for word, bit in enumerate(_FIFO_BITS) if enabled & bit]
+
+
 class Mpu(MotionSensor):
     def __init__(self, identity: int = MPU_9250, clock_error: float = 0.0) -> None:
         self.identity = identity
@@ -47,7 +54,7 @@ class Mpu(MotionSensor):
         self._fifo = bytearray()
         self._last_fifo_byte = b"\0"
         self._pointer = 0
-        self._words: np.ndarray | None = None
+        self._words: bytes | None = None
 
     def play(self, motion: Floats, rate_hz: float, start_us: float | None = None, repeat: bool = False) -> None:
         super().play(motion, rate_hz, start_us, repeat)
@@ -120,8 +127,11 @@ class Mpu(MotionSensor):
         self.registers[_INT_STATUS] |= _DATA_READY
         if self.registers[_USER_CTRL] & _FIFO_ON:
             skipped = max(count - self._fifo_bytes, 0)
-            chosen = [bool(self.registers[_FIFO_EN] & bit) for bit in _FIFO_BITS]
-            self._fifo += self._samples(first + skipped, count - skipped)[:, chosen].tobytes()
+            spans = _fifo_spans(self.registers[_FIFO_EN])
+            for number in range(first + skipped, first + count):
+                sample = self._sample(number)
+                for span in spans:
+                    self._fifo += sample[span]
             if len(self._fifo) > self._fifo_bytes:
                 del self._fifo[: -self._fifo_bytes]  # bytes, not frames: the alignment is lost
                 self.registers[_INT_STATUS] |= _FIFO_OVERFLOW
@@ -130,17 +140,18 @@ class Mpu(MotionSensor):
         if self.registers[_PWR_MGMT_1] & _SLEEP:
             return bytes(14)
         if self._start_us is None:
-            return self._samples(max(self.samples_taken - 1, 0), 1).tobytes()
-        return self._rows(round((self._latched_us - self._start_us) * self._motion_rate_hz / 1e6)).tobytes()
+            return self._sample(max(self.samples_taken - 1, 0))
+        return self._row(round((self._latched_us - self._start_us) * self._motion_rate_hz / 1e6))
 
-    def _samples(self, first: int, count: int) -> np.ndarray:
-        rows_per_sample = self._nominal_period_us * self._motion_rate_hz / 1e6
-        return self._rows((np.arange(first, first + count) * rows_per_sample + 0.5).astype(np.int64))
+    def _sample(self, number: int) -> bytes:
+        return self._row(int(number * (self._nominal_period_us * self._motion_rate_hz / 1e6) + 0.5))
 
-    def _rows(self, rows: int | np.ndarray) -> np.ndarray:
-        """The seven big-endian data words of each."""
+    def _row(self, row: int) -> bytes:
+        """Its seven big-endian data words."""
         if self._words is None:
             ranges = [self.registers[register] >> 3 & 3 for register in (_ACCEL_CONFIG, _GYRO_CONFIG)]
             words = digitise(self._motion, np.repeat([1 << setting for setting in ranges], 3))
-            self._words = np.insert(words, 3, _AT_25_C[self.identity == MPU_6050], axis=1).astype(">i2")
-        return self._words.take(rows, axis=0, mode="wrap" if self._repeat else "clip")
+            self._words = np.insert(words, 3, _AT_25_C[self.identity == MPU_6050], axis=1).astype(">i2").tobytes()
+        count = len(self._motion)
+        row = row % count if self._repeat else min(max(row, 0), count - 1)
+        return self._words[14 * row : 14 * row + 14]

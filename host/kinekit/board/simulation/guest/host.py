@@ -21,7 +21,7 @@ def ask(operation: int, unit: int, address: int, argument: int, length: int = 0)
     _to_host.write(_request, _REQUEST_BYTES + length)
     if _from_host.readinto(_reply, _REPLY_BYTES) != _REPLY_BYTES:
         raise SystemExit
-    length = _number(14, 2)
+    length = _reply[14] | _reply[15] << 8
     if length:
         _from_host.readinto(data, length)
     if _reply[1]:
@@ -47,9 +47,16 @@ def put_all(position: int, source: bytes) -> int:
     return position - _REQUEST_BYTES
 
 
+def put_part(source: bytes, start: int, length: int) -> None:
+    request, shift = _request, _REQUEST_BYTES - start
+    for position in range(start, start + length):
+        request[position + shift] = source[position]
+
+
 def take(target: bytearray, length: int) -> None:
+    source = data
     for position in range(length):
-        target[position] = data[position]
+        target[position] = source[position]
 
 
 def write(text: bytes) -> None:
@@ -58,23 +65,16 @@ def write(text: bytes) -> None:
 
 
 def ticks_us() -> int:
-    return _number(2, 4)
+    return _reply[2] | _reply[3] << 8 | _reply[4] << 16 | _reply[5] << 24
 
 
 def ticks_ms() -> int:
-    return _number(6, 4)
+    return _reply[6] | _reply[7] << 8 | _reply[8] << 16 | _reply[9] << 24
 
 
 def readable_bytes() -> int:
-    return _number(10, 2)
+    return _reply[10] | _reply[11] << 8
 
 
 def writable_bytes() -> int:
-    return _number(12, 2)
-
-
-def _number(start: int, size: int) -> int:
-    value = 0
-    for position in range(size):
-        value |= _reply[start + position] << 8 * position
-    return value
+    return _reply[12] | _reply[13] << 8

@@ -21,6 +21,7 @@ _PROMPT = b"\r\n>>> "
 _CTRL_A, _CTRL_B, _CTRL_C, _CTRL_D = 1, 2, 3, 4
 _RAW_PASTE = b"\x05A"
 _PASTE_WINDOW_BYTES = 0x4000
+_READ_BYTES = 4096
 
 
 class Board:
@@ -81,10 +82,12 @@ class Board:
     def _read_paste(self) -> bytearray:
         host.write(b"R\x01" + _PASTE_WINDOW_BYTES.to_bytes(2, "little"))
         code = bytearray()
-        while (byte := self._read_byte()) != _CTRL_D:
-            code.append(byte)
-            if len(code) % _PASTE_WINDOW_BYTES == 0:
+        has_ended = False
+        while not has_ended:
+            piece, has_ended, self._unread = self._read().partition(b"\x04")
+            if (len(code) + len(piece)) // _PASTE_WINDOW_BYTES > len(code) // _PASTE_WINDOW_BYTES:
                 host.write(b"\x01")
+            code += piece
         host.write(b"\x04")
         return code
 
@@ -106,11 +109,12 @@ class Board:
         return traceback.getvalue().replace("\n", "\r\n").encode()
 
     def _read_byte(self) -> int:
-        if not self._unread:
-            length = host.ask(wire.READ, 0, 0, 256)
-            self._unread = bytes(host.data[:length])
-        byte, self._unread = self._unread[0], self._unread[1:]
-        return byte
+        unread = self._read()
+        self._unread = unread[1:]
+        return unread[0]
+
+    def _read(self) -> bytes:
+        return self._unread or bytes(host.data[: host.ask(wire.READ, 0, 0, _READ_BYTES)])
 
 
 stand_ins.install()

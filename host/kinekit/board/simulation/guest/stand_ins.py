@@ -188,8 +188,7 @@ class Console:
 
     def write(self, data: bytes, start: int = 0, length: int = -1) -> int:
         length = len(data) if length < 0 else length
-        for position in range(length):
-            host.put(position, data[start + position])
+        host.put_part(data, start, length)
         host.ask(wire.WRITE, 0, 0, 0, length)
         return length
 
