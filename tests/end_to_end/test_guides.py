@@ -20,7 +20,7 @@ def shows(sample, printed):
     """Each line of the sample is among those printed, whatever its numbers and spacing. … is anything."""
 
     def plain(text):
-        return " ".join(re.sub(r"\d[\d,.]*", "0", text).split())
+        return " ".join(re.sub(r"\d+([,.]\d+)*", "0", text).split())
 
     lines = list(map(plain, printed.splitlines()))
     for line in sample.splitlines():

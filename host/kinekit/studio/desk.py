@@ -23,7 +23,7 @@ Work = Callable[[Project, Port, Job], object]
 
 class Desk:
     def __init__(self, folder: Path, port_name: str | None, watcher: Watcher) -> None:
-        self.port_name = port_name or ANY_BOARD
+        self.port_name = self._open_name = port_name or ANY_BOARD
         self.port: Port | None = None
         self.trouble = ""
         self.needs_firmware = False
@@ -75,6 +75,10 @@ class Desk:
         if self._thread.is_alive():
             self._thread.join(None if self.is_busy else 5)
 
+    @property
+    def _must_let_go(self) -> bool:
+        return self._is_closing or self.port_name != self._open_name
+
     def _require_idle(self) -> None:
         if self.job and self.is_busy:
             raise BoardError(f"The board is busy: {self.job.name.lower()}. Wait, or stop that.")
@@ -87,7 +91,8 @@ class Desk:
                 if name != NO_BOARD:
                     with connect(None if name == ANY_BOARD else name, load_project(self._folder)) as port:
                         self.port, self.trouble = port, ""
-                        while self.port_name == name and not self._is_closing:
+                        self._open_name = name
+                        while not self._must_let_go:
                             self._attend(port)
                     continue
             except Exception as error:
@@ -131,14 +136,13 @@ class Desk:
         try:
             with Link(port) as link:
                 self.needs_firmware, self.trouble = False, ""
-                next((None for _ in link.frames(None, log_troubles=False) if self._called.is_set()), None)
-        except NoFirmwareError as error:
-            self.needs_firmware, self.trouble = True, str(error)
-            self._watcher.leave()
-            self._called.wait(_RETRY_S)
+                for _ in link.frames(None, log_troubles=False):
+                    if self._work or self._must_let_go:
+                        break
         except KinekitError as error:
             if isinstance(error, DisconnectedError) and not port.last_error:
                 raise
-            self.trouble = str(error)  # the port is sound, and a deployment may mend the rest
+            # The port is sound, and a deployment may mend the rest.
+            self.needs_firmware, self.trouble = isinstance(error, NoFirmwareError), str(error)
             self._watcher.leave()
             self._called.wait(_RETRY_S)

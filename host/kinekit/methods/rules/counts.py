@@ -67,8 +67,8 @@ class Counts(Score):
         matrix = self.matrix
         counted = [sum(each.caught for each in self.sets if each.label == label) for label in self.labels]
         about = "about " * self.is_estimated
-        text = f"{sum(counted):,} of {about}{self._total:,} unseen repetitions were counted, "
-        text += f"and {self.events.false:,} that were not done."
+        text = f"{sum(counted):,} of {about}{self._total:,} unseen repetitions were counted. "
+        text += f"False counts: {self.events.false:,}."
         worst = int(np.argmax((matrix.totals - counted) / np.maximum(matrix.totals, 1)))
         if len(self.labels) > 1 and counted[worst] < matrix.totals[worst]:
             text += f" {self.labels[worst]} went worst: {counted[worst]} of {matrix.totals[worst]} counted."

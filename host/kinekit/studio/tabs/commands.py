@@ -48,9 +48,11 @@ class CommandsTab:
             with box("line"):
                 sequence = field(ui.input("Several in a row, with commas between")).classes("grows")
                 button("Add", lambda: self._add_row(", ".join(split_list(sequence.value or "")), ""))
-            self._wake = field(
-                ui.input("Wake it with (blank: always awake)", value=", ".join(project.settings.controller.wake))
-            )
+            wake = project.settings.controller.wake
+            if not set(wake) <= set(labels):
+                Notice().show(f"The model lacks the wake gesture ({', '.join(wake)}). Saving replaces it.", "doubt")
+                wake = []
+            self._wake = field(ui.input("Wake it with (blank: always awake)", value=", ".join(wake)))
             with box("line"):
                 button("Save", self._save)
         await self._list(project)

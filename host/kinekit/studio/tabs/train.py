@@ -89,12 +89,16 @@ class TrainTab:
             )
             if score:
                 ui.label(f"{score.worst_mix_up} {score.events.sentence} {score.condition}")
-            for note in notes:
-                Notice().show(note, "doubt")
+            Notice().show("".join(notes[:1]), "doubt")
+            if notes[1:]:
+                with ui.expansion(f"More notes: {len(notes) - 1}").props("dense"):
+                    for note in notes[1:]:
+                        ui.label(note)
             with box("halves"):
-                _gauge("Time a sample", summary.cost.time_us, summary.budget.time_us, "µs")
+                if summary.cost.time_us:  # a coach's does not depend on its model
+                    _gauge("Time a sample", summary.cost.time_us, summary.budget.time_us, "µs")
                 _gauge("RAM", summary.cost.ram_bytes, summary.budget.ram_bytes, "bytes")
-            hint(f"Both are predicted for {summary.board}. The model: {summary.description}.")
+            hint(f"Predicted for {summary.board}. The model: {summary.description}.")
             with box("line"):
                 button("Bind commands and deploy", lambda: self._go("commands"), is_main=True)
         if score:
