@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint runtimes test-boards bench pictures clean
+.PHONY: demo test test-long lint runtimes test-boards bench pictures clean
 
 demo: .venv/installed
 	$(BIN)/kinekit demo
@@ -20,10 +20,13 @@ lint: .venv/dev-installed
 runtimes: .venv/compilers-installed
 	$(BIN)/python runtimes/build.py
 
-# Each processor's code under qemu, and the longer runs on the emulated Pico.
+# The studio in Chromium, every guide as it is written, and the longer runs on the emulated Pico.
+test-long: .venv/dev-installed
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m long
+
+# Each processor's code under qemu.
 test-boards: runtimes .venv/dev-installed
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal tests/processors
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m long
 
 # Renews docs/measurements.md, and runs the slow tests. `make bench ONLY=head-accuracy` renews one section.
 bench: .venv/dev-installed

@@ -110,7 +110,9 @@ def test_the_papers_protocol_becomes_a_page(lessons, project):
     takes = [take for take in Recipe("hmm").load([lessons / "p0"], project) if take.label != "bow"][2:-2]
     shares = codebooks.paper_protocol(takes, Recipe("hmm-codebook"), Workers())
     assert len(shares) == 12 and shares["classic", 8].shape == (15, 2)
-    assert "<td>zigzag</td>" in codebooks.report(shares, ["circle", "zigzag"], 0.5)
+    score = kinekit.Evaluation(["circle"], ["hmm-codebook"], {"p0": np.array([[1, 1]])})
+    page = codebooks.report(shares, ["circle", "zigzag"], score)
+    assert "<td>zigzag</td>" in page and "It got 1 of 2" in page and "It favours --codebook" in page
 
 
 def test_real_head_shapes_of_an_unseen_person(real_data):

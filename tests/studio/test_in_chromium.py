@@ -2,12 +2,14 @@ import re
 import signal
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 import kinekit
 from benchmarks.browser import press, served, turn_to
 from kinekit.recordings.takes import takes_of
 
+pytestmark = pytest.mark.long
 HOSTILE = "<img src=x onerror=hit=1>${hit=1}`{{ 7*7 }}"
 
 
