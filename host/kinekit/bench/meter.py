@@ -62,12 +62,7 @@ class Meter(Workbench, Stopwatch):
         return name
 
     def time(self, call: str) -> Timing:
-        """With the emulator behaving as rp2040py does by itself."""
         cycles = -sum(bus.clock_cycles for bus in self.board.buses)
-        self.board.busy_usb = True
-        try:
-            timing = super().time(call)
-        finally:
-            self.board.busy_usb = False
+        timing = super().time(call)
         cycles += sum(bus.clock_cycles for bus in self.board.buses)
         return replace(timing, bus_us=cycles / self.evaluate("timing[3]") / _BUS_CYCLES_PER_US)

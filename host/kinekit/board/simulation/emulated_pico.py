@@ -44,10 +44,6 @@ def find_image() -> BoardSpec:
 
 
 class EmulatedPico(SimulatedBoard):
-    # Stock rp2040py feeds an idle USB port with empty packets, whose interrupts take about two thirds of the
-    # processor. A real host is silent, and so are we, except in benchmarks that have to match published figures.
-    busy_usb = False
-
     def __init__(self, flash: Path | None = None) -> None:
         """`flash` is a file that keeps the board's file system from one run to the next."""
         super().__init__("emu")
@@ -116,7 +112,9 @@ class EmulatedPico(SimulatedBoard):
         def on_read(endpoint: int, size: int) -> None:
             if not endpoint and self._control_reply is not None:
                 usb.endpoint_read_done(0, b"")
-            elif endpoint and not (cdc.tx_fifo.item_count or self.busy_usb):
+            elif endpoint and not cdc.tx_fifo.item_count:
+                # rp2040py would answer with empty packets, whose interrupts take two thirds of the processor.
+                # A real host is silent.
                 self._unanswered_read = (endpoint, size)
             else:
                 self._answer_read(endpoint, size)
@@ -182,7 +180,7 @@ class EmulatedPico(SimulatedBoard):
         for byte in self._input[:count]:
             cdc.send_serial_byte(byte)
         del self._input[:count]
-        if self._unanswered_read and (cdc.tx_fifo.item_count or self.busy_usb):
+        if self._unanswered_read and cdc.tx_fifo.item_count:
             request, self._unanswered_read = self._unanswered_read, None
             self._answer_read(*request)
 
