@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from kinekit.bench import classifiers, frames, motion
 from kinekit.bench.meter import Meter
 from kinekit.bench.physical import deployed_app, physical_meter
+from kinekit.bench.profiler import Profiler, TracedPico
 from kinekit.bench.result import Result
 from kinekit.board.port import Port
 from kinekit.board.simulation.emulated_pico import EmulatedPico
@@ -25,11 +27,14 @@ def measure(
     fusion: Path | None = None,
     *,
     port: Port | None = None,
+    profile: bool = False,
 ) -> Iterator[Result]:
     """`emlearn` is that project's emlearn_trees.mpy, and `fusion` the folder of micropython-fusion.
 
     With a port, it times that board and not the emulated Pico.
     """
+    if port and profile:
+        raise DataError("Only the emulated Pico can be profiled. Leave out --port or --profile.")
     for path in filter(None, (emlearn, fusion and fusion / "fusion.py")):
         if not path.is_file():
             raise DataError(f"{path} does not exist. Check --emlearn and --fusion.")
@@ -64,12 +69,14 @@ def measure(
                 hint = "It needs simulated sensors. On a board, the case `app` times the deployed app."
             raise DataError(f"Unknown case {name!r}. {hint}")
     with ExitStack() as stack:
-        meter = stack.enter_context(physical_meter(port)) if port else Meter(stack.enter_context(EmulatedPico()))
+        kind, pico = (Profiler, TracedPico) if profile else (Meter, EmulatedPico)
+        meter = stack.enter_context(physical_meter(port)) if port else kind(stack.enter_context(pico()))
         for name in names or cases:
             _log.info("Measuring %s.", name)
             meter.reset()
             try:
-                yield cases[name](meter)
+                result = cases[name](meter)
+                yield replace(result, profile=meter.shares) if isinstance(meter, Profiler) else result
             except BoardError as error:  # a board may lack the memory for one case, or have no app
                 if names or not port or isinstance(error, DisconnectedError):
                     raise

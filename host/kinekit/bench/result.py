@@ -7,6 +7,16 @@ from kinekit_codegen import Cost
 
 
 @dataclass(frozen=True)
+class Share:
+    """A function's part in one call of a case. `whole_us` includes the Python functions that it calls."""
+
+    function: str
+    calls: float
+    own_us: float
+    whole_us: float
+
+
+@dataclass(frozen=True)
 class Result:
     """`us` is the processor's time. `bus_us` is the time on the I2C wires, by calculation, on top of it."""
 
@@ -18,6 +28,7 @@ class Result:
     bus_us: float
     predicted_us: int | None
     predicted_ram_bytes: int | None
+    profile: tuple[Share, ...] = ()
 
     @classmethod
     def of(cls, case: str, what: str, timing: Timing, ram_bytes: int, predicted: Cost | None = None) -> "Result":

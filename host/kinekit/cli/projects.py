@@ -87,6 +87,7 @@ def bench(
         Path | None, Option(metavar="DIR", help="Also time micropython-fusion, from this folder.")
     ] = None,
     port: Annotated[str, Option(help="A board's serial port, or emu (the emulated Pico).")] = "emu",
+    profile: Annotated[bool, Option("--profile", help="Also show each function's share of the time.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Measure time, RAM and garbage on the emulated Pico, or on a board."""
@@ -96,9 +97,13 @@ def bench(
     if port == "sim":
         raise BoardError("The virtual board's clock stands still while it computes. Use --port emu, or a board.")
     with nullcontext() if port == "emu" else SerialPort(port) as board:
-        results = list(measure(cases, emlearn, fusion, port=board))
+        results = list(measure(cases, emlearn, fusion, port=board, profile=profile))
     if as_json:
         print_json([dataclasses.asdict(result) for result in results])
         return
     rows = [[r.case, f"{r.us:,.0f}", f"{r.ram_bytes:,}", f"{r.garbage_bytes:,.0f}"] for r in results]
     print_table(["case", "µs", "RAM bytes", "garbage bytes"], rows)
+    for result in filter(lambda result: result.profile, results):
+        rows = [[s.function, f"{s.calls:g}", f"{s.own_us:,.1f}", f"{s.whole_us:,.1f}"] for s in result.profile]
+        print()
+        print_table([result.case, "calls", "own µs", "with callees"], rows)
