@@ -18,7 +18,7 @@ _LEAF = 0x8000
 _DEEPEST_NESTING = 40
 
 
-class _IntegerForest:
+class IntegerForest:
     def __init__(self, model: Forest) -> None:
         self._trees = model.trees
         self._class_count = model.class_count
@@ -56,7 +56,7 @@ class _IntegerForest:
     def predict(self, features: Integers) -> Integers:
         scores = np.zeros((len(features), self._class_count), dtype=np.int64)
         for tree, shares in zip(self._trees, self._shares, strict=True):
-            splits = [(n.feature, _threshold(n), n.right) if isinstance(n, Split) else (-1, 0, 0) for n in tree]
+            splits = [(n.feature, whole_threshold(n), n.right) if isinstance(n, Split) else (-1, 0, 0) for n in tree]
             tested, thresholds, rights = np.array(splits).T
             nodes = np.zeros(len(features), dtype=np.int64)
             walking = np.arange(len(features))
@@ -67,7 +67,7 @@ class _IntegerForest:
         return scores.argmax(axis=1)
 
 
-class UnrolledForest(_IntegerForest):
+class UnrolledForest(IntegerForest):
     @property
     def can_compile(self) -> bool:
         return max(self._depths) <= _DEEPEST_NESTING
@@ -89,19 +89,19 @@ class UnrolledForest(_IntegerForest):
             additions = [f"sums{word} += {value}" for word, value in enumerate(self._packed(tree, position)) if value]
             yield from additions or ["pass"]
         else:
-            yield f"if features[{node.feature}] <= {_threshold(node)}:"
+            yield f"if features[{node.feature}] <= {whole_threshold(node)}:"
             yield indent(1, *self._lines(tree, position + 1))
             yield "else:"
             yield indent(1, *self._lines(tree, node.right))
 
 
-class CompactForest(_IntegerForest):
+class CompactForest(IntegerForest):
     """Half words in preorder. A split is its feature, the bytes to its right child, and its threshold. The first two
     share a half word if they fit, and a threshold takes two if it must. A leaf is 0x8000 plus its row of shares."""
 
     def __init__(self, model: Forest) -> None:
         super().__init__(model)
-        thresholds = [_threshold(node) for tree in model.trees for node in tree if isinstance(node, Split)] or [0]
+        thresholds = [whole_threshold(node) for tree in model.trees for node in tree if isinstance(node, Split)] or [0]
         self._lowest = min(thresholds)
         self._is_wide = max(thresholds) - self._lowest > 0xFFFF
         self._feature_bits = (model.feature_count - 1).bit_length()
@@ -122,7 +122,7 @@ class CompactForest(_IntegerForest):
             raise ValueError("a tree has too many nodes for 16-bit tables")
 
     def _encode(self, split: Split, jump_bytes: int) -> list[int]:
-        high, low = divmod(_threshold(split) - self._lowest, 0x10000)
+        high, low = divmod(whole_threshold(split) - self._lowest, 0x10000)
         head = [jump_bytes << self._feature_bits | split.feature] if self._is_packed else [split.feature, jump_bytes]
         return [*head, low, high][: self._split_length]
 
@@ -159,7 +159,7 @@ for tree in range({len(self._roots)}):
         return module(f"{self.size}, as a table", tables, "features: ptr32", start + self._body(walk))
 
 
-def _threshold(split: Split) -> int:
+def whole_threshold(split: Split) -> int:
     return min(max(math.floor(split.threshold), -_LARGEST_THRESHOLD), _LARGEST_THRESHOLD)
 
 

@@ -9,11 +9,6 @@ from kinekit_codegen.program import INPUT_LIMIT, Cost, Integers, first_maximum, 
 _WEIGHT_BITS = 20
 
 
-def linear_cost(row_count: int, feature_count: int, class_count: int) -> Cost:
-    time_us = 31 + row_count * (1.0 + 1.04 * feature_count)
-    return Cost(round(time_us), 870 + 4 * row_count * (feature_count + 2) + 4 * class_count)
-
-
 class IntegerLinear:
     """An input has 20 bits and so has a weight, so each product is made in two halves."""
 
@@ -32,9 +27,14 @@ class IntegerLinear:
     def size(self) -> str:
         return f"{self._weights.size} weights"
 
+    @staticmethod
+    def cost_of(row_count: int, feature_count: int, class_count: int) -> Cost:
+        time_us = 31 + row_count * (1.0 + 1.04 * feature_count)
+        return Cost(round(time_us), 870 + 4 * row_count * (feature_count + 2) + 4 * class_count)
+
     @property
     def cost(self) -> Cost:
-        return linear_cost(len(self._weights), self._weights.shape[1], self._model.class_count)
+        return self.cost_of(len(self._weights), self._weights.shape[1], self._model.class_count)
 
     def source(self) -> str:
         (rows, count), classes = self._weights.shape, self._model.class_count

@@ -10,13 +10,9 @@ from kinekit_codegen.models import Neighbours
 from kinekit_codegen.program import Cost, Integers, first_maximum, in_batches, indent, module, table
 
 
-def neighbours_cost(point_count: int, feature_count: int, class_count: int, k: int = 5) -> Cost:
-    # Among points in no order, about k (1 + ln(n / k)) are for a while among the nearest.
-    insertions = k * (1 + math.log(max(point_count / k, 1)))
-    time_us = 48 + 0.75 * feature_count + 0.5 * class_count + insertions * (0.5 + 0.3 * k)
-    time_us += point_count * (0.7 + grid.dot_product_us(feature_count))
-    code_bytes = 1600 + grid.dot_product_bytes(feature_count) + 8 * k + 4 * class_count
-    return Cost(round(time_us), code_bytes + point_count * 2 * (feature_count + 3))
+def insertion_count(point_count: int, k: int) -> float:
+    """How many of so many points in no order are for a while among the nearest."""
+    return k * (1 + math.log(max(point_count / k, 1)))
 
 
 class IntegerNeighbours:
@@ -37,9 +33,16 @@ class IntegerNeighbours:
     def size(self) -> str:
         return f"{len(self._points)} points"
 
+    @staticmethod
+    def cost_of(point_count: int, feature_count: int, class_count: int, k: int = 5) -> Cost:
+        time_us = 48 + 0.75 * feature_count + 0.5 * class_count + insertion_count(point_count, k) * (0.5 + 0.3 * k)
+        time_us += point_count * (0.7 + grid.dot_product_us(feature_count))
+        code_bytes = 1600 + grid.dot_product_bytes(feature_count) + 8 * k + 4 * class_count
+        return Cost(round(time_us), code_bytes + point_count * 2 * (feature_count + 3))
+
     @property
     def cost(self) -> Cost:
-        return neighbours_cost(len(self._points), self._points.shape[1], self._class_count, self._k)
+        return self.cost_of(len(self._points), self._points.shape[1], self._class_count, self._k)
 
     def source(self) -> str:
         (rows, count), k = self._points.shape, self._k

@@ -14,16 +14,8 @@ from kinekit_codegen.kernel_machine import KernelMachine
 from kinekit_codegen.models import PolynomialSvm
 from kinekit_codegen.program import Cost, Integers, indent, module, table
 
-_UNIT = 32_000  # a little under 2^15, for rounding can lengthen a vector
+UNIT = 32_000  # a little under 2^15, for rounding can lengthen a vector
 _MARGIN = 3  # inputs are clamped at this many times the farthest support vector
-
-
-def polynomial_cost(vector_count: int, feature_count: int, class_count: int, degree: int = 3) -> Cost:
-    rivals, count = class_count - 1, feature_count + 1
-    time_us = 62 + 1.7 * count + 0.7 * class_count * rivals
-    time_us += vector_count * (0.3 + grid.dot_product_us(count) + 0.13 * (rivals + degree - 1))
-    code_bytes = 2200 + grid.dot_product_bytes(count) + 60 * rivals + 6 * class_count**2
-    return Cost(round(time_us), code_bytes + vector_count * 4 * (count + rivals))
 
 
 class IntegerPolynomialSvm(KernelMachine):
@@ -34,7 +26,7 @@ class IntegerPolynomialSvm(KernelMachine):
         grid.require_within_limit(np.vstack([points, centre]))
         reach = np.maximum(_MARGIN * np.abs(points - centre).max(axis=0), 1 / gains)
         # Centred, a coordinate has half of its span, which leaves room for the constant one.
-        scale = min(grid.finest_scale(centre - reach, centre + reach, gains) * 0.7, _UNIT / 2)
+        scale = min(grid.finest_scale(centre - reach, centre + reach, gains) * 0.7, UNIT / 2)
         if scale < 16:
             raise ValueError("its support vectors are spread too widely")
         self._grid = grid.Grid.covering(centre - reach, centre + reach, gains * scale)
@@ -45,14 +37,22 @@ class IntegerPolynomialSvm(KernelMachine):
             [(points - centre) * gains, np.full(len(points), model.constant * scale / self._one)]
         )
         lengths = np.maximum(np.linalg.norm(extended, axis=1, keepdims=True), 1e-30)
-        self._points = np.rint(extended / lengths * 32768).astype(np.int64)
+        self._points = np.minimum(np.rint(extended / lengths * 32768), 32767).astype(np.int64)
         weights = np.array([vector.weights for vector in vectors]) * lengths**model.degree
         intercepts = np.array(model.intercepts) * (scale / self._one) ** model.degree
         super().__init__(list(map(len, model.vectors)), weights, intercepts)
 
+    @staticmethod
+    def cost_of(vector_count: int, feature_count: int, class_count: int, degree: int = 3) -> Cost:
+        rivals, count = class_count - 1, feature_count + 1
+        time_us = 62 + 1.7 * count + 0.7 * class_count * rivals
+        time_us += vector_count * (0.3 + grid.dot_product_us(count) + 0.13 * (rivals + degree - 1))
+        code_bytes = 2200 + grid.dot_product_bytes(count) + 60 * rivals + 6 * class_count**2
+        return Cost(round(time_us), code_bytes + vector_count * 4 * (count + rivals))
+
     @property
     def cost(self) -> Cost:
-        return polynomial_cost(len(self._points), len(self._centre), len(self._class_sizes), self._degree)
+        return self.cost_of(len(self._points), len(self._centre), len(self._class_sizes), self._degree)
 
     def source(self) -> str:
         count = len(self._centre) + 1
@@ -81,7 +81,7 @@ while bit:
         length |= bit
     bit >>= 1
 for at in range({count}):
-{indent(1, f"inputs[at] = (inputs[at] * {_UNIT} + (length >> 1)) // (length + 1)")}
+{indent(1, f"inputs[at] = (inputs[at] * {UNIT} + (length >> 1)) // (length + 1)")}
 {grid.loading(count)}
 unit = inputs[{count - 1}]
 unit = {power("unit")}
@@ -93,7 +93,7 @@ unit = {power("unit")}
     def _kernels(self, features: Integers) -> tuple[Integers, Integers]:
         inputs = np.column_stack([self._grid.apply(features) - self._centre, np.full(len(features), self._one)])
         lengths = np.sqrt((inputs**2).sum(axis=1, keepdims=True)).astype(np.int64)
-        inputs = (inputs * _UNIT + (lengths >> 1)) // (lengths + 1)
+        inputs = (inputs * UNIT + (lengths >> 1)) // (lengths + 1)
         return self._power(grid.dot_products(inputs, self._points) + 16384 >> 15), self._power(inputs[:, -1])
 
     def _power(self, base: Integers) -> Integers:

@@ -14,6 +14,7 @@ Integers: TypeAlias = NDArray[np.int64]
 # Inputs are told apart within ±2^19, twice a sensor's full scale. Larger ones overflow nothing.
 INPUT_LIMIT = 1 << 19
 LARGEST_WORD = (1 << 31) - 1
+PICO_MHZ = 125
 _CELLS_PER_BATCH = 100_000
 _LITERAL_BYTES_PER_LINE = 24
 
@@ -24,6 +25,10 @@ class Cost:
 
     time_us: int
     ram_bytes: int
+
+    @classmethod
+    def of_cycles(cls, cycles: float, ram_bytes: float) -> "Cost":
+        return cls(round(cycles / PICO_MHZ), round(ram_bytes))
 
 
 class Deployable(Protocol):

@@ -14,21 +14,12 @@ from kinekit_codegen.kernel_machine import KERNEL_BITS, KernelMachine
 from kinekit_codegen.models import RbfSvm
 from kinekit_codegen.program import Cost, Integers, module, table
 
-_TABLE_BITS = 10
+TABLE_BITS = 10
 _REACH_RADII = 3.9  # a radius halves the kernel; from here on it rounds to 0
 _FINEST_BITS = 26
 
-_STEPS = np.arange(1 << _TABLE_BITS) + 0.5
-_HALVINGS = np.rint(2 ** (KERNEL_BITS - _STEPS / len(_STEPS))).astype(np.int64)
-
-
-def rbf_cost(vector_count: int, feature_count: int, class_count: int) -> Cost:
-    """The cost of an SVM of this shape, known before it is trained."""
-    rivals = class_count - 1
-    time_us = 52 + 0.75 * feature_count + 0.7 * class_count * rivals
-    time_us += vector_count * (0.72 + grid.dot_product_us(feature_count) + 0.125 * rivals)
-    code_bytes = 1900 + grid.dot_product_bytes(feature_count) + 60 * rivals + 6 * class_count**2
-    return Cost(round(time_us), code_bytes + _HALVINGS.size * 2 + vector_count * 2 * (feature_count + 2 + rivals))
+_STEPS = np.arange(1 << TABLE_BITS) + 0.5
+HALVINGS = np.rint(2 ** (KERNEL_BITS - _STEPS / len(_STEPS))).astype(np.int64)
 
 
 class IntegerRbfSvm(KernelMachine):
@@ -44,14 +35,23 @@ class IntegerRbfSvm(KernelMachine):
         reach = _REACH_RADII / radii_per_count
         bounds = points.min(axis=0) - reach, points.max(axis=0) + reach
         self._whole_bits = min(math.floor(2 * math.log2(grid.finest_scale(*bounds, radii_per_count))), _FINEST_BITS)
-        if self._whole_bits < _TABLE_BITS:
+        if self._whole_bits < TABLE_BITS:
             raise ValueError("its kernel is too narrow for the spread of its support vectors")
         self._grid = grid.Grid.covering(*bounds, radii_per_count * 2 ** (self._whole_bits / 2))
         self._points = self._grid.place(points)
 
+    @staticmethod
+    def cost_of(vector_count: int, feature_count: int, class_count: int) -> Cost:
+        """The cost of an SVM of this shape, known before it is trained."""
+        rivals = class_count - 1
+        time_us = 52 + 0.75 * feature_count + 0.7 * class_count * rivals
+        time_us += vector_count * (0.72 + grid.dot_product_us(feature_count) + 0.125 * rivals)
+        code_bytes = 1900 + grid.dot_product_bytes(feature_count) + 60 * rivals + 6 * class_count**2
+        return Cost(round(time_us), code_bytes + HALVINGS.size * 2 + vector_count * 2 * (feature_count + 2 + rivals))
+
     @property
     def cost(self) -> Cost:
-        return rbf_cost(len(self._points), self._points.shape[1], len(self._class_sizes))
+        return self.cost_of(len(self._points), self._points.shape[1], len(self._class_sizes))
 
     def source(self) -> str:
         count, whole = self._points.shape[1], self._whole_bits
@@ -59,11 +59,11 @@ class IntegerRbfSvm(KernelMachine):
 {grid.squared_distance(count)}
 if dot > {KERNEL_BITS << whole}:
     dot = {KERNEL_BITS << whole}
-dot = halvings[dot >> {whole - _TABLE_BITS} & {len(_HALVINGS) - 1}] >> (dot >> {whole})"""
+dot = halvings[dot >> {whole - TABLE_BITS} & {len(HALVINGS) - 1}] >> (dot >> {whole})"""
         constants = [
             "# A row for each support vector: its point, its squared length, and its weight against each other class.",
             table("_ROWS", np.hstack([grid.with_norms(self._points), self._weights]), "<u2"),
-            table("_HALVINGS", _HALVINGS, "<u2"),
+            table("_HALVINGS", HALVINGS, "<u2"),
             *self._constants(),
             *self._grid.constants(count),
         ]
@@ -82,6 +82,4 @@ unit = {1 << KERNEL_BITS}
     def _kernels(self, features: Integers) -> tuple[Integers, int]:
         whole = self._whole_bits
         distances = np.minimum(grid.squared_distances(self._grid.apply(features), self._points), KERNEL_BITS << whole)
-        return _HALVINGS[distances >> whole - _TABLE_BITS & len(_HALVINGS) - 1] >> (
-            distances >> whole
-        ), 1 << KERNEL_BITS
+        return HALVINGS[distances >> whole - TABLE_BITS & len(HALVINGS) - 1] >> (distances >> whole), 1 << KERNEL_BITS

@@ -43,7 +43,7 @@ def bundle_app(
 
 
 def _bundle(project: Project, recogniser: Recogniser | None, architecture: str, changes: dict[str, Any]) -> Bundle:
-    sources = model_sources(project, recogniser)
+    sources = model_sources(project, recogniser, architecture)
     if project.settings.tracks_hand:
         sources |= firmware_sources(f"kinekit_fw.motion.filters.{project.settings.glove.filter}")
     if project.settings.script:
@@ -59,11 +59,11 @@ def without_commands(project: Project) -> Project:
     return project.with_settings(controller=plain.controller, commands={}, pointer=plain.pointer, **unused)
 
 
-def model_sources(project: Project, recogniser: Recogniser | None) -> dict[str, str]:
+def model_sources(project: Project, recogniser: Recogniser | None, architecture: str) -> dict[str, str]:
     if not recogniser:
         return {}
     require_fit(recogniser.program, project.profile, project.settings.board)
-    return {"kinekit_model.py": recogniser.program.source()}
+    return {"kinekit_model.py": recogniser.source_for(architecture)}
 
 
 def app_settings(project: Project, recogniser: Recogniser | None) -> dict[str, Any]:

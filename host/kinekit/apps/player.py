@@ -46,7 +46,7 @@ class Player:
             **{"source": part("playback.Playback"), "sample_words": self._sample_words, "outputs": []},
             **{"i2c": [], "uart_baud": 0, "period_ms": 0},
         }
-        sources = model_sources(project, recogniser)
+        sources = model_sources(project, recogniser, self._bench.architecture)
         self._bench.reset()
         self._bench.load_bundle(make_bundle(self._settings, sources, self._bench.architecture))
         self._bench.run("from kinekit_fw import playback, start")

@@ -19,11 +19,8 @@ from kinekit.apps.budget import fits
 from kinekit.methods.classifier.inputs import Input
 from kinekit.project.profiles import Profile
 from kinekit.project.sensor import Floats, Integers
-from kinekit_codegen import Cost
-from kinekit_codegen.linear import linear_cost
-from kinekit_codegen.neighbours import neighbours_cost
-from kinekit_codegen.polynomial import polynomial_cost
-from kinekit_codegen.rbf import rbf_cost
+from kinekit_codegen import Linear, Neighbours, PolynomialSvm, RbfSvm
+from kinekit_codegen.generation import cost_of_shape
 
 # Neighbouring samples are near copies, so beyond these counts more rows cost time and teach nothing.
 _TREE_CELLS = 300_000
@@ -77,18 +74,22 @@ def _scaled_sample(features: Integers, classes: Integers, source: Input) -> tupl
     return scaler, scaler.transform(features[rows]), classes[rows]
 
 
-def _affordable(cost: Callable[[int, int, int], Cost], points: Floats, classes: Integers, profile: Profile) -> int:
+def _fits(profile: Profile, form: type, row_count: int, feature_count: int, class_count: int) -> bool:
+    return fits(profile, cost_of_shape(form, row_count, feature_count, class_count, profile.architecture))
+
+
+def _affordable(form: type, points: Floats, classes: Integers, profile: Profile) -> int:
     """The most vectors or points that the board's budget allows."""
     shape = points.shape[1], len(np.unique(classes))
-    return bisect.bisect(range(1, _SAMPLE_ROWS + 1), False, key=lambda count: not fits(profile, cost(count, *shape)))
+    return bisect.bisect(range(1, _SAMPLE_ROWS + 1), False, key=lambda count: not _fits(profile, form, count, *shape))
 
 
-def _fit_kernel_svm(cost: Callable[[int, int, int], Cost], **options: Any) -> Learner:
+def _fit_kernel_svm(form: type, **options: Any) -> Learner:
     def fit(features: Integers, classes: Integers, source: Input, profile: Profile) -> Fitted:
         """The SVM of a subsample, pruned and thinned until the board can afford its support vectors."""
         scaler, points, classes = _scaled_sample(features, classes, source)
         class_count = len(np.unique(classes))
-        affordable = _affordable(cost, points, classes, profile)
+        affordable = _affordable(form, points, classes, profile)
         if affordable < _LEAST_VECTORS * class_count:
             _log.warning("The board has no time for a kernel with so many labels, so this SVM is linear.")
             return _fit_linear(scaler, points, classes)
@@ -123,7 +124,7 @@ def _fit_neighbours(features: Integers, classes: Integers, source: Input, profil
     labels = np.unique(classes)
     agreed = KNeighborsClassifier(min(_EDITING_NEIGHBOURS, len(points))).fit(points, classes).predict(points) == classes
     keep = agreed | (np.arange(len(points)) < len(labels))
-    share = max(_affordable(neighbours_cost, points, classes, profile) // len(labels), 1)
+    share = max(_affordable(Neighbours, points, classes, profile) // len(labels), 1)
     centres = []
     for label in labels:
         own = np.unique(points[keep & (classes == label)], axis=0)
@@ -140,7 +141,7 @@ def affordable_features(kind: str, feature_count: int, class_count: int, profile
     if kind.startswith(("tree", "forest")):
         return feature_count
     count = feature_count if feature_count <= _MOST_FEATURES else _CHOSEN_FEATURES
-    while count > 1 and not fits(profile, linear_cost(class_count, count, class_count)):
+    while count > 1 and not _fits(profile, Linear, class_count, count, class_count):
         count -= 1
     return count
 
@@ -154,7 +155,7 @@ LEARNERS: dict[str, Learner] = {
     "forest": _fit_trees(_forest, 1),
     "forest-5": _fit_trees(_forest, 5),
     "knn": _fit_neighbours,
-    "svm": _fit_kernel_svm(rbf_cost, C=10.0),
-    "svm-poly": _fit_kernel_svm(polynomial_cost, C=1.0, kernel="poly", degree=3, coef0=1.0),
+    "svm": _fit_kernel_svm(RbfSvm, C=10.0),
+    "svm-poly": _fit_kernel_svm(PolynomialSvm, C=1.0, kernel="poly", degree=3, coef0=1.0),
     "svm-linear": _fit_linear_svm,
 }

@@ -22,6 +22,7 @@ from kinekit.methods.workers import Workers
 from kinekit.project import Project
 from kinekit.recordings import signals
 from kinekit.recordings.dataset import Session
+from kinekit_codegen import generate, thumb
 
 
 class Classifiers(Method[Model, Span]):
@@ -73,6 +74,7 @@ class Classifiers(Method[Model, Span]):
     def recogniser(self, model: Model, project: Project, layout: Layout) -> Recogniser:
         sensor, found = project.settings.sensor, layout.find(model.signals)
         source = model.source.board_settings(sensor)
+        is_arm = project.profile.architecture in thumb.ARCHITECTURES
         if model.columns:
             source |= {"input": part("recognition.inputs.Chosen"), "chosen": [source["input"], model.columns]}
         return Recogniser(
@@ -83,7 +85,8 @@ class Classifiers(Method[Model, Span]):
             Holding(model.held, model.axes, model.bounds is not None),
             motion=(sensor.samples(model.window_s), found["places"][0]) if model.source.widths else None,
             busiest_us=model.source.busiest_us(sensor) + model.program_for(project.profile).cost.time_us,
-            smaller=BoundedProgram(model.program, model.bounds),
+            smaller=BoundedProgram(generate(model.classifier, 0, project.profile.architecture), model.bounds),
+            portable=BoundedProgram(model.program, model.bounds) if is_arm else None,
             buffer_bytes=model.source.buffer_bytes(sensor),
         )
 

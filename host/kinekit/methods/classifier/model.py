@@ -49,12 +49,13 @@ class Model(StoredModel):
 
     @cached_property
     def program(self) -> codegen.Program:
+        """The smallest form that runs on any board."""
         return codegen.generate(self.classifier)
 
     def program_for(self, profile: Profile) -> "BoundedProgram":
         """The fastest form that the board has room for."""
         room_bytes = profile.budget.ram_bytes - (self.bounds.ram_bytes if self.bounds else 0)
-        return BoundedProgram(codegen.generate(self.classifier, room_bytes), self.bounds)
+        return BoundedProgram(codegen.generate(self.classifier, room_bytes, profile.architecture), self.bounds)
 
     def decide(self, counts: Integers, sensor: SensorSettings) -> Integers:
         """The number of the label that the board holds after each sample of its signals, or -1 for none."""
