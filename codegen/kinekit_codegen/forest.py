@@ -134,29 +134,37 @@ class CompactForest(IntegerForest):
         return Cost(round(time_us), 800 + 50 * self._class_count + tables)
 
     def source(self) -> str:
-        feature, jump, low = "node[0]", "node[1]", 2
+        feature, jump, low = "head", "node[1]", 2
         if self._is_packed:
-            feature, jump, low = f"node[0] & {(1 << self._feature_bits) - 1}", f"(node[0] >> {self._feature_bits})", 1
+            feature, jump, low = f"head & {(1 << self._feature_bits) - 1}", f"(head >> {self._feature_bits})", 1
         threshold = f"(node[{low + 1}] << 16 | node[{low}])" if self._is_wide else f"node[{low}]"
-        additions = (f"sums{word} += row[{word}]" for word in self._words)
-        # The first two locals live in registers.
-        start = "node = ptr16(_NODES)\nfirst = uint(node)\nroots = ptr32(_ROOTS)\nshares = ptr32(_SHARES)\n"
+        additions = (f"sums{word} = row[{word}] + sums{word}" for word in self._words)
+        shares_at = 4 * len(self._roots)
+        nodes_at = shares_at + 4 * len(self._rows) * len(self._words)
+        start = """\
+head = 0  # this and `node`, which arrives pointing at the features, live in registers
+features = ptr32(node)
+roots = ptr32(_TABLE)
+"""
         walk = f"""\
 for tree in range({len(self._roots)}):
-    node = ptr16(first + roots[tree])
-    while node[0] < {_LEAF}:
-        if features[{feature}] > {threshold} + {self._lowest}:
+    node = ptr16(uint(roots) + roots[tree])
+    head = node[0]
+    while not head >> 15:
+        threshold = {threshold} + {self._lowest}
+        if features[{feature}] > threshold:
             node = ptr16(uint(node) + {jump})
         else:
             node = ptr16(uint(node) + {2 * self._split_length})
-    row = ptr32(uint(shares) + (node[0] - {_LEAF}) * {4 * len(self._words)})
+        head = node[0]
+    row = ptr32(uint(roots) + ((head - {_LEAF}) * {4 * len(self._words)} + {shares_at}))
 {indent(1, *additions)}"""
+        words = np.concatenate([np.add(self._roots, nodes_at), np.ravel(list(self._rows))]).astype("<i4")
         tables = [
-            table("_ROOTS", self._roots, "<i4"),
-            table("_NODES", self._halves, "<u2"),
-            table("_SHARES", list(self._rows), "<i4"),
+            "# Where each tree begins, the leaves' shares, and the nodes: one table, since a global is slow to find.",
+            table("_TABLE", np.concatenate([words.view("<u2"), self._halves]), "<u2"),
         ]
-        return module(f"{self.size}, as a table", tables, "features: ptr32", start + self._body(walk))
+        return module(f"{self.size}, as a table", tables, "node: ptr16", start + self._body(walk))
 
 
 def whole_threshold(split: Split) -> int:

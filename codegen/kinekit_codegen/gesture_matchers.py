@@ -18,8 +18,8 @@ TEMPLATE_STEPS = 16
 CHAIN_STEPS = 24
 CHAIN_FEATURES = 11  # the twelfth is the progress
 
-_BAND = 2
-_UNREACHED = 1 << 28
+BAND = 2
+UNREACHED = 1 << 28
 
 
 def template_width(feature_count: int) -> int:
@@ -37,13 +37,13 @@ def warp(outlines: Integers, templates: Integers) -> Integers:
 
     def batch(some: Integers) -> Integers:
         seen = np.ascontiguousarray(some.transpose(1, 2, 0)[:, :, :, None], np.int16)
-        costs = np.full((1 + TEMPLATE_STEPS, len(some), len(templates)), _UNREACHED, np.int32)
+        costs = np.full((1 + TEMPLATE_STEPS, len(some), len(templates)), UNREACHED, np.int32)
         costs[0] = 0
         for row in range(TEMPLATE_STEPS):
-            first, end = max(row - _BAND, 0), min(row + _BAND + 1, TEMPLATE_STEPS)
+            first, end = max(row - BAND, 0), min(row + BAND + 1, TEMPLATE_STEPS)
             gaps = np.abs(seen[row] - known[first:end]).sum(axis=1, dtype=np.int16)
             costs[first + 1 : end + 1] = np.minimum(costs[first:end], costs[first + 1 : end + 1]) + gaps
-            costs[0] = _UNREACHED
+            costs[0] = UNREACHED
             for column in range(first + 1, end):
                 np.minimum(costs[column + 1], costs[column] + gaps[column - first], out=costs[column + 1])
         return costs[-1].astype(np.int64)

@@ -70,10 +70,13 @@ def loading(count: int) -> str:
 
 
 def dot_product(count: int) -> str:
-    """Code that sets `dot` from the inputs and the start of `row`."""
+    """Code that sets `dot` from the inputs and the start of `row`.
+
+    Each load through a pointer spills whatever an expression has worked out so far, so a statement has one, and first.
+    """
     if count <= _MOST_UNROLLED:
-        return "dot = " + " + ".join(f"row[{i}] * x{i}" for i in range(count))
-    return f"dot = 0\nfor at in range({count}):\n{indent(1, 'dot += row[at] * inputs[at]')}"
+        return "\n".join(f"dot = row[{i}] * x{i}" + " + dot" * bool(i) for i in range(count))
+    return f"dot = 0\nfor at in range({count}):\n{indent(1, 'dot = row[at] * inputs[at] + dot')}"
 
 
 def dot_product_us(count: int) -> float:
@@ -90,8 +93,8 @@ def dot_products(inputs: Integers, points: Integers) -> Integers:
 
 
 def squared_distance(count: int) -> str:
-    """Code that leaves in `dot` the squared distance to a row from `with_norms`. Its halves cannot overflow."""
-    return f"{dot_product(count)}\ndot = (norm - dot) + ((row[{count + 1}] << 16 | row[{count}]) - dot)"
+    """Code that leaves in `dot` the squared distance to a row from `with_norms`. In this order no step overflows."""
+    return f"{dot_product(count)}\ndot = (row[{count + 1}] << 16) - dot - dot + norm\ndot = row[{count}] + dot"
 
 
 def squared_distances(inputs: Integers, points: Integers) -> Integers:

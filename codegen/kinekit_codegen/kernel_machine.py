@@ -75,11 +75,10 @@ sums = ptr32(uint(votes) + {4 * classes})
 row = {pointer}(_ROWS)
 for label in range({classes}):
 {indent(1, *(f"sum{r} = 0" for r in rivals))}
-    remaining = row_counts[label]
-    while remaining:
-{indent(2, kernel, *(f"sum{r} += row[{first_weight + r}] * dot >> {self._shift}" for r in rivals))}
+    end = uint(row) + row_counts[label] * {row_bytes}
+    while uint(row) ^ end:  # viper would make a bool of a comparison first
+{indent(2, kernel, *(f"sum{r} = (row[{first_weight + r}] * dot >> {self._shift}) + sum{r}" for r in rivals))}
         row = {pointer}(uint(row) + {row_bytes})
-        remaining -= 1
 {indent(1, *(f"sums[label * {classes - 1} + {r}] = sum{r}" for r in rivals))}
 {pair_vote(classes, f"(intercepts[pair] * unit >> {self._shift}) + {own} > {other}")}"""
 

@@ -40,22 +40,29 @@ class IntegerLinear:
         (rows, count), classes = self._weights.shape, self._model.class_count
         votes = f"votes = ptr32(uint(scores) + {4 * rows})\n{pair_vote(classes, 'scores[pair] > 0')}"
         body = f"""\
-row = ptr32(_ROWS)
+total = 0  # this and `row`, which arrives pointing at the features, live in registers
 scores = ptr32(_SCORES)
+inputs = ptr32(uint(scores) + {4 * (rows + classes)})
+for at in range({count}):
+    total = row[at]
+    inputs[at] = {-INPUT_LIMIT} if total < {-INPUT_LIMIT} else {INPUT_LIMIT} if total > {INPUT_LIMIT} else total
+row = ptr32(_ROWS)
 for score in range({rows}):
-    total = row[{count}]
+    total = row[0]
     for at in range({count}):
-        value = features[at]
-        value = {-INPUT_LIMIT} if value < {-INPUT_LIMIT} else {INPUT_LIMIT} if value > {INPUT_LIMIT} else value
-        total += (value >> 10) * row[at] + ((value & 1023) * row[at] >> 10) >> {self._shift}
+        row = ptr32(uint(row) + 4)
+        weight = row[0]
+        value = inputs[at]
+        low = (value & 1023) * weight >> 10
+        total = ((value >> 10) * weight + low >> {self._shift}) + total
     scores[score] = total
-    row = ptr32(uint(row) + {4 * (count + 1)})
+    row = ptr32(uint(row) + 4)
 {votes if self._model.pairwise else first_maximum("scores", classes)}"""
         constants = [
-            table("_ROWS", np.column_stack([self._weights, self._intercepts]), "<i4"),
-            f"_SCORES = bytearray({4 * (rows + classes)})",
+            table("_ROWS", np.column_stack([self._intercepts, self._weights]), "<i4"),
+            f"_SCORES = bytearray({4 * (rows + classes + count)})",
         ]
-        return module(f"a linear classifier with {self.size}", constants, "features: ptr32", body)
+        return module(f"a linear classifier with {self.size}", constants, "row: ptr32", body)
 
     def predict(self, features: Integers) -> Integers:
         return in_batches(self._predict_batch, features, self._weights.size)

@@ -7,7 +7,7 @@ import numpy as np
 
 from kinekit_codegen import grid
 from kinekit_codegen.models import Neighbours
-from kinekit_codegen.program import Cost, Integers, first_maximum, in_batches, indent, module, table
+from kinekit_codegen.program import LARGEST_WORD, Cost, Integers, first_maximum, in_batches, indent, module, table
 
 
 def insertion_count(point_count: int, k: int) -> float:
@@ -58,13 +58,14 @@ features = ptr32(row)
 {self._grid.reading()}
 {grid.loading(count)}
 nearest = ptr32(_NEAREST)  # k distances in order, their classes, then the votes
-farthest = 0
+farthest = {LARGEST_WORD // 2}
+farthest += farthest  # beyond every point; so large a literal would be an object
 row = ptr16(_ROWS)
 found = 0
-remaining = {rows}
-while remaining:
+end = uint(row) + {2 * rows * (count + 3)}
+while uint(row) ^ end:
 {indent(1, grid.squared_distance(count))}
-    if dot < farthest or found < {k}:
+    if dot < farthest:
         if found < {k}:
             found += 1
         at = found - 1
@@ -74,9 +75,9 @@ while remaining:
             at -= 1
         nearest[at] = dot
         nearest[{k} + at] = row[{count + 2}]
-        farthest = nearest[found - 1]
+        if found == {k}:
+            farthest = nearest[{k - 1}]
     row = ptr16(uint(row) + {2 * (count + 3)})
-    remaining -= 1
 votes = ptr32(uint(nearest) + {8 * k})
 for label in range({self._class_count}):
     votes[label] = 0

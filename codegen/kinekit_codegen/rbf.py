@@ -57,7 +57,7 @@ class IntegerRbfSvm(KernelMachine):
         count, whole = self._points.shape[1], self._whole_bits
         kernel = f"""\
 {grid.squared_distance(count)}
-if dot > {KERNEL_BITS << whole}:
+if dot >> {whole + KERNEL_BITS.bit_length()}:
     dot = {KERNEL_BITS << whole}
 dot = halvings[dot >> {whole - TABLE_BITS} & {len(HALVINGS) - 1}] >> (dot >> {whole})"""
         constants = [

@@ -1,7 +1,6 @@
 """Generated models at their largest, and random ones, on each processor."""
 
 import itertools
-import math
 
 import numpy as np
 import pytest
@@ -16,21 +15,16 @@ from sklearn.svm import SVC
 
 import kinekit
 from benchmarks.exports import halves, on_board
+from benchmarks.random_models import random_model
 from kinekit.board.bundle import firmware_sources
 from kinekit.board.simulation.workbench import Workbench
 from kinekit.methods.rules.board import SENSED
-from kinekit_codegen import Forest, RbfSvm, generate
+from kinekit_codegen import RbfSvm, generate
 from kinekit_codegen.gdl.checking import MAX_INDEX, MAX_RULES, MAX_WINDOW_S, check
 from kinekit_codegen.gdl.compiler import CompiledRules
 from kinekit_codegen.models import (
     MAX_CLASSES,
     MAX_FEATURES,
-    Leaf,
-    Linear,
-    Neighbours,
-    PolynomialSvm,
-    Split,
-    SupportVector,
 )
 
 PLACES = {name: place for place, name in enumerate(SENSED)}
@@ -78,40 +72,6 @@ def answer_of_all(benches, source, code, rows):
         answers.append(bench.evaluate("result"))
         assert answers[-1] == answers[0], bench.architecture
     return answers[0]
-
-
-def random_tree(random, features, classes, leaves, is_chain=False):
-    if leaves == 1:
-        return [Leaf(random.dirichlet(np.full(classes, 0.1)).tolist())]
-    left_leaves = 1 if is_chain else int(random.integers(max(leaves // 3, 1), leaves * 2 // 3 + 1))
-    left, right = (random_tree(random, features, classes, n, is_chain) for n in (left_leaves, leaves - left_leaves))
-    root = Split(int(random.integers(features)), random.normal(-30_000 * is_chain, 20_000), 1 + len(left))
-
-    def moved(nodes, by):
-        return [Split(n.feature, n.threshold, n.right + by) if isinstance(n, Split) else n for n in nodes]
-
-    return [root, *moved(left, 1), *moved(right, root.right)]
-
-
-def random_model(kind, random, features, classes, size):
-    """`size` is the leaves of a tree, or the points of a class."""
-    pairs, gains = math.comb(classes, 2), [1 / (20_000 * math.sqrt(features))] * features
-    if kind in ("unrolled", "compact", "deep"):
-        return Forest(
-            features, classes, [random_tree(random, features, classes, size, kind == "deep") for _ in range(10)]
-        )
-    if kind in ("linear", "pairwise"):
-        rows = pairs if kind == "pairwise" else classes
-        weights = random.normal(size=(rows, features)).tolist()
-        return Linear(classes, kind == "pairwise", weights, random.normal(0, 1000, rows).tolist())
-    points = random.normal(0, 20_000, (classes, size, features)).tolist()
-    if kind == "knn":
-        return Neighbours(min(255, 1 + classes * size // 8), gains, points)
-    vectors = [[SupportVector(p, random.uniform(0, 1, classes - 1).tolist()) for p in own] for own in points]
-    intercepts = random.normal(0, 0.01, pairs).tolist()
-    if kind == "rbf":
-        return RbfSvm(gains, vectors, intercepts)
-    return PolynomialSvm(gains, [0.0] * features, 1.0, 5, vectors, intercepts)
 
 
 def assert_equal_to_its_twin(benches, kind, seed, features, classes, size):

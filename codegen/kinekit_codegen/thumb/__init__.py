@@ -4,3 +4,7 @@ Each program is its viper namesake with another `source` and `cost`, so the two 
 """
 
 ARCHITECTURES = ("armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp")
+
+
+def can_run(source: str, architecture: str) -> bool:
+    return architecture in ARCHITECTURES or "@micropython.asm_thumb" not in source

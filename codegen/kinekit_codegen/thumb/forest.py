@@ -5,7 +5,8 @@ import itertools
 from kinekit_codegen.forest import IntegerForest, whole_threshold
 from kinekit_codegen.models import Forest, Leaf, Split
 from kinekit_codegen.program import Cost
-from kinekit_codegen.thumb.assembler import constant, module, words
+from kinekit_codegen.thumb.arithmetic import constant
+from kinekit_codegen.thumb.assembler import module, words
 from kinekit_codegen.thumb.frame import Frame, Sums
 
 _LEAF = 1 << 31
@@ -39,7 +40,7 @@ class ThumbForest(IntegerForest):
     @property
     def can_jump(self) -> bool:
         """Whether a split's word has room for the longest way to a right child."""
-        longest = max((max(self._skips(tree).values(), default=0) for tree in self._trees))
+        longest = max(max(self._skips(tree).values(), default=0) for tree in self._trees)
         return longest.bit_length() + self._skip_shift <= self._feature_shift
 
     @property

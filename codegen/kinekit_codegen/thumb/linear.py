@@ -5,7 +5,8 @@ import numpy as np
 from kinekit_codegen.linear import IntegerLinear
 from kinekit_codegen.program import INPUT_LIMIT, Cost
 from kinekit_codegen.thumb import votes
-from kinekit_codegen.thumb.assembler import constant, module, words
+from kinekit_codegen.thumb.arithmetic import constant
+from kinekit_codegen.thumb.assembler import module, words
 from kinekit_codegen.thumb.frame import Frame
 
 _MOST_FEATURES = 90  # the frame holds two words for each, before the scores

@@ -7,7 +7,8 @@ import numpy as np
 from kinekit_codegen.neighbours import IntegerNeighbours, insertion_count
 from kinekit_codegen.program import Cost
 from kinekit_codegen.thumb import grid, votes
-from kinekit_codegen.thumb.assembler import constant, module, words
+from kinekit_codegen.thumb.arithmetic import constant
+from kinekit_codegen.thumb.assembler import module, words
 from kinekit_codegen.thumb.frame import Frame
 
 MOST_NEIGHBOURS = 128  # the frame holds two words for each

@@ -11,7 +11,8 @@ from kinekit_codegen.polynomial import UNIT, IntegerPolynomialSvm
 from kinekit_codegen.program import Cost, Integers
 from kinekit_codegen.rbf import HALVINGS, TABLE_BITS, IntegerRbfSvm
 from kinekit_codegen.thumb import grid, votes
-from kinekit_codegen.thumb.assembler import constant, module, words
+from kinekit_codegen.thumb.arithmetic import constant, quotient, square_root
+from kinekit_codegen.thumb.assembler import module, words
 from kinekit_codegen.thumb.frame import Frame, Sums
 
 _MOST_CLASSES = 18  # the frame holds two sums for each pair
@@ -152,7 +153,7 @@ class ThumbPolynomialSvm(_ThumbMachine, IntegerPolynomialSvm):
 str(r4, [r2, 0])
 mul(r4, r4)
 add(r3, r3, r4)
-{_largest_factor("length", "r6")}
+{square_root()}
 add(r2, r4, 1)
 mov(r1, 0)
 mov(r12, r1)
@@ -168,7 +169,7 @@ lsr(r4, r4, 1)
 add(r3, r3, r4)
 lsl(r4, r2, 15)
 add(r3, r3, r4)
-{_largest_factor("quotient", "r2")}
+{quotient(16)}
 {constant("r5", 1 << 15)}
 sub(r4, r4, r5)
 stm(r1, {{r4}})
@@ -193,19 +194,3 @@ str(r2, [r1, 0])
     def _raising(self, register: str) -> str:
         step = f"\nmul({register}, r3)\nadd({register}, r8)\nasr({register}, {register}, 15)"
         return f"mov(r3, {register})" + step * (self._degree - 1)
-
-
-def _largest_factor(name: str, other: str) -> str:
-    """Leaves in r4 the largest 16-bit number whose product with `other` is at most r3. With r6 that is a square root."""
-    return f"""\
-mov(r4, 0)
-{constant("r5", 1 << 15)}
-label({name}_bit)
-add(r6, r4, r5)
-mul(r6, {other})
-cmp(r6, r3)
-bhi({name}_too_large)
-add(r4, r4, r5)
-label({name}_too_large)
-lsr(r5, r5, 1)
-bne({name}_bit)"""

@@ -38,11 +38,11 @@ class Recogniser:
     tail_s: float = 0  # the rest that it needs after a movement, to see that it has ended
     busiest_us: int = 0  # on a Pico, for the slowest sample
     smaller: Deployable | None = None  # a slower program with the same answers, for where memory is short
-    portable: Deployable | None = None  # the same in viper, if `program` is for an Arm board
+    portable: Deployable | None = None  # the same in viper, for where `program` is Thumb and cannot run
     buffer_bytes: int = 0  # that its stage holds, beyond the program's cost
     tables: tuple[str, ...] = ()  # of kinekit.toml, which only this kind of recogniser reads
 
     def source_for(self, architecture: str) -> str:
         """The virtual board, for one, is not the processor that the project names."""
-        program = self.program if architecture in thumb.ARCHITECTURES else self.portable or self.program
-        return program.source()
+        source = self.program.source()
+        return self.portable.source() if self.portable and not thumb.can_run(source, architecture) else source

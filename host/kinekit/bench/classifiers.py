@@ -1,11 +1,13 @@
 """Generated classifiers beside stock m2cgen and emlearn, on the same models and inputs."""
 
 import functools
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from sklearn.ensemble import RandomForestClassifier
+from sklearn.neighbors import KNeighborsClassifier
 from sklearn.svm import SVC
 
 import kinekit_codegen as codegen
@@ -17,6 +19,7 @@ from kinekit_codegen.models import Split
 
 _INPUTS = 20
 _SUPPORT_VECTORS = 225
+_POINTS = 300
 
 
 @functools.cache
@@ -34,6 +37,8 @@ def _estimator(name: str) -> Any:
     features, classes = _samples()
     if name == "forest":
         return RandomForestClassifier(10, max_leaf_nodes=64, random_state=0).fit(features, classes)
+    if name == "knn":
+        return KNeighborsClassifier().fit(features[:_POINTS], classes[:_POINTS])
     machines = (SVC(C=10).fit(features[:count], classes[:count]) for count in range(_SUPPORT_VECTORS, len(classes), 5))
     return next(machine for machine in machines if len(machine.support_) >= _SUPPORT_VECTORS)
 
@@ -55,8 +60,15 @@ def measure_program(meter: Stopwatch, case: str, program: codegen.Program, rows:
     return Result.of(case, program.size, meter.time("time_calls(predict, rows)"), ram_bytes, program.cost)
 
 
-def generated(case: str, name: str, ram_bytes: int, meter: Stopwatch) -> Result:
-    return measure_program(meter, case, codegen.generate(codegen.lower(_estimator(name)), ram_bytes), _rows())
+def for_the_board(case: str, name: str, meter: Stopwatch) -> Result:
+    """In Thumb if the board is an Arm."""
+    program = codegen.generate(codegen.lower(_estimator(name)), 0, meter.architecture)
+    return measure_program(meter, case, program, _rows())
+
+
+def in_viper(case: str, name: str, ram_bytes: int, meter: Stopwatch) -> Result:
+    result = measure_program(meter, case, codegen.generate(codegen.lower(_estimator(name)), ram_bytes), _rows())
+    return replace(result, what=f"{result.what}, {'unrolled ' * bool(ram_bytes)}in viper")
 
 
 def stock(name: str, meter: Stopwatch) -> Result:

@@ -24,6 +24,8 @@ class Timing:
 
 
 class Stopwatch(Repl, ABC):
+    architecture: str
+
     @abstractmethod
     def reset(self) -> None:
         """Empty the board's memory, and import `stopwatch`."""

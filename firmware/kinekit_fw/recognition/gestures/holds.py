@@ -70,11 +70,9 @@ class Holds:
             self._contest.begin()
 
     def work(self, budget_us: int) -> bool:
-        if self.is_judging:
-            for _ in range(max(budget_us // self._poses.matcher.entry_us, 1)):
-                if self._contest.advance():
-                    self.is_judging = False
-                    return self._decide()
+        if self.is_judging and self._contest.advance(max(budget_us // self._poses.matcher.entry_us, 1)):
+            self.is_judging = False
+            return self._decide()
         return False
 
     def _decide(self) -> bool:

@@ -46,20 +46,20 @@ class Judge:
     def work(self, budget_us: int) -> bool:
         """Do as many parts as fit the time, and at least one. True when done."""
         outline = self._outline
-        part_us = _PART_US + _FRAME_US * self._count
-        entry_us = self._movements.matcher.entry_us
-        while True:
+        least = 1
+        if self._part < outline.parts:
+            part_us = _PART_US + _FRAME_US * self._count
+            count = min(max(budget_us // part_us, 1), outline.parts - self._part)
+            outline.make(self._part, count, self._first, self._weight)
+            self._part += count
             if self._part < outline.parts:
-                outline.make(self._part, self._first, self._weight)
-                self._part += 1
-                budget_us -= part_us
-            elif self._contest.advance():
-                self._decide()
-                return True
-            else:
-                budget_us -= entry_us
-            if budget_us < (part_us if self._part < outline.parts else entry_us):
                 return False
+            budget_us -= count * part_us
+            least = 0
+        if not self._contest.advance(max(budget_us // self._movements.matcher.entry_us, least)):
+            return False
+        self._decide()
+        return True
 
     def _decide(self) -> None:
         label, reach, least, most, least_ms, self.wait_ms = self._movements.gates[self._contest.winner]

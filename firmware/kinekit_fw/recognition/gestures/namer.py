@@ -51,7 +51,6 @@ class Namer:
 
     def _name_pose(self, poses: Poses) -> int:
         contest = Contest(poses.matcher, self._pose)
-        while not contest.advance():
-            pass
+        contest.advance(len(poses.matcher.owners))
         self.confidence = max(self.confidence, contest.confidence(poses.reach))
         return contest.winner if self.confidence >= BELIEVED else -1

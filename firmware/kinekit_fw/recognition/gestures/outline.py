@@ -73,30 +73,39 @@ class Outline:
         self._columns = array("i", bytearray(4 * view.steps * view.features))
         self._scaled_size = self._summed_size = 0
 
-    def make(self, part: int, first: int, weight: int) -> None:
-        """Of the frames from position `first`, which have this weight in all."""
+    def make(self, part: int, count: int, first: int, weight: int) -> None:
+        """So many parts from `part` on, of the frames from position `first`, which have this weight in all."""
+        features = self._view.features
         if not part:
             self._scaled_size = self._summed_size = 0
-        if part < self._view.features:
-            self._make_column(part, first, weight)
-        else:
-            self._make_bytes(part - self._view.features)
+        if part < features:
+            self._make_columns(part, min(part + count, features), first, weight)
+        if part + count > features:
+            self._make_bytes(max(part - features, 0), part + count - features)
 
-    def _make_column(self, feature: int, first: int, weight: int) -> None:
+    def _make_columns(self, start: int, stop: int, first: int, weight: int) -> None:
         view = self._view
         track = self._track
-        _resample(track.ring, self._columns, first, track.stride, track.mask, feature, weight, view.steps)
-        if feature >= view.features - view.summed:
-            self._summed_size += _centre(self._columns, feature * view.steps, view.steps, True)
-        elif feature >= view.kept:
-            self._scaled_size += _centre(self._columns, feature * view.steps, view.steps, False)
+        columns = self._columns
+        steps = view.steps
+        first_summed = view.features - view.summed
+        for feature in range(start, stop):
+            _resample(track.ring, columns, first, track.stride, track.mask, feature, weight, steps)
+            if feature >= first_summed:
+                self._summed_size += _centre(columns, feature * steps, steps, True)
+            elif feature >= view.kept:
+                self._scaled_size += _centre(columns, feature * steps, steps, False)
 
-    def _make_bytes(self, feature: int) -> None:
+    def _make_bytes(self, start: int, stop: int) -> None:
         view = self._view
-        if feature >= view.features - view.summed:
-            size = self._summed_size // (view.summed * view.steps) + _LEAST_SIZE
-        elif feature >= view.kept:
-            size = self._scaled_size // ((view.features - view.kept - view.summed) * view.steps) + _LEAST_SIZE
-        else:
-            size = _KEPT_STEP * _MEAN_SIZE
-        _narrow(self._columns, self.values, feature, view.steps, view.width, size)
+        steps = view.steps
+        kept = view.kept
+        first_summed = view.features - view.summed
+        for feature in range(start, stop):
+            if feature >= first_summed:
+                size = self._summed_size // (view.summed * steps) + _LEAST_SIZE
+            elif feature >= kept:
+                size = self._scaled_size // ((first_summed - kept) * steps) + _LEAST_SIZE
+            else:
+                size = _KEPT_STEP * _MEAN_SIZE
+            _narrow(self._columns, self.values, feature, steps, view.width, size)

@@ -26,12 +26,12 @@ def _warp(seen: ptr8, known: ptr8, gaps: ptr8, entry: int, width: int, costs: pt
         costs[1 + column] = _UNREACHED
     for row in range(_STEPS):
         column = row - _BAND if row > _BAND else 0
-        last = row + _BAND if row + _BAND < _STEPS else _STEPS - 1
+        end = row + _BAND + 1 if row + _BAND < _STEPS else _STEPS
         known = ptr8(template + column * width)
         row_end = seen_row + width
         diagonal = costs[column]
         costs[0] = cost = _UNREACHED
-        while column <= last:
+        while column ^ end:
             column += 1
             if diagonal < cost:
                 cost = diagonal
@@ -39,9 +39,11 @@ def _warp(seen: ptr8, known: ptr8, gaps: ptr8, entry: int, width: int, costs: pt
             if diagonal < cost:
                 cost = diagonal
             seen = ptr8(seen_row)
-            while uint(seen) < row_end:
-                cost += gaps[seen[0] + known[0]] + gaps[seen[1] + known[1]]
-                cost += gaps[seen[2] + known[2]] + gaps[seen[3] + known[3]]
+            while uint(seen) ^ row_end:  # viper would make a bool of a comparison first
+                cost = gaps[seen[0] + known[0]] + cost  # the load first, or it spills the sum
+                cost = gaps[seen[1] + known[1]] + cost
+                cost = gaps[seen[2] + known[2]] + cost
+                cost = gaps[seen[3] + known[3]] + cost
                 seen = ptr8(uint(seen) + 4)
                 known = ptr8(uint(known) + 4)
             costs[column] = cost

@@ -22,7 +22,7 @@ from kinekit.methods.workers import Workers
 from kinekit.project import Project
 from kinekit.recordings import signals
 from kinekit.recordings.dataset import Session
-from kinekit_codegen import generate, thumb
+from kinekit_codegen import generate
 
 
 class Classifiers(Method[Model, Span]):
@@ -74,7 +74,6 @@ class Classifiers(Method[Model, Span]):
     def recogniser(self, model: Model, project: Project, layout: Layout) -> Recogniser:
         sensor, found = project.settings.sensor, layout.find(model.signals)
         source = model.source.board_settings(sensor)
-        is_arm = project.profile.architecture in thumb.ARCHITECTURES
         if model.columns:
             source |= {"input": part("recognition.inputs.Chosen"), "chosen": [source["input"], model.columns]}
         return Recogniser(
@@ -86,7 +85,7 @@ class Classifiers(Method[Model, Span]):
             motion=(sensor.samples(model.window_s), found["places"][0]) if model.source.widths else None,
             busiest_us=model.source.busiest_us(sensor) + model.program_for(project.profile).cost.time_us,
             smaller=BoundedProgram(generate(model.classifier, 0, project.profile.architecture), model.bounds),
-            portable=BoundedProgram(model.program, model.bounds) if is_arm else None,
+            portable=BoundedProgram(model.program, model.bounds),
             buffer_bytes=model.source.buffer_bytes(sensor),
         )
 

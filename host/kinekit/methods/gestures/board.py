@@ -25,11 +25,19 @@ _log = logging.getLogger(__name__)
 
 
 def recogniser(model: DrawnModel, project: Project, layout: Layout) -> Recogniser:
-    program, settings = model.program, layout.find(model.signals)
+    program, settings = model.program_for(project.profile), layout.find(model.signals)
     if not isinstance(program, Gestures):
         stage, whole = part("recognition.spotter.Spotter"), part("recognition.trail_files.WholeFile")
         settings |= {"least_confidence": least_confidence(model)}
-        return Recogniser(model.labels, program, stage, settings, whole=(whole, LONGEST_TAKE_S), tail_s=_TAIL_S)
+        return Recogniser(
+            model.labels,
+            program,
+            stage,
+            settings,
+            whole=(whole, LONGEST_TAKE_S),
+            tail_s=_TAIL_S,
+            portable=model.program,
+        )
     stage, whole = part("recognition.gesture_stage.GestureStage"), part("recognition.whole_gesture.WholeGesture")
     settings |= {"slice_us": _slice_us(program, project, layout)}
     return Recogniser(
@@ -40,6 +48,7 @@ def recogniser(model: DrawnModel, project: Project, layout: Layout) -> Recognise
         whole=(whole, LONGEST_TAKE_S),
         tail_s=_LONGEST_WAIT_S,
         busiest_us=program.frame_us,
+        portable=model.program,
     )
 
 

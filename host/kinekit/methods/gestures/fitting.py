@@ -27,6 +27,7 @@ def fit(
     matchers: Sequence[str] = ("templates", "hmm"),
     negatives: Sequence[Integers] = (),
     judging_us: int = JUDGING_US,
+    architecture: str | None = None,
 ) -> tuple[Gestures, list[Trial]]:
     """`classes` numbers the labels from 0. `ram_bytes` is a limit, and `judging_us` is kept to if anything can."""
     labels, persons = np.asarray(classes, dtype=np.int64), np.unique(np.asarray(people), return_inverse=True)[1]
@@ -37,7 +38,7 @@ def fit(
     is_moved = ~is_pose[labels] & (frames.where(frames.activity > sensing.rest).counts > 0)
     if missing := set(labels.tolist()) - set(labels[is_held | is_moved].tolist()):
         raise DataError(f"The takes of gesture {min(missing) + 1} are too short or too faint. Record them again.")
-    budget = Budget(ram_bytes, judging_us)
+    budget = Budget(ram_bytes, judging_us, architecture)
     poses, trials = None, []
     if is_held.any():
         poses, held_out = learn_poses(sensing, frames.of_takes(is_held), labels[is_held], persons[is_held])

@@ -18,6 +18,7 @@ from kinekit_codegen.gesture_movements import Gate, Movements
 from kinekit_codegen.gesture_poses import Poses
 from kinekit_codegen.gesture_signals import MAX_FEATURES, Frames, Sensing
 from kinekit_codegen.gestures import Gestures
+from kinekit_codegen.thumb.gestures import for_architecture
 
 # For each matcher, from the most to the least.
 _FEATURES = {"templates": (MAX_FEATURES, 12, 8), "hmm": (CHAIN_FEATURES, 8)}
@@ -33,14 +34,21 @@ _BETTER_BY, _HMM_BETTER_BY = (0.15, 2), (0.5, 4)
 class Budget:
     ram_bytes: int
     judging_us: int
+    architecture: str | None
 
     def allows(self, model: Gestures) -> bool:
-        return model.cost.ram_bytes <= self.ram_bytes and model.judging_us <= self.judging_us
+        return self.has_room(model) and for_architecture(model, self.architecture).judging_us <= self.judging_us
+
+    def has_room(self, model: Gestures) -> bool:
+        return self._needed_bytes(model) <= self.ram_bytes
+
+    def _needed_bytes(self, model: Gestures) -> int:
+        return for_architecture(model, self.architecture).cost.ram_bytes
 
     def require_ram(self, model: Gestures) -> None:
-        if model.cost.ram_bytes > self.ram_bytes:
+        if not self.has_room(model):
             raise DataError(
-                f"These gestures need {model.cost.ram_bytes:,} bytes of RAM, and there are {self.ram_bytes:,}. "
+                f"These gestures need {self._needed_bytes(model):,} bytes of RAM, and there are {self.ram_bytes:,}. "
                 "Use fewer gestures, shorter ones, or fewer signals."
             )
 
@@ -68,7 +76,7 @@ class Lesson:
             # Only the first matcher tries every view, which keeps training quick.
             for view in [best.view] if best else self._views():
                 for variant in self._variants(view, matcher):
-                    if best and self._draft(variant).cost.ram_bytes > self.budget.ram_bytes:
+                    if best and not self.budget.has_room(self._draft(variant)):
                         continue
                     results[variant] = variant.try_out(*self._seen_by(variant), self._owners, self.people)
                     if best is None or _is_better(variant, best, results):

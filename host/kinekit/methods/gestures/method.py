@@ -81,7 +81,7 @@ class GestureMethod(Method[DrawnModel, Take]):
             )
         if not isinstance(model.program, Gestures):
             hmms.review(model.program, [take for take in examples if take.label != NONE])
-        require_fit(model.program, project.profile, project.settings.board)
+        require_fit(model.program_for(project.profile), project.profile, project.settings.board)
 
     def signals(self, model: DrawnModel) -> list[str]:
         return model.signals
@@ -95,7 +95,7 @@ class GestureMethod(Method[DrawnModel, Take]):
             f"{model.kind} with {model.program.size}, on {model.input} input of {signals.describe(model.signals)}",
             f"labels: {', '.join(model.labels)}",
             f"people: {training.people_count}, repetitions: {training.sample_count:,}",
-            describe_cost(model.program.cost, project),
+            describe_cost(model.program_for(project.profile).cost, project),
         ]
 
     def report(
@@ -155,6 +155,7 @@ def _fit_signals(
         project.profile.budget.ram_bytes,
         ("hmm",) if recipe.kind == "hmm" else ("templates", "hmm"),
         [take.place.counts for take in others if take.place],
+        architecture=project.profile.architecture,
     )
     shares = {each: each.right_count / each.take_count for each in trials if each.take_count}
     chosen = [f"{each.name} ({share:.1%})" for each, share in shares.items() if each.is_chosen]

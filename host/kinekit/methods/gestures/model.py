@@ -11,6 +11,7 @@ from kinekit.project.sensor import AXES
 from kinekit.recordings.signals import is_one_whole_sensor
 from kinekit_codegen.gestures import Gestures
 from kinekit_codegen.hmm import CodebookHmms, GaussianHmms
+from kinekit_codegen.thumb.gestures import for_architecture
 
 Program: TypeAlias = GaussianHmms | CodebookHmms | Gestures
 
@@ -45,5 +46,5 @@ class DrawnModel(StoredModel):
     def program(self) -> Program:
         return self.recogniser
 
-    def program_for(self, _profile: Profile) -> Program:
-        return self.recogniser
+    def program_for(self, profile: Profile) -> Program:
+        return for_architecture(self.recogniser, profile.architecture)
