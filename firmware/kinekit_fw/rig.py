@@ -1,8 +1,10 @@
 """What the parts of an app share. A part finds here what was made before it, and leaves what later ones may need."""
 
+from kinekit_fw import protocol
 from kinekit_fw.drivers.bus import Bus
 from kinekit_fw.events import Events
 from kinekit_fw.link import Link
+from kinekit_fw.parts import find
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,6 +33,7 @@ class Rig:
     battery: Battery | None = None
     loop: Loop | None = None
     is_resting = False
+    calibration_file = protocol.CALIBRATION_FILE
 
     def __init__(self, settings: dict[str, Any], link: Link) -> None:
         self.settings = settings
@@ -46,5 +49,4 @@ class Rig:
 
     def make(self, name: str) -> Any:
         """`name` is "module.Class", or that of a function."""
-        module, maker = name.rsplit(".", 1)
-        return getattr(__import__(module, None, None, (maker,)), maker)(self)
+        return find(name)(self)

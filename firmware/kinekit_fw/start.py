@@ -5,6 +5,7 @@ import json
 
 from kinekit_fw.link import Link
 from kinekit_fw.loop import Loop, Output
+from kinekit_fw.parts import shed
 from kinekit_fw.rig import Rig
 
 TYPE_CHECKING = False
@@ -27,6 +28,7 @@ def build(settings_path: str) -> tuple[Loop, int]:
     source = rig.source = rig.make(settings["source"])
     stages = [stage for name in settings["stages"] if (stage := rig.make(name))]  # one may find itself needless
     loop = rig.loop = Loop(source, stages, rig.outputs, rig.link)
+    shed()
     return loop, settings["period_ms"]
 
 

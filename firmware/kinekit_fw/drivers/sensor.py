@@ -8,6 +8,7 @@ from micropython import const
 from kinekit_fw import protocol
 from kinekit_fw.drivers.bus import Bus
 from kinekit_fw.drivers.identities import FOREIGN, SENSOR_NAMES
+from kinekit_fw.parts import find
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,8 +47,7 @@ def unpack(data: ptr8, start: int, stride: int, count: int, sample: ptr32, shift
 
 def driver_for(settings: dict[str, Any], number: int) -> Any:
     """That of the app's nth sensor."""
-    module, name = settings["drivers"][settings["chips"][number]].rsplit(".", 1)
-    return getattr(__import__(module, None, None, (name,)), name)
+    return find(settings["drivers"][settings["chips"][number]])
 
 
 class Sensor:

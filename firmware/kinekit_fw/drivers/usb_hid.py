@@ -1,6 +1,7 @@
 """One USB HID interface beside the serial port."""
 
 import struct
+import sys
 
 import machine
 from micropython import const
@@ -30,6 +31,8 @@ class UsbHid:
         self.has_failed = False  # a report may not have arrived; the reader clears this
         self._reports = [bytearray([number] + [0] * size) for number, size in enumerate(REPORT_BYTES)]
         self._blanks = [bytes(report) for report in self._reports]
+        # A host looks for this before a soft reset, which some ports do not survive. A linked app has no such module.
+        sys.modules.setdefault("kinekit_fw.drivers.usb_hid", sys)
         self._usb = usb = machine.USBDevice()
         usb.active(False)
         # Without this the serial port, and with it the REPL, would be gone.

@@ -63,5 +63,5 @@ class GroupCalibration(Calibration):
 
 def stored(rig: Rig) -> Calibration | None:
     """With what `kinekit calibrate` has left on the board, if it has."""
-    mounting = load_calibration("head").get("sensors", {}).get("head")
+    mounting = load_calibration("head", rig.calibration_file).get("sensors", {}).get("head")
     return Calibration(rig, mounting) if mounting or rig.settings["sensor"]["calibrate_gyro"] else None

@@ -174,13 +174,13 @@ def _join(state: ptr32, flags: ptr8, first: ptr32, second: ptr32) -> object:
 
 
 class Finger:
-    def __init__(self, sensors: list[int], plane: list[int], settings: dict[str, Any], method: Any) -> None:
-        """`method` is a module of kinekit_fw.motion.filters."""
+    def __init__(self, sensors: list[int], plane: list[int], settings: dict[str, Any], step: Any, size: int) -> None:
+        """`step` and the `size` of its state are those of a module of kinekit_fw.motion.filters."""
         limits = [degrees << 16 for degrees in settings["limits_deg"] or _NO_LIMITS]
         constants = sensors + limits + [settings["coupling_q8"], settings["lead_us"] * 4 // 125] + plane
         self.state = array("i", [0] * _SENSORS + constants + [0] * (_SIZE - _LAST_RATES))
-        first, second = (array("i", [0] * method.STATE_SIZE) for _ in range(2))
-        self._parts = (array("i", [0] * 19), method.step, first, second, self.state)
+        first, second = (array("i", [0] * size) for _ in range(2))
+        self._parts = (array("i", [0] * 19), step, first, second, self.state)
 
     @micropython.viper
     def step(self, frame: object, flags: object, dt_us: int) -> object:

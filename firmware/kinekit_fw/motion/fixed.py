@@ -5,11 +5,15 @@ from array import array
 import micropython
 from micropython import const
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Final
+
 _HALF_TURN = const(180 << 16)
 _TURN = const(360 << 16)
 
 # atan(2 ** -n)
-_CORDIC_ANGLES = array(
+_CORDIC_ANGLES: Final = array(
     "i", (2949120, 1740967, 919879, 466945, 234379, 117304, 58666, 29335, 14668, 7334, 3667, 1833, 917, 458, 229)
 )
 
@@ -25,7 +29,7 @@ def _sine_table() -> array[int]:
     return array("i", half + [-value for value in half] + quarter)
 
 
-SINES = _sine_table()
+SINES: Final = _sine_table()
 
 
 @micropython.viper

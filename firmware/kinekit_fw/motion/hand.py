@@ -9,6 +9,7 @@ from kinekit_fw.motion import gyro_offset
 from kinekit_fw.motion.finger import Finger
 from kinekit_fw.motion.mounting import IDENTITY, STRAIGHT, remount
 from kinekit_fw.motion.orientation import Orientation
+from kinekit_fw.parts import find
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -59,14 +60,15 @@ class Hand:
         names = settings["sensors"]
         mountings = calibration.get("sensors", {})
         planes = calibration.get("planes", {})
-        method = __import__("kinekit_fw.motion.filters." + settings["filter"], None, None, ("step",))
+        method = "kinekit_fw.motion.filters." + settings["filter"]
         self._sensors = [(array("i", mountings.get(name, STRAIGHT)), gyro_offset.new_state()) for name in names]
         self._fingers = [
             Finger(
                 [names.index(finger + link) if finger + link in names else 0 for link in "12"],
                 planes.get(finger, IDENTITY),
                 settings,
-                method,
+                find(method + ".step"),
+                find(method + ".STATE_SIZE"),
             )
             for finger in settings["fingers"]
         ]

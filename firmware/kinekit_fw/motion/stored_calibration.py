@@ -2,17 +2,15 @@
 
 import json
 
-from kinekit_fw import protocol
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
 
-def load_calibration(app: str) -> dict[str, Any]:
+def load_calibration(app: str, path: str) -> dict[str, Any]:
     """Empty if there is none that this app can use: the board must start regardless."""
     try:
-        with open(protocol.CALIBRATION_FILE) as file:
+        with open(path) as file:
             calibration: dict[str, Any] = json.load(file)
         whole = all(len(values) == 15 for values in calibration["sensors"].values())
         whole = whole and all(len(values) == 9 for values in calibration["planes"].values())

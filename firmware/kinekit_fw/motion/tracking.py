@@ -11,7 +11,7 @@ from kinekit_fw.rig import Rig
 
 class Tracking(Stage):
     def __init__(self, rig: Rig) -> None:
-        glove, calibration = rig.settings["glove"], load_calibration("glove")
+        glove, calibration = rig.settings["glove"], load_calibration("glove", rig.calibration_file)
         self._hand = Hand(glove, calibration)
         self._sensors = rig.source
         self._calibrated = array("i", (all(name in calibration.get("sensors", ()) for name in glove["sensors"]),))

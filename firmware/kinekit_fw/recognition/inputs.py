@@ -2,6 +2,7 @@
 
 from array import array
 
+from kinekit_fw.parts import find
 from kinekit_fw.rig import Rig
 from kinekit_fw.signals import Channels, gather
 
@@ -19,19 +20,19 @@ class Raw:
 
 
 class Windowed:
-    """Features of the last seconds, from a module that has `new_state`, `push` and `compute`."""
+    """Features of the last seconds, by a module's `new_state`, `push` and `compute`."""
 
     def __init__(self, rig: Rig) -> None:
-        new_state, arguments, feature_count = rig.settings["model"]["window"]
+        kernels, arguments, feature_count = rig.settings["model"]["window"]
         self._channels = Channels(rig)
-        self._kernels = __import__(new_state.rsplit(".", 1)[0], None, None, ("new_state",))
-        self._state = self._kernels.new_state(*arguments)
+        new_state, self._push, self._compute = map(find, kernels)
+        self._state = new_state(*arguments)
         self.features = array("i", [0] * feature_count)
 
     def step(self, sample: array[int]) -> bool:
-        is_due: bool = self._kernels.push(self._state, self._channels.read(sample))
+        is_due: bool = self._push(self._state, self._channels.read(sample))
         if is_due:
-            self._kernels.compute(self._state, self.features)
+            self._compute(self._state, self.features)
         return is_due
 
 

@@ -11,7 +11,7 @@ from kinekit.apps.recogniser import Recogniser
 from kinekit.apps.script import script_settings, script_source
 from kinekit.apps.sources import source_settings
 from kinekit.apps.wireless import wireless_outputs, wireless_settings
-from kinekit.board.bundle import Bundle, Part, firmware_sources, make_bundle, part
+from kinekit.board.bundle import Bundle, Part, make_bundle, part
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project, Settings
 from kinekit.project.pins import pin_problems, safe_mode_pin
@@ -44,8 +44,6 @@ def bundle_app(
 
 def _bundle(project: Project, recogniser: Recogniser | None, architecture: str, changes: dict[str, Any]) -> Bundle:
     sources = model_sources(project, recogniser)
-    if project.settings.tracks_hand:
-        sources |= firmware_sources(f"kinekit_fw.motion.filters.{project.settings.glove.filter}")
     if project.settings.script:
         sources["kinekit_script.py"] = script_source(project)
     settings = app_settings(project, recogniser) | changes
@@ -75,6 +73,7 @@ def app_settings(project: Project, recogniser: Recogniser | None) -> dict[str, A
     app["outputs"] = _outputs(project, recogniser, control)
     if settings.tracks_hand:
         app["glove"] = settings.glove.tracking(settings.sensor, layout.sensors)
+        app["filter"] = [part(f"motion.filters.{settings.glove.filter}.{name}") for name in ("step", "STATE_SIZE")]
         # Among a model's own gestures, shapes that nothing is bound to would only be in the way.
         is_bound = control and any(told != protocol.UNUSED for told in control["told"][len(app["labels"]) + 1 :])
         app["hides_shapes"] = bool(recogniser and not recogniser.feedback and not is_bound)

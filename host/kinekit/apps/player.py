@@ -48,7 +48,7 @@ class Player:
         }
         sources = model_sources(project, recogniser)
         self._bench.reset()
-        self._bench.load_bundle(make_bundle(self._settings, sources, self._bench.architecture))
+        self._bench.load_bundle(make_bundle(self._settings, sources, self._bench.architecture, is_linked=False))
         self._bench.run("from kinekit_fw import playback, start")
 
     def use_fit(self, fit: Fit | None) -> None:

@@ -50,7 +50,7 @@ def finger(case: str, method: str) -> Callable[[Stopwatch], Result]:
         plane = (4096 * np.eye(3, dtype=int)).ravel().tolist()
         ram_bytes = meter.ram_bytes(
             f"from kinekit_fw.motion.finger import Finger\nimport {module} as method\n"
-            f"finger = Finger([1, 2], {plane}, {settings!r}, method)"
+            f"finger = Finger([1, 2], {plane}, {settings!r}, method.step, method.STATE_SIZE)"
         )
         meter.run(f"frames = [array('i', row) for row in {moving_frames()}]\nflags = bytearray([5, 5, 5])")
         meter.run("for _ in range(20): finger.step(frames[0], flags, 10_000)")

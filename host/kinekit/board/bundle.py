@@ -9,14 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import kinekit_fw
 from kinekit.board.compiler import compile_module
+from kinekit.board.linking.linker import link
+from kinekit.board.linking.modules import ROOT, file_name
 from kinekit.files import shipped, write_atomically
 
 FOLDER = "kinekit"  # on the board; main.py names it too
 STATE_FILE = f"{FOLDER}/state.json"
 
-_FIRMWARE_ROOT = Path(kinekit_fw.__file__).parents[1]
+_START = "kinekit_fw.start"
 
 
 class Part(str):
@@ -49,6 +50,7 @@ class Bundle:
     files: dict[str, bytes]
     main: bytes
     uses_usb: bool
+    firmware: tuple[str, ...] = ()  # the source files that it was made from
     footprint: Footprint | None = None  # on the project's own board
 
     @property
@@ -69,26 +71,54 @@ def launch_state(current: str, good: str | None) -> bytes:
 
 
 def make_bundle(
-    settings: Mapping[str, Any], sources: Mapping[str, str], architecture: str, safe_mode_pin: int | None = None
+    settings: Mapping[str, Any],
+    sources: Mapping[str, str],
+    architecture: str,
+    safe_mode_pin: int | None = None,
+    is_linked: bool = True,
 ) -> Bundle:
-    """With the firmware that the settings name, and that it and `sources` import."""
-    modules = ["kinekit_fw.start", *_named_modules(settings)]
-    modules += [module for source in sources.values() for module in _imports(source)]
-    files = dict(compile_module(*each, architecture) for each in (firmware_sources(*modules) | dict(sources)).items())
+    """With the firmware that the settings name, and that it and `sources` import. A linked app can start only once."""
+    parts = tuple(dict.fromkeys(_parts_in(settings)))
+    imported = [module for source in sources.values() for module in _imports(source)]
+    firmware = firmware_sources(_START, *imported, *(name.rpartition(".")[0] for name in parts))
+    files = dict(compile_module(*each, architecture) for each in sources.items())
+    if is_linked and not architecture.startswith("sim-"):
+        files |= _linked_app(parts, imported, architecture)
+    else:
+        files |= dict(compile_module(*each, architecture) for each in firmware.items())
     version = hashlib.sha256(repr((sorted(files.items()), settings)).encode()).hexdigest()[:12]
     described = {**settings, "version": version}
     files["settings.json"] = json.dumps(described, separators=(",", ":"), ensure_ascii=False).encode()
     main = shipped("firmware/main.py").read_text(encoding="utf-8")
     main = main.replace("SAFE_MODE_PIN = None", f"SAFE_MODE_PIN = {safe_mode_pin}")
-    return Bundle(architecture, version, files, main.encode(), bool((settings.get("controller") or {}).get("usb")))
+    uses_usb = bool((settings.get("controller") or {}).get("usb"))
+    return Bundle(architecture, version, files, main.encode(), uses_usb, tuple(firmware))
 
 
-def _named_modules(value: Any) -> Iterator[str]:
+def separate_modules(architecture: str, *modules: str) -> dict[str, bytes]:
+    """These modules and all of the firmware that they import, for a real processor. Each has its public names."""
+    names = frozenset(map(_module_of, firmware_sources(*modules)))
+    return dict(link(name, architecture, apart=names) for name in sorted(names))
+
+
+def _linked_app(parts: tuple[str, ...], imported: list[str], architecture: str) -> dict[str, bytes]:
+    """What a model or a script imports has to stay a module. All the rest becomes part of `start`."""
+    files = separate_modules(architecture, "kinekit_fw", *imported)
+    apart = frozenset(map(_module_of, files))
+    own = tuple(name for name in parts if file_name(name.rpartition(".")[0]))
+    return files | dict([link(_START, architecture, own, apart)])
+
+
+def _module_of(file: str) -> str:
+    return file.rpartition(".")[0].removesuffix("/__init__").replace("/", ".")
+
+
+def _parts_in(value: Any) -> Iterator[str]:
     if isinstance(value, Part):
-        yield value.rpartition(".")[0]
+        yield value
     elif isinstance(value, Mapping | list):
         for each in value.values() if isinstance(value, Mapping) else value:
-            yield from _named_modules(each)
+            yield from _parts_in(each)
 
 
 @functools.lru_cache(maxsize=256)
@@ -108,10 +138,8 @@ def firmware_sources(*modules: str) -> dict[str, str]:
     sources: dict[str, str] = {}
     pending = list(modules)
     while pending:
-        stem = (module := pending.pop()).replace(".", "/")
-        name = next((n for n in (f"{stem}.py", f"{stem}/__init__.py") if (_FIRMWARE_ROOT / n).is_file()), None)
-        if name is None or name in sources or not module.startswith("kinekit_fw"):
+        if (name := file_name(module := pending.pop())) is None or name in sources:
             continue
-        sources[name] = (_FIRMWARE_ROOT / name).read_text(encoding="utf-8")
+        sources[name] = (ROOT / name).read_text(encoding="utf-8")
         pending += [module.rpartition(".")[0], *_imports(sources[name])]
     return dict(sorted(sources.items()))

@@ -4,8 +4,7 @@ import json
 from importlib.metadata import version
 from pathlib import Path
 
-from kinekit.board.bundle import firmware_sources
-from kinekit.board.compiler import compile_module
+from kinekit.board.bundle import separate_modules
 from kinekit.board.runtime import MPY_VERSION
 from kinekit.files import write_atomically
 
@@ -13,7 +12,7 @@ from kinekit.files import write_atomically
 def write_library(folder: Path, architecture: str) -> Path:
     """Returns its package.json. mip cannot choose an architecture, so each has a folder, and the user names it."""
     folder /= "{}.{}-{}".format(*MPY_VERSION, architecture)
-    files = dict(compile_module(*each, architecture) for each in firmware_sources("kinekit_fw.imu").items())
+    files = separate_modules(architecture, "kinekit_fw.imu")
     for name, content in files.items():
         write_atomically(folder / name, content)
     package = {"version": version("kinekit"), "urls": [[name, name] for name in files], "deps": []}

@@ -57,7 +57,7 @@ class Fit(Stage):
 def stored(rig: Rig) -> Fit | None:
     """None if there is no fit, or a damaged one: the controller must work regardless."""
     try:
-        fit = load_calibration("head")["fit"]
+        fit = load_calibration("head", rig.calibration_file)["fit"]
         matrix, smoothing_ms, patience = list(map(int, fit["matrix"])), int(fit["smoothing_ms"]), int(fit["patience"])
     except (KeyError, TypeError, ValueError, OverflowError):
         return None

@@ -6,11 +6,9 @@ import json
 import time
 from array import array
 
-from kinekit_fw import protocol
-from kinekit_fw.link import Link
-from kinekit_fw.loop import Loop, Stage
-from kinekit_fw.rig import Rig
+from kinekit_fw.start import Link, Loop, Rig  # a linked app has no other module
 
+_EVENTS, _SAMPLES, _POSES, _RUNNING = 1, 2, 8, 2  # as in `protocol`
 _REST_MS, _MOVE_MS, _PAUSE_MS, _WHOLE_MS = 2200, 1400, 900, 13_000
 _RHYTHM_FROM_MS = 9100  # no more pauses, for what needs a steady movement
 _DIGEST_EVERY = 25
@@ -79,10 +77,10 @@ def known_sample(sample: array, index: int, time_ms: int) -> None:
 
 def known_answers(folder: str) -> list:
     """A digest of each stage's numbers as it takes the known samples, of the frames, and of the model's answers."""
-    protocol.CALIBRATION_FILE = "none"
+    Rig.calibration_file = "none"
     rig, stages = assemble(folder)
     rig.source.dt_us = 1_000_000 // rig.rate_hz
-    rig.link.topics = protocol.EVENTS | protocol.SAMPLES | protocol.POSES
+    rig.link.topics = _EVENTS | _SAMPLES | _POSES
     frames = rig.link.digest = hashlib.sha256()
     sample = array("i", [0] * rig.source.sample_size)
     seen = [rig, rig.link, rig.source]
@@ -91,7 +89,7 @@ def known_answers(folder: str) -> list:
     for index in range(_WHOLE_MS * rig.rate_hz // 1000):
         known_sample(sample, index, index * 1000 // rig.rate_hz)
         if index == _REST_MS * rig.rate_hz // 1000:  # a controller is deaf to samples that are being recorded
-            rig.link.topics ^= protocol.SAMPLES
+            rig.link.topics ^= _SAMPLES
         for _, stage in stages:
             if not stage.step(sample):
                 break
@@ -115,7 +113,7 @@ def model_answers(classifier: object) -> bytes:
     return digest.digest()[:8]
 
 
-class Noise(Stage):
+class Noise:
     """The sums from which the host finds each value's mean and spread."""
 
     def __init__(self, size: int) -> None:
@@ -184,5 +182,5 @@ def health(folder: str) -> dict:
     loop.stages = [noise := Noise(6 * len(rig.source.sensors))]
     run_passes(loop, period_ms, 1000)
     found["noise"] = noise.count, noise.first, noise.sums, noise.squares
-    found["bus"] = [time_bus(sensor) if sensor.state == protocol.RUNNING else None for sensor in rig.source.sensors]
+    found["bus"] = [time_bus(sensor) if sensor.state == _RUNNING else None for sensor in rig.source.sensors]
     return found

@@ -65,7 +65,7 @@ class Input:
         if self.window_s:
             module = "summary" if self.family == "summary" else "window_features"
             window = [
-                part(f"recognition.{module}.new_state"),
+                [part(f"recognition.{module}.{name}") for name in ("new_state", "push", "compute")],
                 [len(self.signals), *self._window(sensor)],
                 self.feature_count,
             ]

@@ -1,0 +1,41 @@
+"""What an app needs only in order to start: constructors, and all that nothing else can reach."""
+
+import ast
+from collections.abc import Iterator, Mapping
+
+from kinekit.board.linking.definitions import definition, mark, reach, symbols_in
+from kinekit.board.linking.modules import PACKAGE, Symbol
+
+SHED = Symbol(f"{PACKAGE}.parts", "shed")
+
+_RIG = Symbol(f"{PACKAGE}.rig", "Rig")
+
+
+def running(texts: Mapping[Symbol, str]) -> list[Symbol]:
+    """The globals that can still be named. Any method may be called, and so may a closure."""
+    lasting = [ast.unparse(node) for symbol, text in texts.items() if text for node in _lasting_code(symbol)]
+    return reach(symbols_in("\n".join(lasting)), texts.__getitem__)
+
+
+def shed_text(texts: Mapping[Symbol, str]) -> str:
+    """The function that frees the rest. A class that loses its name lives on for as long as it has an instance."""
+    kept = running(texts)
+    spent = [symbol for symbol in texts if symbol.is_firmware and symbol not in kept]
+    methods = [f"{mark(each)}.{method.name}" for each in spent if texts[each] for method in _start_up_methods(each)]
+    names = ", ".join(map(mark, spent))
+    return (
+        f"def {mark(SHED)}():\n    global {names}\n    del {', '.join([*methods, names])}\n"
+        # A table never shrinks, and what has been deleted still lengthens every search of it.
+        "    table = globals()\n    rest = list(table.items())\n    table.clear()\n    table.update(rest)"
+    )
+
+
+def _start_up_methods(symbol: Symbol) -> list[ast.FunctionDef]:
+    node, names = definition(symbol).node, ("__init__", "make") if symbol == _RIG else ("__init__",)
+    members = node.body if isinstance(node, ast.ClassDef) else []
+    return [each for each in members if isinstance(each, ast.FunctionDef) and each.name in names]
+
+
+def _lasting_code(symbol: Symbol) -> Iterator[ast.AST]:
+    passing = [node := definition(symbol).node, *_start_up_methods(symbol)]
+    return (each for each in ast.walk(node) if isinstance(each, ast.FunctionDef | ast.Lambda) and each not in passing)
