@@ -24,6 +24,8 @@ class Timing:
 
 
 class Stopwatch(Repl, ABC):
+    architecture: str
+
     @abstractmethod
     def reset(self) -> None:
         """Empty the board's memory, and import `stopwatch`."""
@@ -31,6 +33,9 @@ class Stopwatch(Repl, ABC):
     @abstractmethod
     def load(self, sources: Mapping[str, str]) -> None:
         """Compile modules, and put them where they can be imported."""
+
+    @abstractmethod
+    def load_compiled(self, files: Mapping[str, bytes]) -> None: ...
 
     @abstractmethod
     def put(self, name: str, content: bytes) -> str:

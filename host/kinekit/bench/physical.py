@@ -38,6 +38,10 @@ class PhysicalMeter(Stopwatch):
         for name, source in sources.items():
             self.put(*compile_module(name, source, self.architecture))
 
+    def load_compiled(self, files: Mapping[str, bytes]) -> None:
+        for name, content in files.items():
+            self.put(name, content)
+
     def put(self, name: str, content: bytes) -> str:
         path = PurePosixPath(_SCRATCH, name)
         if self._written.get(name) != content:

@@ -37,7 +37,10 @@ class Workbench(Repl):
             self.write_file(f"{FOLDER}/{name}", content)
 
     def load_bundle(self, bundle: Bundle) -> None:
-        for name, content in bundle.files.items():
+        self.load_compiled(bundle.files)
+
+    def load_compiled(self, files: Mapping[str, bytes]) -> None:
+        for name, content in files.items():
             self.write_file(f"{FOLDER}/{name}", content)
 
     def write_file(self, path: str, content: bytes) -> None:
