@@ -28,10 +28,10 @@ class CoarseSamples(Samples):
 
     def step(self, sample: array[int]) -> bool:
         topics = self._link.topics
-        if topics & self._topic and topics & protocol.COARSE:
+        if topics & self.topics and topics & protocol.COARSE:
             coarsen(self._coarse, sample, len(sample), self._shifts)
             self._link.send(protocol.COARSE_SAMPLE, self._coarse, len(sample))
-        elif topics & self._topic:
+        elif topics & self.topics:
             self._link.send(protocol.SAMPLE, sample, len(sample))
         return True
 

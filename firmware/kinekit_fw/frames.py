@@ -65,7 +65,6 @@ class Decoder:
         self._text = bytearray(_MAX_COMMAND_DIGITS)
         self._length = -1  # between frames
 
-    @property
     def is_in_frame(self) -> bool:
         return self._length >= 0
 

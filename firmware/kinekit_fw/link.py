@@ -31,7 +31,7 @@ class Link:
         self.commands: dict[int, Callable[[list[int], int], None]] = {}  # take a frame's numbers and their count
         self.on_other_byte: Callable[[int], None] | None = None  # for another protocol on the same port
         self._description = description
-        self._described_bytes = len(description)
+        self._undescribed_bytes = 0
         self._renewed_ms = time.ticks_ms()
         self._sequence = 0
         self._outbox = self._cable = (Esp32Outbox if sys.platform == "esp32" else Outbox)(uart_baud)
@@ -40,8 +40,9 @@ class Link:
         self._decoder = frames.Decoder()
         self._byte = bytearray(1)
         self._input = sys.stdin.buffer
-        self._poller = select.poll()
-        self._poller.register(sys.stdin, select.POLLIN)
+        poller = select.poll()
+        poller.register(sys.stdin, select.POLLIN)
+        self._poll = poller.ipoll
         self._readable()  # the first poll allocates
 
     def send(self, kind: int, values: array[int], count: int) -> None:
@@ -75,15 +76,9 @@ class Link:
 
     def receive(self) -> None:
         """Act on what has come down the cable."""
-        for _ in range(_INPUT_BYTES_PER_PASS):
-            if not self._readable():
-                break
-            self._input.readinto(self._byte)
-            if self.on_other_byte and not self._decoder.is_in_frame:
-                self.on_other_byte(self._byte[0])
-            count = self._decoder.feed(self._byte[0])
-            if count > 1:
-                self.obey(self._decoder.numbers, count, self._cable)
+        for _ in self._poll(0):
+            self._read()
+            break
         if self.topics and time.ticks_diff(time.ticks_ms(), self._renewed_ms) > protocol.LEASE_MS:
             self.subscribe(0)
 
@@ -99,7 +94,7 @@ class Link:
         if kind == protocol.SUBSCRIBE and count == 3:
             self.subscribe(numbers[2])
         elif kind == protocol.DESCRIBE:
-            self._described_bytes = 0
+            self._undescribed_bytes = len(self._description)
             self.is_asked = True
         elif kind in self.commands:
             self.commands[kind](numbers, count)
@@ -117,29 +112,41 @@ class Link:
         self._renewed_ms = time.ticks_ms()
 
     def flush(self) -> None:
-        if self._described_bytes < len(self._description) and self._outbox.length < _ROOM_FOR_DESCRIPTION:
+        outbox = self._outbox
+        if self._undescribed_bytes and outbox.length < _ROOM_FOR_DESCRIPTION:
             self._describe()
         # A host that has stopped speaking may have stopped reading.
-        if not (self.must_not_wait and self._outbox.may_wait and self.topics and not self.is_alive()):
-            self._outbox.flush()
+        if outbox.length and not (self.must_not_wait and outbox.may_wait and self.topics and not self.is_alive()):
+            outbox.flush()
 
     def drain(self) -> None:
         """Wait until all is sent. Never for a live loop, whose host may have stopped reading."""
         while self._outbox.length:
             self._outbox.flush()
 
+    def _read(self) -> None:
+        for _ in range(_INPUT_BYTES_PER_PASS):
+            self._input.readinto(self._byte)
+            if self.on_other_byte and not self._decoder.is_in_frame():
+                self.on_other_byte(self._byte[0])
+            count = self._decoder.feed(self._byte[0])
+            if count > 1:
+                self.obey(self._decoder.numbers, count, self._cable)
+            if not self._readable():
+                break
+
     def _describe(self) -> None:
-        start = self._described_bytes
-        count = min(len(self._description) - start, _DESCRIPTION_BYTES_PER_FRAME)
+        start = len(self._description) - self._undescribed_bytes
+        count = min(self._undescribed_bytes, _DESCRIPTION_BYTES_PER_FRAME)
         values = self._values
         values[0] = start
         values[1] = len(self._description)
         for position in range(count):
             values[2 + position] = self._description[start + position]
         self.send(protocol.DESCRIPTION, values, 2 + count)
-        self._described_bytes = start + count
+        self._undescribed_bytes -= count
 
     def _readable(self) -> bool:
-        for _ in self._poller.ipoll(0):
+        for _ in self._poll(0):
             return True
         return False

@@ -1,4 +1,8 @@
-"""The sample loop: source, stages, outputs, link. Once built, it allocates nothing."""
+"""The sample loop: source, stages, outputs, link. Once built, it allocates nothing.
+
+MicroPython borrows a call's frame from the heap if its locals and its stack pass 11 words, and the search takes up to
+150 µs. So what runs in every pass is split into small functions, and leaves what is rare to others.
+"""
 
 import sys
 import time
@@ -22,6 +26,8 @@ _SPIN_MS = 10 if sys.platform == "esp32" else 0  # at most, at the end of each s
 
 class Stage:
     """One step of an app."""
+
+    topics = 0  # if it has any, it may be left out while no host asks for one of them
 
     def step(self, sample: array[int]) -> bool:
         """Take a sample: its index, then ax ay az gx gy gz for each sensor. False keeps it from the later stages."""
@@ -52,14 +58,21 @@ class Loop:
         self.source = source
         self.stages = stages
         self._outputs = outputs
+        # A method that is bound beforehand spares a search of the instance's attributes, and one of its class's.
+        self._receive, self._poll, self._load, self._flush = link.receive, source.poll, source.load, link.flush
+        self._updates = [output.update for output in outputs]
+        self._steps = [stage.step for stage in stages]
+        self._unasked_steps = [stage.step for stage in stages if not stage.topics]
+        self._stages_topics = 0
+        for stage in stages:
+            self._stages_topics |= stage.topics
         self.link = link
         self.period_ms = 0
         self.idle_ms = 0  # for whoever wants to know, and clears it
-        self._sample = array("i", [0] * source.sample_size)
+        self.sample = array("i", [protocol.INDEX_MASK] + [0] * (source.sample_size - 1))  # the latest
         self._sensor_states = array("i", [0] * 2 * len(source.sensors))
         self._status = array("i", [0] * 4)
-        self._index = 0
-        self._lost_samples = 0
+        self.lost_samples = 0
         self._reported_ms = time.ticks_ms()
 
     def run(self, period_ms: int, feed_watchdog: Callable[[], None], on_started: Callable[[], None]) -> None:
@@ -94,39 +107,44 @@ class Loop:
                 output.stop()
 
     def run_once(self) -> None:
-        link = self.link
-        link.receive()
-        self._process_samples()
-        for output in self._outputs:
-            output.update()
-        if link.topics:
-            due = not 0 <= time.ticks_diff(time.ticks_ms(), self._reported_ms) < _REPORT_EVERY_MS
-            if link.is_asked or due or self.source.changed:
-                link.is_asked = False
-                self._report()
-        link.flush()
+        self._receive()
+        count = self._poll()
+        if self.source.lost_samples:
+            self._skip_lost()
+        if count:
+            self._process(count)
+        for update in self._updates:
+            update()
+        if self.link.topics and self._is_report_due():
+            self._report()
+        self._flush()
 
-    def _process_samples(self) -> None:
+    def _skip_lost(self) -> None:
+        """The index skips what was lost, so it stays a clock."""
         source = self.source
-        sample = self._sample
-        count = source.poll()
-        if source.lost_samples:
-            # The index skips what was lost, so it stays a clock.
-            self._index = (self._index + source.lost_samples) & protocol.INDEX_MASK
-            self._lost_samples = (self._lost_samples + source.lost_samples) & protocol.INDEX_MASK
-            source.lost_samples = 0
-        for frame in range(count):
-            sample[0] = self._index
-            self._index = (self._index + 1) & protocol.INDEX_MASK
-            source.load(frame, sample)
-            for stage in self.stages:
-                if not stage.step(sample):
+        self.sample[0] = (self.sample[0] + source.lost_samples) & protocol.INDEX_MASK
+        self.lost_samples = (self.lost_samples + source.lost_samples) & protocol.INDEX_MASK
+        source.lost_samples = 0
+
+    def _process(self, count: int) -> None:
+        sample = self.sample
+        frame = 0
+        while frame < count:
+            sample[0] = (sample[0] + 1) & protocol.INDEX_MASK
+            self._load(frame, sample)
+            for step in self._steps if self.link.topics & self._stages_topics else self._unasked_steps:
+                if not step(sample):
                     break
+            frame += 1
+
+    def _is_report_due(self) -> bool:
+        is_recent = 0 <= time.ticks_diff(time.ticks_ms(), self._reported_ms) < _REPORT_EVERY_MS
+        return self.link.is_asked or self.source.changed or not is_recent
 
     def _report(self) -> None:
         link = self.link
         self._reported_ms = time.ticks_ms()
-        self.source.changed = False
+        link.is_asked = self.source.changed = False
         at = 0
         for sensor in self.source.sensors:
             self._sensor_states[at] = sensor.state
@@ -137,7 +155,7 @@ class Loop:
             stage.report()
         for output in self._outputs:
             output.report()
-        self._status[0] = self._index
-        self._status[1] = self._lost_samples
+        self._status[0] = (self.sample[0] + 1) & protocol.INDEX_MASK
+        self._status[1] = self.lost_samples
         self._status[2] = link.dropped_frames
         link.send(protocol.STATUS, self._status, 4)

@@ -42,8 +42,9 @@ class Outbox:
         self._uart_room = 0
         self._flushed_us = time.ticks_us()
         self._write = sys.stdout.buffer.write
-        self._poller = select.poll()
-        self._poller.register(sys.stdout, select.POLLOUT)
+        poller = select.poll()
+        poller.register(sys.stdout, select.POLLOUT)
+        self._poll = poller.ipoll
         self._writable()  # the first poll allocates
 
     def put(self, data: bytes | bytearray, length: int) -> bool:
@@ -55,9 +56,7 @@ class Outbox:
         return True
 
     def flush(self) -> None:
-        if not self.length:
-            return
-        room = self._room()
+        room = self._room() if self._uart_bytes_per_100_ms else RING_BYTES
         while self.length and (count := self._write_some(room)):
             self._start = (self._start + count) & _RING_MASK
             self.length -= count
@@ -76,15 +75,13 @@ class Outbox:
         return _PACKET_BYTES
 
     def _room(self) -> int:
-        if not self._uart_bytes_per_100_ms:
-            return RING_BYTES
         now_us = time.ticks_us()
         elapsed_us = min(abs(time.ticks_diff(now_us, self._flushed_us)), _LONGEST_GAP_US)
         self._flushed_us = now_us
         return min(self._uart_room + elapsed_us // 10 * self._uart_bytes_per_100_ms // 10_000, _UART_ROOM_BYTES)
 
     def _writable(self) -> bool:
-        for _ in self._poller.ipoll(0):
+        for _ in self._poll(0):
             return True
         return False
 

@@ -16,12 +16,12 @@ if TYPE_CHECKING:
 def build(settings_path: str) -> tuple[Loop, int]:
     """Return the app's loop and the milliseconds between its passes."""
     with open(settings_path, "rb") as file:
-        description = file.read()
-    settings = json.loads(description)
+        text = file.read()
+    settings = json.loads(text)
     if settings["model"] is not None and not settings.get("starts_radios_first"):
         gc.collect()
         __import__("kinekit_model")  # first, for it may need a larger gap than the other imports leave in the heap
-    rig = Rig(settings, Link(description, settings["uart_baud"]))
+    rig = Rig(settings, Link(_described(text), settings["uart_baud"]))
     for name in settings["outputs"]:
         if isinstance(part := rig.make(name), Output):  # the others only listen
             rig.outputs.append(part)
@@ -30,6 +30,11 @@ def build(settings_path: str) -> tuple[Loop, int]:
     loop = rig.loop = Loop(source, stages, rig.outputs, rig.link)
     shed()
     return loop, settings["period_ms"]
+
+
+def _described(text: bytes) -> bytes:
+    """What a host is told, and so has to be kept. The keys from "source" on concern only the board."""
+    return text.rsplit(b',"source":', 1)[0] + b"}"
 
 
 def run(settings_path: str, feed_watchdog: Callable[[], None], on_started: Callable[[], None]) -> None:

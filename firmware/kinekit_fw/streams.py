@@ -12,10 +12,10 @@ class Samples(Stage):
 
     def __init__(self, rig: Rig, topic: int = protocol.SAMPLES | protocol.WATCHED_SAMPLES) -> None:
         self._link = rig.link
-        self._topic = topic
+        self.topics = topic
 
     def step(self, sample: array[int]) -> bool:
-        if self._link.topics & self._topic:
+        if self._link.topics & self.topics:
             self._link.send(protocol.SAMPLE, sample, len(sample))
         return True
 

@@ -347,7 +347,7 @@ def test_every_driver_starts_runs_and_overflows_with_the_heap_locked(board, wris
     board.wire(project)
     (bench := Workbench(board)).load_bundle(bundle_of(project, None, board.architecture))
     bench.run(LOCKED_LOOP)
-    assert bench.evaluate("(loop._lost_samples > 250, loop._sample[-1], loop._sample[15])") == (True, 0b111, 16384)
+    assert bench.evaluate("(loop.lost_samples > 250, loop.sample[-1], loop.sample[15])") == (True, 0b111, 16384)
 
 
 def test_a_deployed_app_streams_and_names_its_chip(board, wrist, caplog):

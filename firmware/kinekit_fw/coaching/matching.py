@@ -24,10 +24,25 @@ _ROW = const(35)
 _LOST = const(250)
 _SWEEP_WORK = const(8)  # tempos times signals in a frame, while the match is lost
 
+# The search's array.
+_BEST_DISTANCE = const(0)
+_BEST_TEMPO = const(1)
+_BEST_PHASE = const(2)
+_NEWEST = const(3)  # in the history, or -1
+_WEIGHT_COUNT = const(4)
+_TEMPO_COUNT = const(5)
+_PERIODS = const(6)
+
 
 @micropython.viper
-def _push(history: ptr16, at: int, value: int) -> object:
-    history[at] = (32767 if value > 32767 else -32767 if value < -32767 else value) + 32768
+def _push(history: ptr16, search: ptr32, values: ptr32, count: int) -> object:
+    first = search[_NEWEST] + 1 & _HISTORY - 1
+    end = _HISTORY if search[_NEWEST] < 0 else first + 1  # the first frame stands in for those before it
+    search[_NEWEST] = first
+    for signal in range(count):
+        value = values[signal]
+        for at in range(first, end):
+            history[signal * _HISTORY + at] = (32767 if value > 32767 else -32767 if value < -32767 else value) + 32768
 
 
 @micropython.viper
@@ -102,6 +117,41 @@ def _best_shift(windows: object, patterns: object, signal: int, phase: int, reac
     return best
 
 
+@micropython.viper
+def _try(search: ptr32, parts: object, tempo: int, phase: int, last: int, step: int) -> object:
+    """Keep the best of these phases, if it is the best so far. `parts` is the history, windows, patterns and weights."""
+    if tempo < 0 or tempo >= search[_TEMPO_COUNT]:
+        return None
+    windows = parts[1]  # type: ignore[index]
+    patterns = parts[2]  # type: ignore[index]
+    weights = ptr32(parts[3])  # type: ignore[index]
+    _sample(parts[0], search[_NEWEST], search[_PERIODS + tempo], windows, search[_WEIGHT_COUNT])  # type: ignore[index]
+    while phase < last:
+        distance = 0
+        for signal in range(search[_WEIGHT_COUNT]):
+            distance += weights[signal] * int(_fit(windows, patterns, signal, signal, phase))
+        distance >>= 8
+        if distance < search[_BEST_DISTANCE]:
+            search[_BEST_DISTANCE] = distance
+            search[_BEST_TEMPO] = tempo
+            search[_BEST_PHASE] = phase
+        phase += step
+
+
+@micropython.viper
+def _climb(search: ptr32, search_array: object, parts: object, tempo: int, phase: int) -> object:
+    search[_BEST_DISTANCE] = FARTHEST + 1
+    _try(search_array, parts, tempo, phase - 1, phase + 2, 1)
+    for direction in range(-1, 2, 2):
+        for step in range(1, 7):
+            before = search[_BEST_DISTANCE]
+            _try(search_array, parts, tempo + direction * step, search[_BEST_PHASE] - 2, search[_BEST_PHASE] + 3, 1)
+            if search[_BEST_DISTANCE] == before:
+                break
+        if search[_BEST_TEMPO] != tempo:
+            break
+
+
 class Matcher:
     """Follows the tempo and phase of the first signals, which have weights. `patterns` has a row for every signal."""
 
@@ -112,36 +162,30 @@ class Matcher:
         self.phase = 0
         self.distance = FARTHEST
         self.windows = array("i", bytearray(4 * _ROW * signal_count))
-        self._weights = weights
         self._count = signal_count
         self._history = array("H", bytearray(2 * _HISTORY * signal_count))
-        self._signals = [memoryview(self._history)[n * _HISTORY :] for n in range(signal_count)]
-        self._newest = -1
+        self._search = array("i", [0, 0, 0, -1, len(weights), len(periods)] + periods)
+        self._parts = self._history, self.windows, patterns, array("i", weights)
+        self._lost_sweeps = max(_SWEEP_WORK // len(weights), 1)
         self._swept = 0
-        self._best = [0, 0, 0]
 
     def push(self, values: array[int]) -> None:
-        for signal in range(self._count):
-            for at in range(_HISTORY if self._newest < 0 else 1):  # the first frame stands in for those before it
-                _push(self._signals[signal], self._newest + 1 + at & _HISTORY - 1, values[signal])
-        self._newest = self._newest + 1 & _HISTORY - 1
+        _push(self._history, self._search, values, self._count)
 
     def search(self) -> None:
         """Climb from the last match, and try a few other tempos: many, if the match is lost."""
-        best = self._best
-        self._climb(self.tempo, self.phase + (PHASES * 256 + 128) // self.periods[self.tempo])
-        is_lost = best[0] > _LOST
-        self.distance, self.tempo, self.phase = best
-        best[0] = FARTHEST + 1
-        for _ in range(max(_SWEEP_WORK // len(self._weights), 1) if is_lost else 1):
+        best = self._search
+        _climb(best, best, self._parts, self.tempo, self.phase + (PHASES * 256 + 128) // self.periods[self.tempo])
+        self._take_best()
+        best[_BEST_DISTANCE] = FARTHEST + 1
+        for _ in range(self._lost_sweeps if self.distance > _LOST else 1):
             self._swept = (self._swept + 4) % (len(self.periods) | 1)
-            self._try(self._swept, 0, PHASES, 4)
-        if best[0] < self.distance + _LOST:
-            self._climb(best[1], best[2])
-            if best[0] < self.distance:
-                self.distance, self.tempo, self.phase = best
-        self.phase &= PHASES - 1
-        _sample(self._history, self._newest, self.periods[self.tempo], self.windows, self._count)
+            _try(best, self._parts, self._swept, 0, PHASES, 4)
+        if best[_BEST_DISTANCE] < self.distance + _LOST:
+            _climb(best, best, self._parts, best[_BEST_TEMPO], best[_BEST_PHASE])
+            if best[_BEST_DISTANCE] < self.distance:
+                self._take_best()
+        _sample(self._history, best[_NEWEST], self.periods[self.tempo], self.windows, self._count)
 
     def fit(self, signal: int, row: int, phase: int) -> int:
         """One signal's distance from a pattern, at the tempo that was found."""
@@ -155,36 +199,7 @@ class Matcher:
         """The window's RMS, Q4."""
         return self.windows[_ROW * signal + _SIZE]
 
-    def _climb(self, tempo: int, phase: int) -> None:
-        best = self._best
-        best[0] = FARTHEST + 1
-        self._try(tempo, phase - 1, phase + 2, 1)
-        for direction in range(-1, 2, 2):
-            for step in range(1, 7):
-                before = best[0]
-                self._try(tempo + direction * step, best[2] - 2, best[2] + 3, 1)
-                if best[0] == before:
-                    break
-            if best[1] != tempo:
-                break
-
-    def _try(self, tempo: int, first: int, last: int, step: int) -> None:
-        if 0 <= tempo < len(self.periods):
-            _sample(self._history, self._newest, self.periods[tempo], self.windows, len(self._weights))
-            _scan(self.windows, self.patterns, self._weights, tempo, first, last, step, self._best)
-
-
-@micropython.viper
-def _scan(
-    windows: object, patterns: object, weights: object, tempo: int, phase: int, last: int, step: int, best: object
-) -> object:
-    while phase < last:
-        distance = 0
-        for signal in range(int(len(weights))):  # type: ignore[arg-type]
-            distance += int(weights[signal]) * int(_fit(windows, patterns, signal, signal, phase))  # type: ignore[index]
-        distance >>= 8
-        if distance < int(best[0]):  # type: ignore[index]
-            best[0] = distance  # type: ignore[index]
-            best[1] = tempo  # type: ignore[index]
-            best[2] = phase  # type: ignore[index]
-        phase += step
+    def _take_best(self) -> None:
+        self.distance = self._search[_BEST_DISTANCE]
+        self.tempo = self._search[_BEST_TEMPO]
+        self.phase = self._search[_BEST_PHASE] & PHASES - 1

@@ -12,47 +12,46 @@ from kinekit_fw.rig import Rig
 class Controller(Stage):
     def __init__(self, rig: Rig) -> None:
         control = rig.settings["controller"]
-        self._commands = control["commands"]
+        self._kinds = bytes(command[1] for command in control["commands"])
+        self._arguments = [command[2] for command in control["commands"]]
         self._intent = rig.make(control["intent"])
+        self._watch = self._intent.watch
         self._sequences = Sequences(control["bindings"], self._intent.patience_ms)
         self._pointer_sequences = Sequences(control["pointer_bindings"], self._intent.patience_ms)
         self._pointer = control["pointer"] and rig.make(control["pointer"]["part"])
-        self._menu = Menu([len(values) for _, values in control["menu"]])
+        self._menu = Menu([len(values) for _, values in control["menu"]]) if control["menu"] else None
         self._dt_ms = 1000 // rig.rate_hz
         self._longest_step = protocol.LONGEST_STEP_MS // self._dt_ms
         self._can_sleep = bool(control["wake"])
         self._first_mode: int = control["first_mode"]
         self._sleep_after_ms: int = control["sleep_after_ms"]
         self._mode = protocol.ASLEEP if self._can_sleep else self._first_mode
+        self.is_awake = not self._can_sleep
         self._idle_ms = self._index = 0
         self._on_command = rig.on_command
         self._on_setting = rig.on_setting
         self._link = rig.link
         rig.controller = self
 
-    @property
-    def is_awake(self) -> bool:
-        return self._mode != protocol.ASLEEP
-
     def step(self, sample: array[int]) -> bool:
-        index = sample[0]
-        link = self._link
         # No gesture is pieced together across a gap.
-        if link.topics & link.deafening_topics or (index - self._index) & protocol.INDEX_MASK > self._longest_step:
+        is_after_gap = (sample[0] - self._index) & protocol.INDEX_MASK > self._longest_step
+        if is_after_gap or ((topics := self._link.topics) and topics & self._link.deafening_topics):
             self._enter(self._mode)
-        self._index = index
-        is_woken = self._intent.watch(self._mode)
-        if self._mode != protocol.ASLEEP:
+        self._index = sample[0]
+        is_woken = self._watch(self._mode)
+        if self.is_awake:
             self._step_awake(is_woken)
         elif is_woken:
             self.run(protocol.WAKE_COMMAND)
         return True
 
     def report(self) -> None:
-        self._link.send_numbers(protocol.CONTROL, self._mode, self._menu.item, self._menu.shown)
+        menu = self._menu
+        self._link.send_numbers(protocol.CONTROL, self._mode, menu.item if menu else 0, menu.shown if menu else -1)
 
     def run(self, number: int) -> None:
-        _, kind, first, _, _ = self._commands[number]
+        kind = self._kinds[number]
         self._idle_ms = 0
         self._link.send_numbers(protocol.COMMAND, self._index, number)
         for listener in self._on_command:
@@ -66,7 +65,7 @@ class Controller(Stage):
         elif kind == protocol.TOGGLE_PAUSE:
             self._enter(protocol.PAUSED if self._mode == protocol.POINTING else protocol.POINTING)
         elif kind == protocol.MENU:
-            self._move_in_menu(first)
+            self._move_in_menu(self._arguments[number])
         elif self._pointer:
             self._pointer.halt()
 
@@ -88,7 +87,7 @@ class Controller(Stage):
 
     def _move_in_menu(self, move: int) -> None:
         menu = self._menu
-        if menu.move(move):
+        if menu and menu.move(move):
             self._link.send_numbers(protocol.SETTING, menu.item, menu.values[menu.item])
             for listener in self._on_setting:
                 listener(menu.item, menu.values[menu.item])
@@ -102,4 +101,5 @@ class Controller(Stage):
             self._pointer.halt()
         if mode != self._mode:
             self._mode = mode
+            self.is_awake = mode != protocol.ASLEEP
             self.report()

@@ -30,29 +30,33 @@ class FifoSensor(Source):
         self._started = False
 
     def poll(self) -> int:
-        sensor = self._sensor
         try:
-            if sensor.state == protocol.RUNNING:
-                count = sensor.chip.fetch()
-                if count > 0:
-                    return count
-                if count:  # an overflow
-                    self._restart_fifo()
-                elif time.ticks_diff(time.ticks_ms(), sensor.accounted_ms) > _SILENCE_MS:
-                    self._fail()  # a dip in its supply has cleared its registers
-                return 0
-            self._count_lost()
-            if sensor.is_due():
-                sensor.advance()
-                self.changed = True
-                if sensor.state == protocol.RUNNING:
-                    self._restart_fifo()
+            if self._sensor.state != protocol.RUNNING:
+                self._revive()
+            elif (count := self._sensor.chip.fetch()) > 0:
+                return count
+            elif count:  # an overflow
+                self._restart_fifo()
+            elif self._unaccounted_ms() > _SILENCE_MS:
+                self._fail()  # a dip in its supply has cleared its registers
         except OSError:
             self._fail()  # a broken read may have taken part of a frame, so the FIFO has to start again
         return 0
 
     def load(self, frame: int, sample: array[int]) -> None:
         unpack(self._frames, frame * _FRAME_BYTES, _FRAME_BYTES, 1, sample, self._shifts)
+
+    def _revive(self) -> None:
+        sensor = self._sensor
+        self._count_lost()
+        if sensor.is_due():
+            sensor.advance()
+            self.changed = True
+            if sensor.state == protocol.RUNNING:
+                self._restart_fifo()
+
+    def _unaccounted_ms(self) -> int:
+        return time.ticks_diff(time.ticks_ms(), self._sensor.accounted_ms)
 
     def _fail(self) -> None:
         self.changed = self._sensor.state != protocol.ABSENT
@@ -70,7 +74,7 @@ class FifoSensor(Source):
     def _count_lost(self) -> None:
         if self._started:
             sensor = self._sensor
-            missed = max(time.ticks_diff(time.ticks_ms(), sensor.accounted_ms), 0) // sensor.period_ms
+            missed = max(self._unaccounted_ms() + sensor.period_ms // 2, 0) // sensor.period_ms
             sensor.accounted_ms = time.ticks_add(sensor.accounted_ms, missed * sensor.period_ms)
             self.lost_samples += missed
 

@@ -74,21 +74,18 @@ class Mpu(Chip):
     def fetch(self) -> int:
         sensor = self.sensor
         i2c = sensor.bus.i2c
-        address = sensor.address
-        level = self._count
-        status = self._status
         now_ms = time.ticks_ms()
-        i2c.readfrom_mem_into(address, _FIFO_COUNT, level)
-        count = (level[0] << 8 | level[1]) // _FRAME_BYTES
+        i2c.readfrom_mem_into(sensor.address, _FIFO_COUNT, self._count)
+        count = (self._count[0] << 8 | self._count[1]) // _FRAME_BYTES
         if not count:
             return 0
         if count > _MAX_FRAMES:
             now_ms = time.ticks_add(now_ms, (_MAX_FRAMES - count) * sensor.period_ms)
             count = _MAX_FRAMES
-        i2c.readfrom_mem_into(address, _FIFO_R_W, self._views[count])
+        i2c.readfrom_mem_into(sensor.address, _FIFO_R_W, self._views[count])
         # An overflow drops bytes, not frames. Asking after the read also catches one that came during it.
-        i2c.readfrom_mem_into(address, _INT_STATUS, status)
-        if status[0] & _FIFO_OVERFLOW:
+        i2c.readfrom_mem_into(sensor.address, _INT_STATUS, self._status)
+        if self._status[0] & _FIFO_OVERFLOW:
             return OVERFLOW
         sensor.accounted_ms = now_ms
         return count

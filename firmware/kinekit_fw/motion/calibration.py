@@ -11,6 +11,10 @@ from kinekit_fw.motion.mounting import remount
 from kinekit_fw.motion.stored_calibration import load_calibration
 from kinekit_fw.rig import Rig
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _NEVER_SATURATED = const(1 << 20)
 
 
@@ -22,25 +26,24 @@ class Calibration(Stage):
         self._link = rig.link
         self._period_us = 1_000_000 // rig.rate_hz
         self._mounting = array("i", mounting) if mounting else None
+        self._remount: Any = mounting and remount  # so that a board without a mounting can free it
         self._state = gyro_offset.new_state()
-        self._known = array("i", (mounting is not None,))
-
-    @property
-    def is_done(self) -> bool:
-        return self._known[0] != 0
+        self.is_done = mounting is not None
+        self._message = array("i", (0,))
 
     def step(self, sample: array[int]) -> bool:
         if self._mounting:
-            remount(self._mounting, sample, 1, _NEVER_SATURATED)
+            self._remount(self._mounting, sample, 1, _NEVER_SATURATED)
         status = gyro_offset.remove(self._state, sample, 1, self._period_us)
-        return self._known[0] != 0 or self._hold_back(status)
+        return self.is_done or self._hold_back(status)
 
     def report(self) -> None:
-        self._link.send(protocol.CALIBRATION, self._known, 1)
+        self._message[0] = self.is_done
+        self._link.send(protocol.CALIBRATION, self._message, 1)
 
     def _hold_back(self, is_known: int) -> bool:
         if is_known:
-            self._known[0] = 1
+            self.is_done = True
             self.report()
         return False
 
@@ -58,7 +61,7 @@ class GroupCalibration(Calibration):
             if sample[-1] >> sensor & 1:
                 status = gyro_offset.remove(self._states[sensor], sample, 1 + 6 * sensor, self._period_us)
                 are_known = are_known and status != gyro_offset.UNKNOWN
-        return self._known[0] != 0 or self._hold_back(are_known)
+        return self.is_done or self._hold_back(are_known)
 
 
 def stored(rig: Rig) -> Calibration | None:

@@ -173,6 +173,12 @@ def _join(state: ptr32, flags: ptr8, first: ptr32, second: ptr32) -> object:
     state[DIP] = (pip >> 8) * state[_COUPLING]
 
 
+@micropython.viper
+def _step(parts: object, frame: object, flags: object, dt_us: int) -> object:
+    _observe(parts[4], parts[0], frame, flags, dt_us, parts)  # type: ignore[index]
+    _join(parts[4], flags, parts[2], parts[3])  # type: ignore[index]
+
+
 class Finger:
     def __init__(self, sensors: list[int], plane: list[int], settings: dict[str, Any], step: Any, size: int) -> None:
         """`step` and the `size` of its state are those of a module of kinekit_fw.motion.filters."""
@@ -182,8 +188,5 @@ class Finger:
         first, second = (array("i", [0] * size) for _ in range(2))
         self._parts = (array("i", [0] * 19), step, first, second, self.state)
 
-    @micropython.viper
-    def step(self, frame: object, flags: object, dt_us: int) -> object:
-        parts = self._parts
-        _observe(parts[4], parts[0], frame, flags, dt_us, parts)
-        _join(parts[4], flags, parts[2], parts[3])
+    def step(self, frame: array[int], flags: bytearray, dt_us: int) -> None:
+        _step(self._parts, frame, flags, dt_us)

@@ -21,6 +21,7 @@ _UNSURE = const(2)  # it saturated or was away, so some turning was missed
 _OFFSET_SHIFT = const(2)
 _JUST_MEASURED = const(2 << _OFFSET_SHIFT)
 _UNMOVED = const(4 << _OFFSET_SHIFT)
+_NEWS = const(_PRESENT | _UNSURE | _JUST_MEASURED)
 
 _LONGEST_STEP_US = const(20_000)
 _LONGEST_GAP_US = const(250_000)
@@ -28,24 +29,25 @@ _LONGEST_GAP_US = const(250_000)
 
 @micropython.viper
 def _condition(frame: object, flags: ptr8, present: int, dt_us: int, sensors: object, saturation: int) -> object:
-    for sensor in range(int(len(sensors))):  # type: ignore[arg-type]
+    """`sensors` is their count, then each one's mounting and offsets."""
+    for sensor in range(int(sensors[0])):  # type: ignore[index]
         if not present >> sensor & 1:
             flags[sensor] = 0
             continue
-        mounting, offsets = sensors[sensor]  # type: ignore[index]
         state = _PRESENT
-        if remount(mounting, frame, 1 + 6 * sensor, saturation):
+        if remount(sensors[2 * sensor + 1], frame, 1 + 6 * sensor, saturation):  # type: ignore[index]
             state |= _UNSURE
         if not flags[sensor] or dt_us > _LONGEST_GAP_US:
             state |= _UNSURE
+        offsets = sensors[2 * sensor + 2]  # type: ignore[index]
         flags[sensor] = state | int(gyro_offset.remove(offsets, frame, 1 + 6 * sensor, dt_us)) << _OFFSET_SHIFT
 
 
 @micropython.viper
-def _write_fingers(pose: ptr32, fingers: object) -> object:
+def _write_fingers(pose: ptr32, states: object, count: int) -> object:
     at = 5
-    for number in range(int(len(fingers))):  # type: ignore[arg-type]
-        finger = ptr32(fingers[number].state)  # type: ignore[index]
+    for number in range(count):
+        finger = ptr32(states[number])  # type: ignore[index]
         for joint in range(3):
             pose[at + joint] = finger[joint] + 512 >> 10
         pose[at + 3] = finger[3] * 100 + 1023 >> 10
@@ -61,7 +63,9 @@ class Hand:
         mountings = calibration.get("sensors", {})
         planes = calibration.get("planes", {})
         method = "kinekit_fw.motion.filters." + settings["filter"]
-        self._sensors = [(array("i", mountings.get(name, STRAIGHT)), gyro_offset.new_state()) for name in names]
+        self._sensors: list[object] = [len(names)]
+        for name in names:
+            self._sensors += [array("i", mountings.get(name, STRAIGHT)), gyro_offset.new_state()]
         self._fingers = [
             Finger(
                 [names.index(finger + link) if finger + link in names else 0 for link in "12"],
@@ -72,6 +76,7 @@ class Hand:
             )
             for finger in settings["fingers"]
         ]
+        self._finger_states = [finger.state for finger in self._fingers]
         self._saturation: int = settings["saturation"]
         self._orientation = Orientation()
         self._flags = bytearray(len(names))
@@ -82,28 +87,42 @@ class Hand:
 
         Bit n of `present` says that sensor n was read.
         """
-        flags = self._flags
-        _condition(frame, flags, present, dt_us, self._sensors, self._saturation)
-        if flags[0] & _UNSURE:
-            self._orientation.doubt()
-        if flags[0] & _JUST_MEASURED:
-            self._orientation.forget_trim()
-            if flags[0] & _UNMOVED:
-                self._orientation.restart()
-        if not flags[0]:
-            self._hold_still(frame)
-        if dt_us > _LONGEST_GAP_US:
-            dt_us = _LONGEST_STEP_US
-        steps = (dt_us + _LONGEST_STEP_US - 1) // _LONGEST_STEP_US or 1
-        dt_us //= steps
-        for _ in range(steps):
-            if flags[0]:
-                self._orientation.step(frame, 1, dt_us)
-            for finger in self._fingers:
-                finger.step(frame, flags, dt_us)
+        _condition(frame, self._flags, present, dt_us, self._sensors, self._saturation)
+        if self._flags[0] & _NEWS != _PRESENT:
+            self._heed(frame, self._flags[0])
+        if dt_us <= _LONGEST_STEP_US:
+            self._advance(frame, dt_us)
+        else:
+            self._bridge(frame, dt_us)
         self.pose[0] = frame[0]
         self._orientation.write_quaternion(self.pose, 1)
-        _write_fingers(self.pose, self._fingers)
+        _write_fingers(self.pose, self._finger_states, len(self._fingers))
+
+    def _heed(self, frame: array[int], flags: int) -> None:
+        """Of the sensor on the back of the hand."""
+        if flags & _UNSURE:
+            self._orientation.doubt()
+        if flags & _JUST_MEASURED:
+            self._orientation.forget_trim()
+            if flags & _UNMOVED:
+                self._orientation.restart()
+        if not flags:
+            self._hold_still(frame)
+
+    def _bridge(self, frame: array[int], gap_us: int) -> None:
+        if gap_us > _LONGEST_GAP_US:
+            gap_us = _LONGEST_STEP_US
+        steps = (gap_us + _LONGEST_STEP_US - 1) // _LONGEST_STEP_US
+        for _ in range(steps):
+            self._advance(frame, gap_us // steps)
+
+    def _advance(self, frame: array[int], dt_us: int) -> None:
+        if self._flags[0]:
+            self._orientation.step(frame, 1, dt_us)
+        number = 0
+        while number < len(self._fingers):
+            self._fingers[number].step(frame, self._flags, dt_us)
+            number += 1
 
     def _hold_still(self, frame: array[int]) -> None:
         """Without its sensor, the hand is taken to rest as it was last seen, so the fingers can go on."""

@@ -92,12 +92,10 @@ class Orientation:
 
     def step(self, sample: array[int], at: int, dt_us: int) -> None:
         """Take ax ay az gx gy gz from sample[at:], up to 20 ms after the last."""
-        state = self._state
-        if not state[_AGE]:
-            self._level(sample[at] >> 4, sample[at + 1] >> 4, sample[at + 2] >> 4)
-            state[_AGE] = _YOUNGEST
+        if not self._state[_AGE]:
+            self._level(sample, at)
             dt_us = 0
-        _step(state, sample, at, dt_us, state, self.rotation)
+        _step(self._state, sample, at, dt_us, self._state, self.rotation)
 
     def write_quaternion(self, target: array[int], at: int) -> None:
         """Put w, x, y, z into target[at:], as Q15."""
@@ -118,8 +116,12 @@ class Orientation:
         for axis in range(3):
             self._state[_TRIM + axis] = 0
 
-    def _level(self, x: int, y: int, z: int) -> None:
+    def _level(self, sample: array[int], at: int) -> None:
         """Start with the shortest rotation that takes this acceleration to the vertical."""
+        self._state[_AGE] = _YOUNGEST
+        x = sample[at] >> 4
+        y = sample[at + 1] >> 4
+        z = sample[at + 2] >> 4
         size = root(x * x + y * y + z * z)
         w = (size + z) >> 1
         x >>= 1

@@ -15,6 +15,7 @@ class PoseStream(Stage):
         self._orientation = Orientation()
         self._pose = rig.signals["pose"] = array("i", [0] * 5)
         self._is_streamed = "slimevr" in rig.settings or "opentrack" in rig.settings
+        self.topics = 0 if self._is_streamed else protocol.POSES
 
     def step(self, sample: array[int]) -> bool:
         is_asked = self._link.topics & protocol.POSES

@@ -19,8 +19,8 @@ _CUES_MS = {
 
 
 def confirm_commands(rig: Rig) -> None:
-    vibration, commands = rig.vibration, rig.settings["controller"]["commands"]
-    rig.on_command.append(lambda number: vibration.play(_FIRST_MOTOR, _FULL_STRENGTH, commands[number][-1]))
+    vibration, patterns_ms = rig.vibration, [command[-1] for command in rig.settings["controller"]["commands"]]
+    rig.on_command.append(lambda number: vibration.play(_FIRST_MOTOR, _FULL_STRENGTH, patterns_ms[number]))
 
 
 def confirm_repetitions(rig: Rig) -> None:

@@ -15,27 +15,28 @@ class Classifier(Stage):
 
     def __init__(self, rig: Rig) -> None:
         settings, model = rig.settings["model"], __import__("kinekit_model")
-        self._input = rig.make(settings["input"])
+        self.input = rig.make(settings["input"])
+        self._renew, self._features = self.input.step, self.input.features
         self._needs: int = settings["needs"]
-        self._predict = model.predict
+        self.predict = model.predict
         self._bounds = model.BOUNDS
+        self._judge = self._bounds and likeness  # so that a model without bounds can free it
         self._none = self._ballot = len(rig.settings["labels"])
         self._vote = vote.new_state(self._none + 1, settings["vote_samples"])
         self._likeness = 100
         self._since_index = self._confidence = 0
         self._first_decision = len(protocol.SHAPES) if "glove" in rig.settings else 0
-        self._events = rig.events
+        self.events = rig.events
         self._link = rig.link
-        model.predict(self._input.features)  # a model that cannot run must fail while its version is still on trial
+        model.predict(self.input.features)  # a model that cannot run must fail while its version is still on trial
 
     def step(self, sample: array[int]) -> bool:
-        if sample[-1] & self._needs != self._needs:
+        if self._needs and sample[-1] & self._needs != self._needs:
             self._ballot = self._none
-        elif self._input.step(sample):
-            features = self._input.features
-            self._ballot = self._predict(features)
+        elif self._renew(sample):
+            self._ballot = self.predict(self._features)
             if self._bounds:
-                self._likeness = likeness(self._bounds, features, self._ballot)
+                self._likeness = self._judge(self._bounds, self._features, self._ballot)
                 if not self._likeness:
                     self._ballot = self._none
         if vote.cast(self._vote, self._ballot):
@@ -43,14 +44,14 @@ class Classifier(Stage):
         return True
 
     def report(self) -> None:
-        label = self._events.held
+        label = self.events.held
         if label >= 0:
             self._link.send_numbers(protocol.CONFIDENCE, label, self._confidence)
             self._link.send_numbers(protocol.DECISION, self._since_index, self._first_decision + label)
 
     def _take_over(self, index: int) -> None:
-        label = self._events.held = self._ballot
+        label = self.events.held = self._ballot
         self._since_index = index
         self._confidence = vote.purity(self._vote) * (100 if label == self._none else self._likeness) // 100
         self.report()
-        self._events.notify(label, index, index, self._confidence, MODEL)
+        self.events.notify(label, index, index, self._confidence, MODEL)

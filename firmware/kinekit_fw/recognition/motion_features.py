@@ -141,9 +141,10 @@ class Motion(Stage):
     def __init__(self, rig: Rig) -> None:
         window_samples, at = rig.settings["motion"]
         self.features = array("i", [0] * _FEATURE_COUNT)
-        self._state = new_state(window_samples, rig.rate_hz, at)
-        rig.signals["level_rates"] = memoryview(self._state)[_RATES : _RATES + 3]
+        self.state = new_state(window_samples, rig.rate_hz, at)
+        self._kernel = motion  # so that it goes with the last instance
+        rig.signals["level_rates"] = memoryview(self.state)[_RATES : _RATES + 3]
 
     def step(self, sample: array[int]) -> bool:
-        motion(self._state, sample, self.features)
+        self._kernel(self.state, sample, self.features)
         return True

@@ -5,7 +5,7 @@ from array import array
 import micropython
 from micropython import const
 
-from kinekit_fw.recognition.motion_features import Motion
+from kinekit_fw.recognition.motion_features import Motion, motion
 from kinekit_fw.rig import Rig
 
 # The features, Q10. The first five are the motion features.
@@ -29,7 +29,7 @@ def new_state(rate_hz: int) -> array[int]:
 
 
 @micropython.viper
-def rhythm(state: ptr32, level_rates: ptr32, motion: ptr32, features: ptr32) -> object:
+def rhythm(state: ptr32, level_rates: ptr32, plain: ptr32, features: ptr32) -> object:
     dt_ms = state[_DT_MS]
     main = 0
     fastest = 0
@@ -41,14 +41,14 @@ def rhythm(state: ptr32, level_rates: ptr32, motion: ptr32, features: ptr32) -> 
             lag_ms = _SLOW_MS if lag else _QUICK_MS
             state[at] += ((rate << 4) - state[at]) * dt_ms // lag_ms
             state[at + 1] += ((speed << 4) - state[at + 1]) * dt_ms // lag_ms
-        if motion[axis] > motion[main]:
+        if plain[axis] > plain[main]:
             main = axis
         if speed > fastest:
             fastest = speed
     state[_BUSY_SHARE] += ((int(fastest > _MOVING) << 16) - state[_BUSY_SHARE]) * dt_ms // _SLOW_MS
 
     for feature in range(_UNDONE):
-        features[feature] = motion[feature]
+        features[feature] = plain[feature]
     for lag in range(2):
         at = _AXIS_WORDS * main + 2 * lag
         undone = state[at + 1] - (state[at] if state[at] > 0 else 0 - state[at])
@@ -56,14 +56,18 @@ def rhythm(state: ptr32, level_rates: ptr32, motion: ptr32, features: ptr32) -> 
     features[_BUSY] = state[_BUSY_SHARE] >> 6
 
 
+@micropython.viper
+def _renew(arrays: object, sample: object) -> object:
+    motion(arrays[0], sample, arrays[1])  # type: ignore[index]
+    rhythm(arrays[2], arrays[3], arrays[1], arrays[4])  # type: ignore[index]
+
+
 class Rhythm:
     def __init__(self, rig: Rig) -> None:
         self.features = array("i", [0] * _FEATURE_COUNT)
-        self._motion = Motion(rig)
-        self._level_rates = rig.signals["level_rates"]
-        self._state = new_state(rig.rate_hz)
+        plain = Motion(rig)
+        self._arrays = plain.state, plain.features, new_state(rig.rate_hz), rig.signals["level_rates"], self.features
 
     def step(self, sample: array[int]) -> bool:
-        self._motion.step(sample)
-        rhythm(self._state, self._level_rates, self._motion.features, self.features)
+        _renew(self._arrays, sample)
         return True

@@ -10,6 +10,7 @@ from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Recogniser
 from kinekit.apps.script import script_settings, script_source
 from kinekit.apps.sources import source_settings
+from kinekit.apps.swing_rules import rule_words
 from kinekit.apps.wireless import wireless_outputs, wireless_settings
 from kinekit.board.bundle import Bundle, Part, make_bundle, part
 from kinekit.errors import DataError
@@ -91,7 +92,7 @@ def recognition(project: Project, recogniser: Recogniser | None, control: dict[s
     if control and control["needs_activity"]:
         stages += [] if motion else [part("recognition.motion_features.Motion")]
         names = ["head.fit.stored", "activity.Activity", "head.swings.Swings"]
-        stages += [part(f"control.{name}") for name in (names if "swing_rules" in control else names[1:2])]
+        stages += [part(f"control.{name}") for name in (names if "swing_labels" in control else names[1:2])]
     return {
         "link_version": protocol.VERSION,
         "app": settings.app,
@@ -100,6 +101,7 @@ def recognition(project: Project, recogniser: Recogniser | None, control: dict[s
         "model": recogniser and recogniser.settings,
         "motion": motion or (settings.sensor.samples(_LEVEL_WINDOW_S), 1),
         "controller": control,
+        "swing_rules": rule_words(settings.controller.sensitivity) if control and "swing_labels" in control else [],
         "stages": stages + [part("control.controller.Controller")] * bool(control),
         "motors": [
             {

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from kinekit.apps.recogniser import Holding, Recogniser
-from kinekit.apps.swing_rules import rule_words, swing_labels, swung_labels
+from kinekit.apps.swing_rules import swing_labels, swung_labels
 from kinekit.apps.wireless import is_bluetooth_keyboard
 from kinekit.board.bundle import part
 from kinekit.errors import DataError, suggestion
@@ -100,7 +100,7 @@ def controller_settings(project: Project, recogniser: Recogniser | None, has_sha
         "bindings": bindings,
         "pointer_bindings": pointer_bindings,
         "wake": wake,
-        **(_head(gestures, used, control.sensitivity) if is_head else {"intent": part("control.intent.Intent")}),
+        **(_head(gestures, used) if is_head else {"intent": part("control.intent.Intent")}),
         "told": [gestures.how_told(n) if is_head or n in used else protocol.UNUSED for n in range(len(gestures.every))],
         "needs_activity": is_head or can_point,
         "first_mode": protocol.POINTING if control.preset == "pointer" else protocol.AWAKE,
@@ -113,7 +113,7 @@ def controller_settings(project: Project, recogniser: Recogniser | None, has_sha
     }
 
 
-def _head(gestures: _Gestures, used: set[int], sensitivity: float) -> dict[str, Any]:
+def _head(gestures: _Gestures, used: set[int]) -> dict[str, Any]:
     assert gestures.holding
     swung = [gestures.numbers[label] for label in swung_labels(gestures.holding)]
     moving = {gestures.numbers[label] for label in gestures.own if label not in gestures.holding.poses}
@@ -122,7 +122,6 @@ def _head(gestures: _Gestures, used: set[int], sensitivity: float) -> dict[str, 
         "intent": part("control.head.labels.LabelIntent" if needs_model else "control.head.intent.HeadIntent"),
         "swung": swung,
         "swing_labels": [gestures.numbers[label] if label else -1 for label in swing_labels(gestures.holding)],
-        "swing_rules": rule_words(sensitivity),
     }
 
 

@@ -70,7 +70,7 @@ def _idle_commands(settings: Settings, control: dict[str, Any], confirms: bool) 
         yield "controller.preset", "the model has none of its gestures"
     if "sleep_after_s" in changed and settings.controller.sleep_after_s and not control["wake"]:
         yield "controller.sleep_after_s", "with no `wake` gesture it never sleeps"
-    if "sensitivity" in changed and "swing_rules" not in control:
+    if "sensitivity" in changed and "swing_labels" not in control:
         yield "controller.sensitivity", "it is for a head's nods, shakes and tilts"
     if settings.controller.vibrations and not confirms:
         yield "controller.vibrations", "no motor is free to confirm commands"

@@ -56,7 +56,7 @@ def wireless_settings(project: Project, app: dict[str, Any]) -> dict[str, Any]:
             "can_rest": bool(control and control["wake"]),
             "period_ms": app["period_ms"] if is_polled else _RESTING_PERIOD_MS,
             # Other recognisers need to have seen the rest before a gesture.
-            "skips_stages": bool(control and "swing_rules" in control),
+            "skips_stages": bool(control and "swing_labels" in control),
         }
     }
     # An ESP32's Python heap grows into the memory that a radio needs as it starts, and then the chip panics.

@@ -49,24 +49,16 @@ def head_frame(with_controller: bool, meter: Meter) -> Result:
 
 
 def drawn_frame(meter: Meter) -> Result:
-    """Its RAM is what the recogniser adds to the app: orientation, spotter and model."""
     sensor = SensorSettings(calibrate_gyro=False)
     project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="head", sensor=sensor))
     lesson = Wearer(0).perform([(name, 20) for name in SHAPES])
     model = trained("hmm", lesson, project)
-    meter.board.wire(project)
-    meter.load_bundle(bundle_app(without_commands(project), recogniser_of(model, project)))
-    meter.run(
-        f"import json\nfrom kinekit_fw import start\nrig = start.Rig(json.load(open('{FOLDER}/settings.json')), None)"
-    )
-    ram_bytes = meter.ram_bytes(
-        "from kinekit_fw.recognition.spotter import Spotter\nfrom kinekit_model import hmms\nspotter = Spotter(rig)"
-    )
-    meter.run(f"loop = start.build('{FOLDER}/settings.json')[0]")
+    ram_bytes = _start(meter, project, model)
+    meter.run("from kinekit_model import hmms")
     meter.board.feel(Wearer(0).perform([("still", 0.5), ("circle", 2), ("still", 1)]).motion(), feed_rate_hz(project))
     meter.run("for _ in range(8): loop.run_once(); time.sleep_ms(100)")
     timing = meter.time("time_passes(loop.run_once, 10_000, 170)")
-    if not meter.evaluate("hmms.cost") or meter.evaluate("loop._lost_samples"):
+    if not meter.evaluate("hmms.cost") or meter.evaluate("loop.lost_samples"):
         raise KinekitError("The case drawn-frame judged no gesture, or lost samples, so its time means nothing.")
     what = f"read, orient, spot {model.program.size}; the pass that judges takes {timing.longest_us / 1000:.0f} ms"
     return Result.of("drawn-frame", what, timing, ram_bytes)
@@ -100,7 +92,7 @@ def coach_frame(meter: Meter) -> Result:
     meter.board.feel(learner.Learner(1).cycle(), learner.RATE_HZ, repeat=True)
     meter.run("for _ in range(4): loop.run_once(); time.sleep_ms(60)")
     timing = meter.time("time_passes(loop.run_once, 40_000, 8)")
-    if meter.evaluate("loop._lost_samples or loop._index < 32"):
+    if meter.evaluate("loop.lost_samples or loop.sample[0] < 31"):
         raise KinekitError("The case coach-frame lost samples, so its time means nothing.")
     return Result.of(
         "coach-frame", f"40 ms: 4 samples of 2 sensors, a decision on {Patterns(model).size}", timing, ram_bytes

@@ -7,7 +7,7 @@ import numpy as np
 
 from kinekit.bench.meter import Stopwatch
 from kinekit.bench.result import Result
-from kinekit.board.bundle import firmware_sources
+from kinekit.board.bundle import separate_modules
 from kinekit.files import read_text
 from kinekit.project.glove import GloveSettings
 from kinekit.project.sensor import COUNTS_PER_UNIT, SensorSettings
@@ -26,7 +26,7 @@ def moving_frames() -> list[list[int]]:
 
 
 def orientation(meter: Stopwatch) -> Result:
-    meter.load(firmware_sources("kinekit_fw.motion.orientation"))
+    meter.load_compiled(separate_modules(meter.architecture, "kinekit_fw.motion.orientation"))
     ram_bytes = meter.ram_bytes("from kinekit_fw.motion.orientation import Orientation\nfilter = Orientation()")
     meter.run(f"frames = [array('i', row) for row in {moving_frames()}]")
     meter.run("filter.step(frames[0], 1, 0)")
@@ -45,7 +45,7 @@ def fusion(folder: Path, meter: Stopwatch) -> Result:
 def finger(case: str, method: str) -> Callable[[Stopwatch], Result]:
     def measure(meter: Stopwatch) -> Result:
         module = f"kinekit_fw.motion.filters.{method}"
-        meter.load(firmware_sources("kinekit_fw.motion.finger", module))
+        meter.load_compiled(separate_modules(meter.architecture, "kinekit_fw.motion.finger", module))
         settings = GloveSettings().tracking(SensorSettings(), _SENSORS)
         plane = (4096 * np.eye(3, dtype=int)).ravel().tolist()
         ram_bytes = meter.ram_bytes(

@@ -43,6 +43,7 @@ class TracedPico(EmulatedPico):
 
     def trace(self, entries: list[int]) -> None:
         self.calls: list[_Call] = []
+        self.first_arguments: dict[int, int] = {}  # by function: a method's tells its class
         self._entries = set(entries)
         self._watched = set(entries)  # and each address that a function has been seen to return to
         self._frames: list[_Frame] = []
@@ -76,6 +77,8 @@ class TracedPico(EmulatedPico):
             if len(frames) == _TIMED_DEPTH:
                 self.calls.append(_Call(core.registers[0]))
             frames.append(_Frame(core.registers[0], core.sp, now_nanos))
+            if core.registers[0] not in self.first_arguments:
+                self.first_arguments[core.registers[0]] = core.registers[1] and self._mcu.read_uint32(core.registers[3])
             self._watched.add(core.lr & ~1)
 
 
@@ -93,7 +96,7 @@ class Profiler(Meter):
     def time(self, call: str) -> Timing:
         self.board.trace(self.evaluate("functions.entries()"))
         timing = super().time(call)
-        calls = self.board.calls
+        calls, first_arguments = self.board.calls, self.board.first_arguments
         self.board.trace([])
         untimed = self.evaluate("[id(stopwatch.used_bytes), id(stopwatch._result)]")
         calls = [each for each in calls if each.function not in untimed][call.startswith("time_passes") :]
@@ -103,13 +106,14 @@ class Profiler(Meter):
             total.whole_nanos += each.whole_nanos
             total.counts += each.counts
         functions = [function for function, _ in total.own_nanos.most_common()]
+        names = self.evaluate(f"functions.names({[(each, first_arguments[each]) for each in functions]})")
         self.shares = tuple(
             Share(
-                name.removeprefix("kinekit_fw."),
+                name.removeprefix("kinekit_fw.").removeprefix("start."),
                 round(total.counts[function] / len(calls), 2),
                 round(total.own_nanos[function] / len(calls) / 1000, 1),
                 round(total.whole_nanos[function] / len(calls) / 1000, 1),
             )
-            for function, name in zip(functions, self.evaluate(f"functions.names({functions})"), strict=True)
+            for function, name in zip(functions, names, strict=True)
         )
         return timing

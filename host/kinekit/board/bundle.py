@@ -17,6 +17,8 @@ from kinekit.files import shipped, write_atomically
 FOLDER = "kinekit"  # on the board; main.py names it too
 STATE_FILE = f"{FOLDER}/state.json"
 
+# These come last in settings.json, and the board frees them once it has started. It keeps the rest, to tell a host.
+_PRIVATE_KEYS = ("source", "stages", "outputs", "drivers", "chips", "i2c", "motion", "filter", "swing_rules", "model")
 _START = "kinekit_fw.start"
 
 
@@ -80,24 +82,28 @@ def make_bundle(
     """With the firmware that the settings name, and that it and `sources` import. A linked app can start only once."""
     parts = tuple(dict.fromkeys(_parts_in(settings)))
     imported = [module for source in sources.values() for module in _imports(source)]
-    firmware = firmware_sources(_START, *imported, *(name.rpartition(".")[0] for name in parts))
+    modules = [_START, *imported, *(name.rpartition(".")[0] for name in parts)]
     files = dict(compile_module(*each, architecture) for each in sources.items())
     if is_linked and not architecture.startswith("sim-"):
         files |= _linked_app(parts, imported, architecture)
     else:
-        files |= dict(compile_module(*each, architecture) for each in firmware.items())
+        files |= separate_modules(architecture, *modules)
     version = hashlib.sha256(repr((sorted(files.items()), settings)).encode()).hexdigest()[:12]
-    described = {**settings, "version": version}
-    files["settings.json"] = json.dumps(described, separators=(",", ":"), ensure_ascii=False).encode()
+    private = {key: settings[key] for key in _PRIVATE_KEYS if key in settings}
+    ordered = {key: value for key, value in settings.items() if key not in private} | {"version": version} | private
+    files["settings.json"] = json.dumps(ordered, separators=(",", ":"), ensure_ascii=False).encode()
     main = shipped("firmware/main.py").read_text(encoding="utf-8")
     main = main.replace("SAFE_MODE_PIN = None", f"SAFE_MODE_PIN = {safe_mode_pin}")
     uses_usb = bool((settings.get("controller") or {}).get("usb"))
-    return Bundle(architecture, version, files, main.encode(), uses_usb, tuple(firmware))
+    return Bundle(architecture, version, files, main.encode(), uses_usb, tuple(firmware_sources(*modules)))
 
 
 def separate_modules(architecture: str, *modules: str) -> dict[str, bytes]:
-    """These modules and all of the firmware that they import, for a real processor. Each has its public names."""
-    names = frozenset(map(_module_of, firmware_sources(*modules)))
+    """These modules and all of the firmware that they import. Each has its public names."""
+    sources = firmware_sources(*modules)
+    if architecture.startswith("sim-"):
+        return dict(compile_module(*each, architecture) for each in sources.items())
+    names = frozenset(map(_module_of, sources))
     return dict(link(name, architecture, apart=names) for name in sorted(names))
 
 

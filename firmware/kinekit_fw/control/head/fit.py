@@ -46,11 +46,12 @@ def update(state: ptr32, sample: ptr32) -> object:
 class Fit(Stage):
     def __init__(self, rig: Rig, matrix: list[int], smoothing_ms: int, patience: int) -> None:
         self._state = new_state(matrix, max((smoothing_ms * rig.rate_hz + 500) // 1000, 1))
+        self._update = update  # so that a board without a fit can free it
         rig.signals["fitted_rates"] = self._state
         rig.signals["patience"] = patience
 
     def step(self, sample: array[int]) -> bool:
-        update(self._state, sample)
+        self._update(self._state, sample)
         return True
 
 

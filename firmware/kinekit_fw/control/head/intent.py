@@ -17,6 +17,7 @@ class HeadIntent:
 
     def __init__(self, rig: Rig) -> None:
         self._wake = Wake(rig) if rig.settings["controller"]["wake"] else None
+        self._watch_wake = self._wake.watch if self._wake else lambda _: False
         self._swings = rig.signals["swings"]
         self._activity = rig.signals["activity"]
         self._dt_ms = 1000 // rig.rate_hz
@@ -27,7 +28,7 @@ class HeadIntent:
             self._wake.reset()
 
     def watch(self, mode: int) -> bool:
-        return mode != protocol.AWAKE and self._wake is not None and self._wake.watch(mode == protocol.ASLEEP)
+        return mode != protocol.AWAKE and self._watch_wake(mode == protocol.ASLEEP)
 
     def follow(self, sequences: Sequences) -> int:
         swings = self._swings

@@ -2,12 +2,29 @@
 
 from array import array
 
+import micropython
+from micropython import const
+
 from kinekit_fw import protocol
 from kinekit_fw.control.head import rules, strokes
 from kinekit_fw.control.head.rules import ECHO_AXIS, MISS, NOTHING, TURN_ROUNDS, echo, judge
 from kinekit_fw.control.head.strokes import follow, measure
 from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
+
+_NO_NEWS = const(-2)
+
+
+@micropython.viper
+def _search(judged: object, cut: object, rates: object, sample: object, dt_ms: int) -> int:
+    """What `judge` finds, or _NO_NEWS if there is no gesture, no echo of one and no near miss."""
+    found = int(NOTHING)
+    if follow(cut, rates, sample, dt_ms):
+        measure(cut)
+        found = int(judge(judged, cut))
+    state = ptr32(judged)  # type: ignore[arg-type]
+    is_quiet = state[int(ECHO_AXIS)] == int(NOTHING) and state[int(MISS)] == int(NOTHING)
+    return _NO_NEWS if is_quiet else found
 
 
 class Swings(Stage):
@@ -20,7 +37,7 @@ class Swings(Stage):
         control, signals = rig.settings["controller"], rig.signals
         self.label = self.axis = NOTHING
         self._labels: list[int] = control["swing_labels"]
-        self._rules = rules.new_state(control["swing_rules"])
+        self._rules = rules.new_state(rig.settings["swing_rules"])
         self._strokes = strokes.new_state(signals.get("patience", 100))
         self._rates = signals.get("fitted_rates", signals["level_rates"])
         self._dt_ms = 1000 // rig.rate_hz
@@ -29,20 +46,10 @@ class Swings(Stage):
         signals["swings"] = self
 
     def step(self, sample: array[int]) -> bool:
-        state = self._rules
         self._index = sample[0]
-        self.label = NOTHING
-        if follow(self._strokes, self._rates, sample, self._dt_ms):
-            measure(self._strokes)
-            if (found := judge(state, self._strokes)) != NOTHING:
-                self.label = self._labels[found]
-        self.axis = state[ECHO_AXIS]
-        if self.axis != NOTHING:
-            if echo(state, self._strokes, self._dt_ms):
-                strokes.forget(self._strokes, self.axis)
-        elif state[MISS] != NOTHING:
-            self.tell_miss(state[MISS] & 3, state[MISS] >> 2)
-            state[MISS] = NOTHING
+        found = _search(self._rules, self._strokes, self._rates, sample, self._dt_ms)
+        if found != _NO_NEWS or self.axis != NOTHING:
+            self._heed(found)
         return True
 
     def turn_rounds(self) -> int:
@@ -65,3 +72,14 @@ class Swings(Stage):
     def forget(self) -> None:
         for axis in range(3):
             strokes.forget(self._strokes, axis)
+
+    def _heed(self, found: int) -> None:
+        state = self._rules
+        self.label = self._labels[found] if found >= 0 else NOTHING
+        self.axis = state[ECHO_AXIS]
+        if self.axis != NOTHING:
+            if echo(state, self._strokes, self._dt_ms):
+                strokes.forget(self._strokes, self.axis)
+        elif state[MISS] != NOTHING:
+            self.tell_miss(state[MISS] & 3, state[MISS] >> 2)
+            state[MISS] = NOTHING

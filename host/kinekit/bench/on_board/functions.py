@@ -36,21 +36,22 @@ def entries() -> list[int]:
     return [mem32[each + _SLOTS + 4 * (mem8[each + _CALL_SLOT_NUMBER] - 1)] & ~1 for each in types]
 
 
-def names(addresses: list[int]) -> list[str]:
-    """Of the functions there, as module.Class.function."""
-    functions: list[Any] = [_object_at(address) for address in addresses]
-    # A function knows its module, even one that has left sys.modules. Assembler alone does not.
-    homes = [None if type(each) is type(_object_at) else _object_at(mem32[id(each) + _MODULE]) for each in functions]
-    modules = list(sys.modules.values()) + [home for home in homes if home]
-    return [_name(each, [homes[number]] if homes[number] else modules) for number, each in enumerate(functions)]
+def names(calls: list[tuple[int, int]]) -> list[str]:
+    """From the address of each function, and its first argument or 0."""
+    return [_name(_object_at(function), _object_at(first) if first else None) for function, first in calls]
 
 
-def _name(function: Any, modules: list[Any]) -> str:
-    for module in modules:
+def _name(function: Any, first_argument: object) -> str:
+    """A linked app's classes have no names among its globals, so a method is found by way of its instance."""
+    is_assembler = type(function) is type(_object_at)  # which alone does not know its module
+    for module in sys.modules.values() if is_assembler else [_object_at(mem32[id(function) + _MODULE])]:
         for name, value in module.__dict__.items():
             if value is function:
                 return f"{module.__name__}.{name}"
-            for method, member in value.__dict__.items() if isinstance(value, type) else ():
-                if member is function:
-                    return f"{module.__name__}.{name}.{method}"
+    classes = [type(first_argument)]
+    for each in classes:  # which grows
+        for name, value in each.__dict__.items():
+            if value is function:
+                return f"{each.__module__}.{each.__name__}.{name}"
+        classes.extend(each.__bases__)
     return str(getattr(function, "__name__", "?"))

@@ -1,5 +1,6 @@
 """From a module, and all that it reaches, to one .mpy file."""
 
+import ast
 import builtins
 import functools
 from collections import Counter
@@ -10,9 +11,10 @@ from kinekit.board.linking import start_up
 from kinekit.board.linking.definitions import definition, import_of, in_order, mark, reach, symbols_in, with_names
 from kinekit.board.linking.kernels import thumb_code
 from kinekit.board.linking.modules import PACKAGE, Symbol, file_name, member, read_module
+from kinekit.board.linking.stripping import GLOBAL_NAMES, stripped
 from kinekit.board.mpy import with_first_functions
-from kinekit.board.thumb import ARCHITECTURES
 from kinekit.board.thumb.kernel import opening
+from kinekit_codegen.thumb import ARCHITECTURES
 
 _PARTS = Symbol(f"{PACKAGE}.parts", "LINKED")
 # A built-in is found only after a search of all the globals, unless it is made one of them.
@@ -48,11 +50,24 @@ def link(
         keys = " ".join(name.removeprefix(f"{PACKAGE}.") for name in found)
         lines.append(f"{mark(_PARTS)}.update(zip({keys!r}.split(), [{', '.join(map(mark, found.values()))}]))")
 
-    source = with_names("\n".join(lines) + "\n", _names(texts, own).__getitem__)
+    names = _names(texts, own)
+    if is_app := start_up.SHED in texts:
+        lasting = start_up.running(texts)
+        unseen = [each for each in defined if each not in own and not _shows_its_name(each, lasting)]
+        names |= zip(unseen, GLOBAL_NAMES, strict=False)
+    source = with_names("\n".join(lines) + "\n", names.__getitem__)
+    source = stripped(source) if is_app else source
     name, content = compile_module(str(file_name(root)), source, architecture, has_lines=False)
     if kernels:
         content = with_first_functions(content, lambda table: [opening(table) + thumb_code(each) for each in kernels])
     return name, content
+
+
+def _shows_its_name(symbol: Symbol, lasting: Collection[Symbol]) -> bool:
+    """In the traceback or the profile of a running app."""
+    own = definition(symbol)
+    is_function = isinstance(own.node, ast.FunctionDef)
+    return isinstance(own.node, ast.ClassDef) or own.is_kernel or (is_function and symbol in lasting)
 
 
 def _names(texts: Mapping[Symbol, str], fixed: Collection[Symbol]) -> dict[Symbol, str]:

@@ -12,8 +12,15 @@ _RIG = Symbol(f"{PACKAGE}.rig", "Rig")
 
 
 def running(texts: Mapping[Symbol, str]) -> list[Symbol]:
-    """The globals that can still be named. Any method may be called, and so may a closure."""
-    lasting = [ast.unparse(node) for symbol, text in texts.items() if text for node in _lasting_code(symbol)]
+    """The globals that can still be named. Any method may be called, and so may a closure, a kernel, and a function
+    that is used as a value. Any other function that the settings name is taken to make a part, and no more."""
+    defined = [symbol for symbol, text in texts.items() if text]
+    lasting = [ast.unparse(node) for symbol in defined for node in _inner_functions(symbol)]
+    values = {name for symbol in defined for name in _values_in(definition(symbol).node)}
+    for symbol in defined:
+        is_function = isinstance(definition(symbol).node, ast.FunctionDef)
+        if definition(symbol).is_kernel or (is_function and mark(symbol) in values):
+            lasting.append(texts[symbol].partition("(")[2])  # all but its own name
     return reach(symbols_in("\n".join(lasting)), texts.__getitem__)
 
 
@@ -36,6 +43,12 @@ def _start_up_methods(symbol: Symbol) -> list[ast.FunctionDef]:
     return [each for each in members if isinstance(each, ast.FunctionDef) and each.name in names]
 
 
-def _lasting_code(symbol: Symbol) -> Iterator[ast.AST]:
+def _values_in(code: ast.AST) -> set[str]:
+    """The names that it reads other than to call them."""
+    called = {node.func for node in ast.walk(code) if isinstance(node, ast.Call)}
+    return {node.id for node in ast.walk(code) if isinstance(node, ast.Name) and node not in called}
+
+
+def _inner_functions(symbol: Symbol) -> Iterator[ast.AST]:
     passing = [node := definition(symbol).node, *_start_up_methods(symbol)]
     return (each for each in ast.walk(node) if isinstance(each, ast.FunctionDef | ast.Lambda) and each not in passing)

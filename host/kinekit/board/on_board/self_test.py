@@ -50,7 +50,7 @@ def buffers_of(thing: object, seen: list) -> list:
     if isinstance(thing, (list, tuple)):
         parts = thing
     elif getattr(type(thing), "__module__", "").startswith("kinekit_fw"):
-        parts = [thing.__dict__[name] for name in sorted(thing.__dict__)]
+        parts = thing.__dict__.values()
     else:
         return []
     return [buffer for part in parts for buffer in buffers_of(part, seen)]
@@ -84,7 +84,7 @@ def known_answers(folder: str) -> list:
     frames = rig.link.digest = hashlib.sha256()
     sample = array("i", [0] * rig.source.sample_size)
     seen = [rig, rig.link, rig.source]
-    parts = [(name, buffers_of(stage, seen), hashlib.sha256()) for name, stage in stages]
+    parts = [(name, [(each, hashlib.sha256()) for each in buffers_of(stage, seen)]) for name, stage in stages]
     del seen
     for index in range(_WHOLE_MS * rig.rate_hz // 1000):
         known_sample(sample, index, index * 1000 // rig.rate_hz)
@@ -93,28 +93,35 @@ def known_answers(folder: str) -> list:
         for _, stage in stages:
             if not stage.step(sample):
                 break
-        for _, buffers, digest in () if index % _DIGEST_EVERY else parts:
-            for buffer in buffers:
+        for _, buffers in () if index % _DIGEST_EVERY else parts:
+            for buffer, digest in buffers:
                 digest.update(buffer)
-    answers = [(name, digest.digest()[:8]) for name, buffers, digest in parts if buffers]
+    answers = [(name, joint_digest([digest for _, digest in buffers])) for name, buffers in parts if buffers]
     answers += [
         ("kinekit_model.predict", model_answers(stage)) for name, stage in stages if name.endswith("Classifier")
     ]
     return answers + [("kinekit_fw.link.frames", frames.digest()[:8])]
 
 
+def joint_digest(digests: list) -> bytes:
+    """In any order, for a linked app has other names for its attributes."""
+    return hashlib.sha256(b"".join(sorted(each.digest() for each in digests))).digest()[:8]
+
+
 def model_answers(classifier: object) -> bytes:
-    features, digest, seed = classifier._input.features, hashlib.sha256(), 1
+    features, digest, seed = classifier.input.features, hashlib.sha256(), 1
     for vector in range(_VECTORS):
         for at in range(len(features)):
             seed = seed * 75 % 65_537
             features[at] = seed - 16_384 >> vector % 8
-        digest.update(bytes((classifier._predict(features),)))
+        digest.update(bytes((classifier.predict(features),)))
     return digest.digest()[:8]
 
 
 class Noise:
     """The sums from which the host finds each value's mean and spread."""
+
+    topics = 0
 
     def __init__(self, size: int) -> None:
         self.count = 0
@@ -134,7 +141,7 @@ class Noise:
 def run_passes(loop: Loop, period_ms: int, duration_ms: int) -> tuple:
     """The mean and the longest pass in microseconds, and the samples lost meanwhile."""
     total_us = longest_us = 0
-    lost_before, count = loop._lost_samples, duration_ms // period_ms
+    lost_before, count = loop.lost_samples, duration_ms // period_ms
     due_us = time.ticks_us()
     for _ in range(count):
         started_us = time.ticks_us()
@@ -144,7 +151,7 @@ def run_passes(loop: Loop, period_ms: int, duration_ms: int) -> tuple:
         longest_us = max(longest_us, elapsed_us)
         due_us = time.ticks_add(due_us, 1000 * period_ms)
         time.sleep_us(max(time.ticks_diff(due_us, time.ticks_us()), 0))
-    return total_us // count, longest_us, loop._lost_samples - lost_before
+    return total_us // count, longest_us, loop.lost_samples - lost_before
 
 
 def time_bus(sensor: object) -> tuple:
@@ -179,8 +186,8 @@ def health(folder: str) -> dict:
     used_before = gc.mem_alloc()
     found["passes"] = run_passes(loop, period_ms, 1000)
     found["garbage_bytes"] = max(gc.mem_alloc() - used_before, 0)
-    loop.stages = [noise := Noise(6 * len(rig.source.sensors))]
-    run_passes(loop, period_ms, 1000)
+    noise = Noise(6 * len(rig.source.sensors))
+    run_passes(Loop(rig.source, [noise], [], rig.link), period_ms, 1000)
     found["noise"] = noise.count, noise.first, noise.sums, noise.squares
     found["bus"] = [time_bus(sensor) if sensor.state == _RUNNING else None for sensor in rig.source.sensors]
     return found

@@ -4,5 +4,3 @@ mpy-cross keeps two locals in registers, and has neither immediate operands nor 
 one kernel call another directly. It emits ARMv6-M, which a Pico and a Pico 2 both run. A kernel that needs more of
 Python than indexing and calling an object is left to mpy-cross.
 """
-
-ARCHITECTURES = ("armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp")
