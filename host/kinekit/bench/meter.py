@@ -35,6 +35,9 @@ class Stopwatch(Repl, ABC):
         """Compile modules, and put them where they can be imported."""
 
     @abstractmethod
+    def load_compiled(self, files: Mapping[str, bytes]) -> None: ...
+
+    @abstractmethod
     def put(self, name: str, content: bytes) -> str:
         """Put a file beside them. Returns its path."""
 
