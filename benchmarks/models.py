@@ -1,4 +1,4 @@
-"""Choosing a model: predicted costs, the statistics, the hardest task, and how the work grows."""
+"""Choosing a model: the statistics, the hardest task, and how the work grows."""
 
 import tempfile
 from pathlib import Path
@@ -6,16 +6,10 @@ from pathlib import Path
 import numpy as np
 
 import kinekit
-from benchmarks.common import data_set, fitted, table, time_command
+from benchmarks.common import data_set, table, time_command
 from kinekit import Recipe
-from kinekit.bench.classifiers import measure_program
-from kinekit.bench.meter import Meter
-from kinekit.board.simulation.emulated_pico import EmulatedPico
-from kinekit.methods.classifier.inputs import parse_input
 from kinekit.methods.classifier.statistics import SIGNIFICANT, differences
-from kinekit.project import nearest_project
 from kinekit.wearers.head import GESTURE_AXES
-from kinekit_codegen import generate
 
 # Tables 1 and 2 of Borowska-Terka and Strumillo (2020, CC BY 4.0): per cent right in each of ten folds.
 PAPER_MODELS = ("tree", "tree-5", "forest", "forest-5", "knn", "svm", "svm-poly")
@@ -37,7 +31,6 @@ PAPER_TESTS = {
     name: differences(dict(zip(PAPER_MODELS, np.array(text.split(), float).reshape(10, 7).T.tolist(), strict=True)))
     for name, text in _FOLDS.items()
 }
-_SCRIPT = [(gesture, 12) for gesture in GESTURE_AXES]
 
 
 def paper_statistics() -> str:
@@ -48,31 +41,6 @@ def paper_statistics() -> str:
         )
         rows.append([name, f"{tests.friedman:.1g}", "; ".join(alike) or "none"])
     return table(["The paper's table for", "Friedman's p", "Pairs that do not differ"], rows)
-
-
-def predictions() -> str:
-    project = nearest_project()
-    sensor = project.settings.sensor
-    examples = [(str(seed), kinekit.Wearer(seed).perform(_SCRIPT)) for seed in range(8)]
-    counts = sensor.counts(kinekit.Wearer(100).perform(_SCRIPT).motion())
-    meter = Meter(EmulatedPico())
-    rows = []
-    for source in map(parse_input, ("motion", "window:0.5")):
-        features = source.extract(counts, sensor)
-        for kind, ram_bytes in (
-            ("tree", 64_000),
-            ("forest", 64_000),
-            ("forest", 0),
-            *((k, 0) for k in ("knn", "svm", "svm-poly", "svm-linear")),
-        ):
-            program = generate(fitted(examples, Recipe(kind, source.name), project).model.classifier, ram_bytes)
-            meter.reset()
-            result = measure_program(meter, kind, program, features[:: len(features) // 12])
-            form = ", compact" if kind == "forest" and not ram_bytes else ""
-            times, sizes = (result.us, program.cost.time_us), (result.ram_bytes, program.cost.ram_bytes)
-            cells = (f"{measured:,.0f} ({predicted / measured - 1:+.0%})" for measured, predicted in (times, sizes))
-            rows.append([f"{kind}{form} on {source.name}", program.size, *cells, f"{result.garbage_bytes:.0f}"])
-    return table(["Model", "Size", "µs", "RAM, bytes", "Garbage"], rows)
 
 
 def seven_classes() -> str:

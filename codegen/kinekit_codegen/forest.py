@@ -76,8 +76,11 @@ class UnrolledForest(IntegerForest):
     def cost(self) -> Cost:
         leaves = ((t, n) for t, tree in enumerate(self._trees) for n, node in enumerate(tree) if isinstance(node, Leaf))
         additions = sum(sum(map(bool, self._packed(*leaf))) for leaf in leaves)
-        time_us = 21 + 0.15 * self._comparisons + 0.1 * len(self._trees) * additions / len(self._depths)
-        return Cost(round(time_us + 0.2 * self._class_count), 450 + 34 * self._split_count + 17 * additions)
+        time_us = 6.6 + 0.11 * self._comparisons + 0.065 * len(self._trees) * additions / len(self._depths)
+        return Cost(
+            round(time_us + 0.2 * self._class_count),
+            220 + 39 * self._split_count + 17 * additions + 29 * self._class_count,
+        )
 
     def source(self) -> str:
         walk = "\n".join(line for tree in range(len(self._trees)) for line in self._lines(tree, 0))
@@ -128,10 +131,10 @@ class CompactForest(IntegerForest):
 
     @property
     def cost(self) -> Cost:
-        time_us = 22 + (0.46 + 0.08 * self._is_wide) * self._comparisons + 0.2 * self._class_count
-        time_us += len(self._trees) * (0.5 + 0.12 * len(self._words))
+        time_us = 10.1 + (0.39 + 0.06 * self._is_wide) * self._comparisons + 0.2 * self._class_count
+        time_us += len(self._trees) * (0.5 + 0.083 * len(self._words))
         tables = 2 * len(self._halves) + 4 * len(self._roots) + 4 * len(self._rows) * len(self._words)
-        return Cost(round(time_us), 800 + 50 * self._class_count + tables)
+        return Cost(round(time_us), 610 + 68 * self._class_count + tables)
 
     def source(self) -> str:
         feature, jump, low = "head", "node[1]", 2

@@ -28,7 +28,7 @@ def template_width(feature_count: int) -> int:
 
 
 def template_us(feature_count: int) -> int:
-    return 235 + 16 * template_width(feature_count)
+    return 146 + 19 * template_width(feature_count)
 
 
 def warp(outlines: Integers, templates: Integers) -> Integers:

@@ -49,6 +49,10 @@ class Movements:
     longest_s: float
     pause_s: float
 
+    # To make one feature of an outline.
+    _STEP_US = 4.2
+    _FRAME_US = 0.9
+
     def __post_init__(self) -> None:
         whole_numbers([self.far], 1, 1, LARGEST_DISTANCE, "far")
         milliseconds(self.longest_s, least_s=0.1)
@@ -64,8 +68,8 @@ class Movements:
 
     @property
     def judging_us(self) -> int:
-        outline_us = self.view.feature_count * (340 + self._longest_frames)
-        return outline_us + len(self.matcher.owners) * self.matcher.entry_us
+        feature_us = 75 + self._STEP_US * self.matcher.steps + self._FRAME_US * self._longest_frames
+        return round(670 + self.view.feature_count * feature_us + len(self.matcher.owners) * self.matcher.entry_us)
 
     @property
     def ram_bytes(self) -> int:

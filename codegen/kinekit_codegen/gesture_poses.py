@@ -45,11 +45,11 @@ class Poses:
 
     @property
     def _entry_us(self) -> int:
-        return 120 + self.width
+        return 45 + self.width // 2
 
     @property
     def judging_us(self) -> int:
-        return len(self.labels) * self._entry_us
+        return 110 + len(self.labels) * self._entry_us
 
     @property
     def ram_bytes(self) -> int:

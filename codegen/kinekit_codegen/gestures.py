@@ -18,7 +18,7 @@ from kinekit_codegen.gesture_signals import (
 )
 from kinekit_codegen.program import Cost, Integers
 
-_OBJECT_BYTES = 2500
+_OBJECT_BYTES = 1750
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,9 @@ class Gestures:
     movements: Movements | None
     poses: Poses | None
     form: Literal["gestures"] = "gestures"
+
+    _CHANNEL_US = 4.0
+    _WEIGHT_US = 0.5  # of the projection
 
     def __post_init__(self) -> None:
         if not self._labels or sorted(self._labels) != list(range(len(self._labels))):
@@ -63,12 +66,12 @@ class Gestures:
     @property
     def frame_us(self) -> int:
         """Of a sample that ends a frame of movement, as every one does at 25 Hz."""
-        time_us = 400 + 4 * self.channel_count
+        time_us = 130 + self._CHANNEL_US * self.channel_count
         if self.movements:
-            time_us += round(0.4 * self.movements.view.projection.size)
+            time_us += 230 + self._WEIGHT_US * self.movements.view.projection.size
         if self.poses:
-            time_us += 120 + 3 * self.channel_count
-        return time_us
+            time_us += 145 + self._CHANNEL_US * self.channel_count / 2
+        return round(time_us)
 
     @property
     def cost(self) -> Cost:

@@ -80,11 +80,11 @@ def dot_product(count: int) -> str:
 
 
 def dot_product_us(count: int) -> float:
-    return count * (0.085 if count <= 32 else 0.135 if count <= _MOST_UNROLLED else 0.32)
+    return count * (0.087 if count <= _MOST_UNROLLED else 0.383)
 
 
 def dot_product_bytes(count: int) -> int:
-    return 20 * count + (34 * count if count <= _MOST_UNROLLED else 4 * count)
+    return 20 * count + (30 * count if count <= _MOST_UNROLLED else 6 * count)
 
 
 def dot_products(inputs: Integers, points: Integers) -> Integers:

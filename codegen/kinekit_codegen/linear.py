@@ -28,13 +28,15 @@ class IntegerLinear:
         return f"{self._weights.size} weights"
 
     @staticmethod
-    def cost_of(row_count: int, feature_count: int, class_count: int) -> Cost:
-        time_us = 31 + row_count * (1.0 + 1.04 * feature_count)
-        return Cost(round(time_us), 870 + 4 * row_count * (feature_count + 2) + 4 * class_count)
+    def cost_of(row_count: int, feature_count: int, class_count: int, pairwise: bool = False) -> Cost:
+        time_us = 11.5 + 0.64 * feature_count * (1 + row_count) + 1.5 * class_count + 1.35 * row_count * pairwise
+        return Cost(
+            round(time_us), 960 + 350 * pairwise + 4 * (row_count * (feature_count + 2) + feature_count + class_count)
+        )
 
     @property
     def cost(self) -> Cost:
-        return self.cost_of(len(self._weights), self._weights.shape[1], self._model.class_count)
+        return self.cost_of(len(self._weights), self._weights.shape[1], self._model.class_count, self._model.pairwise)
 
     def source(self) -> str:
         (rows, count), classes = self._weights.shape, self._model.class_count

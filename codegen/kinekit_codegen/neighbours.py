@@ -35,9 +35,9 @@ class IntegerNeighbours:
 
     @staticmethod
     def cost_of(point_count: int, feature_count: int, class_count: int, k: int = 5) -> Cost:
-        time_us = 48 + 0.75 * feature_count + 0.5 * class_count + insertion_count(point_count, k) * (0.5 + 0.3 * k)
-        time_us += point_count * (0.7 + grid.dot_product_us(feature_count))
-        code_bytes = 1600 + grid.dot_product_bytes(feature_count) + 8 * k + 4 * class_count
+        time_us = 15 + 1.9 * feature_count + 1.45 * class_count + 0.345 * k * insertion_count(point_count, k)
+        time_us += point_count * (0.52 + grid.dot_product_us(feature_count))
+        code_bytes = 1540 + grid.dot_product_bytes(feature_count) + 8 * k + 4 * class_count
         return Cost(round(time_us), code_bytes + point_count * 2 * (feature_count + 3))
 
     @property

@@ -45,9 +45,9 @@ class IntegerPolynomialSvm(KernelMachine):
     @staticmethod
     def cost_of(vector_count: int, feature_count: int, class_count: int, degree: int = 3) -> Cost:
         rivals, count = class_count - 1, feature_count + 1
-        time_us = 62 + 1.7 * count + 0.7 * class_count * rivals
-        time_us += vector_count * (0.3 + grid.dot_product_us(count) + 0.13 * (rivals + degree - 1))
-        code_bytes = 2200 + grid.dot_product_bytes(count) + 60 * rivals + 6 * class_count**2
+        time_us = 36.5 + 3 * count + 0.9 * class_count * rivals
+        time_us += vector_count * (0.2 + grid.dot_product_us(count) + 0.14 * rivals + 0.04 * degree)
+        code_bytes = 2030 + grid.dot_product_bytes(count) + 60 * rivals + 6 * class_count**2
         return Cost(round(time_us), code_bytes + vector_count * 4 * (count + rivals))
 
     @property

@@ -44,9 +44,9 @@ class IntegerRbfSvm(KernelMachine):
     def cost_of(vector_count: int, feature_count: int, class_count: int) -> Cost:
         """The cost of an SVM of this shape, known before it is trained."""
         rivals = class_count - 1
-        time_us = 52 + 0.75 * feature_count + 0.7 * class_count * rivals
-        time_us += vector_count * (0.72 + grid.dot_product_us(feature_count) + 0.125 * rivals)
-        code_bytes = 1900 + grid.dot_product_bytes(feature_count) + 60 * rivals + 6 * class_count**2
+        time_us = 25.5 + 1.9 * feature_count + 0.93 * class_count * rivals
+        time_us += vector_count * (0.5 + grid.dot_product_us(feature_count) + 0.13 * rivals)
+        code_bytes = 1730 + grid.dot_product_bytes(feature_count) + 60 * rivals + 6 * class_count**2
         return Cost(round(time_us), code_bytes + HALVINGS.size * 2 + vector_count * 2 * (feature_count + 2 + rivals))
 
     @property

@@ -62,10 +62,10 @@ class ThumbForest(IntegerForest):
     @property
     def cost(self) -> Cost:
         width = len(self._words)
-        cycles = 1300 + 11.5 * self._comparisons + 6 * self._class_count
+        cycles = 900 + 11.5 * self._comparisons + 6 * self._class_count
         cycles += len(self._trees) * (14 + 2.5 * width + 4 * max(width - len(_SUM_REGISTERS), 0))
         table_bytes = 4 * (self._node_word_count + len(self._rows) * width)
-        return Cost.of_cycles(cycles, 300 + 18 * self._class_count + table_bytes)
+        return Cost.of_cycles(cycles, 160 + 18 * self._class_count + table_bytes)
 
     def source(self) -> str:
         frame = Frame()

@@ -1,9 +1,9 @@
-"""Models of gestures whose matching is Thumb. The rest of their work stays with the firmware."""
+"""Models of gestures whose matching is Thumb. The rest is the firmware's, whose kernels an Arm runs faster too."""
 
-from dataclasses import replace
 from typing import TypeVar, cast
 
 from kinekit_codegen.gesture_matchers import CHAIN_STEPS, PACKAGE, TEMPLATE_STEPS, Chains, Templates
+from kinekit_codegen.gesture_movements import Movements
 from kinekit_codegen.gestures import Gestures
 from kinekit_codegen.hmm import CodebookHmms, GaussianHmms, gate_numbers
 from kinekit_codegen.program import Cost
@@ -18,11 +18,15 @@ def for_architecture(model: _Model, architecture: str | None) -> _Model:
         return model
     if isinstance(model, GaussianHmms):
         return cast(_Model, _ThumbHmms(model.chains, model.gates))
-    if isinstance(model, Gestures) and (movements := model.movements):
-        old = movements.matcher
-        new = _ThumbChains(old.chains) if isinstance(old, Chains) else _ThumbTemplates(old.outlines, old.owners)
-        return cast(_Model, replace(model, movements=replace(movements, matcher=new)))
+    if isinstance(model, Gestures):
+        return cast(_Model, _ThumbGestures(model.sensing, model.movements and _in_thumb(model.movements), model.poses))
     return model
+
+
+def _in_thumb(movements: Movements) -> Movements:
+    old = movements.matcher
+    new = _ThumbChains(old.chains) if isinstance(old, Chains) else _ThumbTemplates(old.outlines, old.owners)
+    return _ThumbMovements(movements.view, new, movements.gates, movements.far, movements.longest_s, movements.pause_s)
 
 
 def _matcher_source(matcher: Templates | Chains, function: str, far: int) -> str:
@@ -33,14 +37,24 @@ def _matcher_source(matcher: Templates | Chains, function: str, far: int) -> str
     )
 
 
+class _ThumbGestures(Gestures):
+    _CHANNEL_US = 1.2
+    _WEIGHT_US = 0.12
+
+
+class _ThumbMovements(Movements):
+    _STEP_US = 0.95
+    _FRAME_US = 0.33
+
+
 class _ThumbTemplates(Templates):
     @property
     def entry_us(self) -> int:
-        return round(45 + 4.75 * self.feature_count)
+        return round(44 + 4.2 * self.feature_count)
 
     @property
     def ram_bytes(self) -> int:
-        return 200 + 12 * self.feature_count + len(self.owners) * (1 + TEMPLATE_STEPS * self.feature_count)
+        return 12 * self.feature_count + len(self.owners) * (1 + TEMPLATE_STEPS * self.feature_count)
 
     def source(self, far: int) -> str:
         return _matcher_source(self, templates.warp(self), far)
@@ -50,11 +64,11 @@ class _ThumbChains(Chains):
     @property
     def entry_us(self) -> int:
         cells = self._states * (CHAIN_STEPS - (self._states - 1) / 2)
-        return round(40 + self.width + cells * (0.3 + 0.085 * self.width))
+        return round(45 + self.width + cells * (0.3 + 0.085 * self.width))
 
     @property
     def ram_bytes(self) -> int:
-        return 300 + 24 * self.width + 4 * len(self.chains) * self._states * (3 + self.width)
+        return 100 + 24 * self.width + 4 * len(self.chains) * self._states * (3 + self.width)
 
     def source(self, far: int) -> str:
         return _matcher_source(self, viterbi.on_outline(self._hmms.rows), far)

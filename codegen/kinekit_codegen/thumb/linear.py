@@ -18,9 +18,9 @@ class ThumbLinear(IntegerLinear):
         return feature_count <= _MOST_FEATURES
 
     @staticmethod
-    def cost_of(row_count: int, feature_count: int, class_count: int) -> Cost:
-        cycles = 1400 + 16 * feature_count + 10 * class_count + row_count * (14 + 14 * feature_count)
-        return Cost.of_cycles(cycles, 350 + 4 * row_count * (feature_count + 1))
+    def cost_of(row_count: int, feature_count: int, class_count: int, pairwise: bool = False) -> Cost:
+        cycles = 960 + 16 * feature_count + 10 * class_count + row_count * (8 + 14 * pairwise + 14 * feature_count)
+        return Cost.of_cycles(cycles, 235 + 40 * pairwise + 4 * row_count * (feature_count + 1))
 
     def source(self) -> str:
         count, classes = self._weights.shape[1], self._model.class_count

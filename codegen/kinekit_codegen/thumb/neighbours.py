@@ -21,10 +21,10 @@ class ThumbNeighbours(IntegerNeighbours):
 
     @staticmethod
     def cost_of(point_count: int, feature_count: int, class_count: int, k: int = 5) -> Cost:
-        cycles = 1500 + 30 * feature_count + 15 * class_count + 16 * k
-        cycles += insertion_count(point_count, k) * (14 + 7 * k)
+        cycles = 960 + 30 * feature_count + 15 * class_count + 16 * k
+        cycles += insertion_count(point_count, k) * (14 + 5 * k)
         cycles += point_count * (grid.dot_product_cycles(feature_count) + 10)
-        code_bytes = 450 + grid.dot_product_bytes(feature_count) + 16 * feature_count
+        code_bytes = 400 + grid.dot_product_bytes(feature_count) + 16 * feature_count
         return Cost.of_cycles(cycles, code_bytes + point_count * 4 * (math.ceil(feature_count / 2) + 2))
 
     def source(self) -> str:

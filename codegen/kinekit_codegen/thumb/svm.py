@@ -101,9 +101,9 @@ def _machine_cost(vector_count: int, input_count: int, class_count: int, kernel_
     rivals = class_count - 1
     row_cycles = grid.dot_product_cycles(input_count) + kernel_cycles + 4.6 * rivals + 3
     row_cycles += 4 * max(rivals - len(_SUM_REGISTERS), 0)
-    cycles = 1500 + 30 * input_count + 19 * class_count * rivals + vector_count * row_cycles
+    cycles = 1000 + 30 * input_count + 23 * class_count * rivals + vector_count * row_cycles
     row_bytes = 4 * (math.ceil(input_count / 2) + math.ceil(rivals / 2))
-    code_bytes = 500 + grid.dot_product_bytes(input_count) + 16 * input_count + 26 * rivals + 6 * class_count * rivals
+    code_bytes = 390 + grid.dot_product_bytes(input_count) + 16 * input_count + 26 * rivals + 6 * class_count * rivals
     return Cost.of_cycles(cycles, code_bytes + vector_count * row_bytes)
 
 

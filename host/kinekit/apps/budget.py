@@ -8,15 +8,14 @@ from kinekit.project import Project
 from kinekit.project.profiles import Profile
 from kinekit.project.sensor import SensorSettings
 from kinekit_codegen import Cost
-from kinekit_codegen.program import Deployable
+from kinekit_codegen.program import PICO_MHZ, Deployable
 
-_PICO_MHZ = 125
 _FRAME_BYTES, _SENSOR_BYTES, _STATUS_BYTES_PER_S = 15, 18, 300
 
 
 def cost_on(profile: Profile, cost: Cost) -> Cost:
     """A Pico's cost, scaled by the clock alone: only the Pico has been measured, and that in an emulator."""
-    return Cost(math.ceil(cost.time_us * _PICO_MHZ / profile.cpu_mhz), cost.ram_bytes)
+    return Cost(math.ceil(cost.time_us * PICO_MHZ / profile.cpu_mhz), cost.ram_bytes)
 
 
 def fits(profile: Profile, cost: Cost) -> bool:

@@ -43,6 +43,12 @@ def _estimator(name: str) -> Any:
     return next(machine for machine in machines if len(machine.support_) >= _SUPPORT_VECTORS)
 
 
+def svm_shape() -> tuple[int, int, int]:
+    """Its support vectors, features and classes."""
+    machine = _estimator("svm")
+    return len(machine.support_), machine.n_features_in_, len(machine.classes_)
+
+
 def _rows(count: int = _INPUTS) -> Integers:
     return _samples()[0][-count:]
 

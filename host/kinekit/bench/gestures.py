@@ -1,12 +1,13 @@
 """Judging one movement against known gestures. The time depends on a model's shape alone, so its numbers are random."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from kinekit.bench.meter import Stopwatch
 from kinekit.bench.result import Result
-from kinekit.board.bundle import firmware_sources
+from kinekit.board.bundle import firmware_sources, separate_modules
 from kinekit.errors import KinekitError
 from kinekit_codegen import Cost
 from kinekit_codegen.gesture_matchers import LARGEST_DISTANCE, PACKAGE, TEMPLATE_STEPS, Chains, Templates
@@ -37,16 +38,20 @@ def made_up(sensors: int, features: int, gestures: int, templates: int = 0, stat
 
 def judging(case: str, is_portable: bool, meter: Stopwatch) -> Result:
     model = made_up(sensors=1, features=8, gestures=8, templates=4)
-    result = measure_judging(meter, case, for_architecture(model, None if is_portable else meter.architecture))
+    result = measure_judging(meter, case, model, is_portable)
     return replace(result, what=result.what + ", in viper" * is_portable)
 
 
-def measure_judging(meter: Stopwatch, case: str, model: Gestures) -> Result:
+def measure_judging(meter: Stopwatch, case: str, model: Gestures, is_portable: bool) -> Result:
     """Of the longest movement. The RAM is the model's and a Finder's, without the firmware's code."""
+    model = for_architecture(model, None if is_portable else meter.architecture)
     source = model.source()
-    modules = [f"{PACKAGE}.{name}" for name in ("finder", "namer", "templates", "chains")]
-    modules = modules[:2] + [module for module in modules[2:] if module in source]
-    meter.load(firmware_sources(*modules) | {"generated.py": source})
+    modules = [f"{PACKAGE}.finder", f"{PACKAGE}.namer", *re.findall(r"^from (\S+) import", source, re.MULTILINE)]
+    if is_portable:  # the firmware's kernels too
+        meter.load(firmware_sources(*modules))
+    else:
+        meter.load_compiled(separate_modules(meter.architecture, *modules))
+    meter.load({"generated.py": source})
     meter.run(f"import {', '.join(modules)}\ngestures = {PACKAGE}")
     ram_bytes = meter.ram_bytes(
         f"from generated import model\nfinder = gestures.finder.Finder(model, {FRAME_HZ}, 1000)"

@@ -44,7 +44,7 @@ def _add(sums: ptr32, values: ptr32, channels: int) -> object:
 
 
 @micropython.viper
-def _close(sums: ptr32, levels: ptr32, past: ptr32, kinds: ptr8, settings: ptr32, is_first: bool) -> int:
+def _close(sums: ptr32, levels: ptr32, past: ptr32, kinds: ptr8, settings: ptr32, is_first: int) -> int:
     """Turns the sums into levels, and returns the frame's weight. `past` has each channel's follower and last level."""
     rates = 0
     changes = 0

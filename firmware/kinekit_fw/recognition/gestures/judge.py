@@ -8,8 +8,8 @@ from kinekit_fw.recognition.gestures.model import Movements
 from kinekit_fw.recognition.gestures.outline import Outline
 from kinekit_fw.recognition.gestures.track import Track
 
-# A part of the outline on a Pico, and what each frame adds to one that resamples.
-_PART_US = const(170)
+# A part of the outline in viper on a Pico, and what each frame adds to one that resamples.
+_PART_US = const(120)
 _FRAME_US = const(1)
 
 

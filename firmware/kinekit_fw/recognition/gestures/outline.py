@@ -39,7 +39,7 @@ def _resample(
 
 
 @micropython.viper
-def _centre(columns: ptr32, first: int, steps: int, is_summed: bool) -> int:
+def _centre(columns: ptr32, first: int, steps: int, is_summed: int) -> int:
     """Returns the column's size. A summed rate is the path that it turned along."""
     total = columns[first]
     for at in range(first + 1, first + steps):

@@ -30,7 +30,7 @@ def _project(weights: ptr32, levels: ptr32, channels: int, ring: ptr16, at: int,
 
 
 @micropython.viper
-def _weigh(ring: ptr16, first: int, count: int, mask: int, stride: int, is_squared: bool) -> int:
+def _weigh(ring: ptr16, first: int, count: int, mask: int, stride: int, is_squared: int) -> int:
     total = 0
     for frame in range(count):
         weight = ring[(first + frame & mask) * stride]

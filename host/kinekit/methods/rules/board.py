@@ -35,7 +35,7 @@ def recogniser(model: RulesModel, project: Project, layout: Layout) -> Recognise
     firsts = found["places"][: _SENSOR_WORDS * len(sensors) : _SENSOR_WORDS]
     return Recogniser(
         model.labels,
-        CompiledRules(model.script, {name: place for place, name in enumerate(inputs)}),
+        CompiledRules(model.script, {name: place for place, name in enumerate(inputs)}, project.profile.architecture),
         part("recognition.counter.Counter"),
         {
             "sensors": [first // _SENSOR_WORDS for first in firsts],

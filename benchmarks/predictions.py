@@ -1,0 +1,117 @@
+"""Predicted costs against the emulated Pico, for models of other shapes than the constants were fitted to."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import kinekit
+from benchmarks.common import fitted, table
+from kinekit import Recipe, Workers
+from kinekit.bench.classifiers import measure_program
+from kinekit.bench.frames import trained
+from kinekit.bench.gestures import made_up, measure_judging
+from kinekit.bench.meter import Meter
+from kinekit.bench.result import Result
+from kinekit.board.bundle import firmware_sources, separate_modules
+from kinekit.board.simulation.emulated_pico import EmulatedPico
+from kinekit.methods.classifier.inputs import parse_input
+from kinekit.methods.rules.board import SENSED
+from kinekit.project import nearest_project
+from kinekit.wearers.head import GESTURE_AXES
+from kinekit.wearers.shapes import SHAPES
+from kinekit_codegen import Cost, Model, generate
+from kinekit_codegen.gdl.compiler import CompiledRules
+from kinekit_codegen.gdl.script import Script
+from kinekit_codegen.gestures import Gestures
+from kinekit_codegen.hmm import CodebookHmms, GaussianHmms
+from kinekit_codegen.thumb.gestures import for_architecture
+
+_SCRIPT = [(gesture, 12) for gesture in GESTURE_AXES]
+_KINDS = ("tree", "forest", "knn", "svm", "svm-poly", "svm-linear")
+_AMPLE_BYTES = 64_000
+_SAMPLES_PER_FRAME = 4
+
+
+def held_out() -> str:
+    jobs = list(_jobs())
+    rows = Workers().map(_row, None, jobs)
+    return table(["Model", "Size", "Thumb, µs", "RAM, bytes", "Viper, µs", "RAM, bytes"], rows)
+
+
+def _jobs() -> Iterator[tuple[Any, ...]]:
+    project = nearest_project()
+    sensor = project.settings.sensor
+    examples = [(str(seed), kinekit.Wearer(seed).perform(_SCRIPT)) for seed in range(8)]
+    counts = sensor.counts(kinekit.Wearer(100).perform(_SCRIPT).motion())
+    for source in map(parse_input, ("motion", "window:0.5")):
+        features = source.extract(counts, sensor)
+        rows = features[:: len(features) // 12]
+        for kind in _KINDS:
+            model = fitted(examples, Recipe(kind, source.name), project).model.classifier
+            yield f"{kind} on {source.name}", partial(_classifier, model, rows, 0), (False, True)
+            if kind in ("tree", "forest"):
+                yield "the same, unrolled", partial(_classifier, model, rows, _AMPLE_BYTES), (True,)
+    for shape in (made_up(3, 12, 7, templates=3), made_up(2, 9, 7, states=5)):
+        yield "judging a movement", partial(_judging, shape), (False, True)
+    lesson = kinekit.Wearer(1).perform([(name, 16) for name in list(SHAPES)[4:]])
+    yield "a frame of learned rules", partial(rules, trained("rules", lesson, project).script), (False, True)
+    for kind in ("hmm", "hmm-codebook"):
+        yield f"a sample of {kind}", partial(drawn, trained(kind, lesson, project).program), (False, True)
+
+
+def _row(_: None, title: str, measure: Any, portabilities: tuple[bool, ...]) -> list[str]:
+    meter = Meter(EmulatedPico())
+    cells = [""] * 2 * (2 - len(portabilities))
+    for is_portable in portabilities:
+        meter.reset()
+        result = measure(meter, is_portable)
+        if result.garbage_bytes:
+            raise kinekit.KinekitError(f"{title} leaves garbage")
+        pairs = (result.us, result.predicted_us), (result.ram_bytes, result.predicted_ram_bytes)
+        cells += [f"{measured:,.0f} ({predicted / measured - 1:+.0%})" for measured, predicted in pairs]
+    return [title, result.what.rpartition(": ")[2], *cells]
+
+
+def _classifier(model: Model, rows: np.ndarray, ram_bytes: int, meter: Meter, is_portable: bool) -> Result:
+    return measure_program(meter, "", generate(model, ram_bytes, None if is_portable else meter.architecture), rows)
+
+
+def _judging(model: Gestures, meter: Meter, is_portable: bool) -> Result:
+    return measure_judging(meter, "", model, is_portable)
+
+
+def _import_firmware(meter: Meter, is_portable: bool, *modules: str) -> None:
+    if is_portable:
+        meter.load(firmware_sources(*modules))
+    else:
+        meter.load_compiled(separate_modules(meter.architecture, *modules))
+    meter.run(f"import {', '.join(modules)}")
+
+
+def rules(script: Script, meter: Meter, is_portable: bool) -> Result:
+    places = {name: place for place, name in enumerate(SENSED)}
+    program = CompiledRules(script, places, None if is_portable else meter.architecture)
+    walk = np.cumsum(np.random.default_rng(0).normal(0, 0.2, (20, len(SENSED))), axis=0)
+    _import_firmware(meter, is_portable, program.firmware_module)
+    meter.load({"generated.py": program.source()})
+    meter.run(f"rows = [array('i', row) for row in {np.rint(65536 * np.sin(walk)).astype(int).tolist()}]")
+    ram_bytes = meter.ram_bytes("from generated import step")
+    meter.run(f"found = bytearray({len(script.labels)})\nstep(rows[0], found)")
+    predicted = Cost(program.frame_us, program.cost.ram_bytes)
+    return Result.of("", program.size, meter.time("time_pairs(step, rows, found)"), ram_bytes, predicted)
+
+
+def drawn(model: GaussianHmms | CodebookHmms, meter: Meter, is_portable: bool) -> Result:
+    """A sample only adds to the trail."""
+    model = for_architecture(model, None if is_portable else meter.architecture)
+    _import_firmware(meter, is_portable, model.firmware_module, "kinekit_fw.recognition.trail")
+    meter.load({"generated.py": model.source()})
+    ram_bytes = meter.ram_bytes("from generated import hmms")
+    meter.run(
+        "trail = kinekit_fw.recognition.trail.Trail(100, 256)\nrow = array('i', [0, 900, 0, 16000, 5000, 0, 700])"
+    )
+    meter.run("trail.step(row)")
+    timing = meter.time(f"time_calls(trail.step, [row] * {5 * _SAMPLES_PER_FRAME})")
+    return Result.of("", model.size, timing, ram_bytes, model.cost)
