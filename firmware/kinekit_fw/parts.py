@@ -4,13 +4,18 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-LINKED: dict[str, Any] = {}  # the linker fills it in, with names that leave out the package
+LINKED: dict[int, object] = {}  # by `key_of` their names. The linker fills it in
 
 
-def find(name: str) -> Any:
+def key_of(name: str) -> int:
+    """A module keeps each string in it for ever, but not a small integer."""
+    return int.from_bytes(name.encode(), "big") % 1_000_000_007
+
+
+def find(name: str) -> "Any":
     """`name` is "module.Class", or that of a function or a constant."""
-    if (key := name.split(".", 1)[1]) in LINKED:
-        return LINKED[key]
+    if key_of(name) in LINKED:
+        return LINKED[key_of(name)]
     module, member = name.rsplit(".", 1)
     return getattr(__import__(module, None, None, (member,)), member)
 

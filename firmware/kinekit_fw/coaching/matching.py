@@ -119,7 +119,7 @@ def _best_shift(windows: object, patterns: object, signal: int, phase: int, reac
 
 @micropython.viper
 def _try(search: ptr32, parts: object, tempo: int, phase: int, last: int, step: int) -> object:
-    """Keep the best of these phases, if it is the best so far. `parts` is the history, windows, patterns and weights."""
+    """Keep the best of these phases, if it is the best so far. `parts` is history, windows, patterns, weights."""
     if tempo < 0 or tempo >= search[_TEMPO_COUNT]:
         return None
     windows = parts[1]  # type: ignore[index]
@@ -166,7 +166,7 @@ class Matcher:
         self._history = array("H", bytearray(2 * _HISTORY * signal_count))
         self._search = array("i", [0, 0, 0, -1, len(weights), len(periods)] + periods)
         self._parts = self._history, self.windows, patterns, array("i", weights)
-        self._lost_sweeps = max(_SWEEP_WORK // len(weights), 1)
+        self._lost_sweeps = max(_SWEEP_WORK // max(len(weights), 1), 1)
         self._swept = 0
 
     def push(self, values: array[int]) -> None:

@@ -17,7 +17,8 @@ _HALF_CLOCK_US = const(5)
 class Bus:
     def __init__(self, settings: dict[str, Any]) -> None:
         self.channel = _UNKNOWN
-        self._settings = settings
+        self._number, self._frequency_hz = settings["id"], settings["frequency_hz"]
+        self._timeout_us = settings["timeout_us"]
         self._mux_address: int = settings["mux_address"]
         self._selection = bytearray(1)
         self._sda = Pin(settings["sda"])
@@ -55,5 +56,4 @@ class Bus:
         time.sleep_us(_HALF_CLOCK_US)
 
     def _open(self) -> None:
-        bus = self._settings
-        self.i2c = I2C(bus["id"], sda=self._sda, scl=self._scl, freq=bus["frequency_hz"], timeout=bus["timeout_us"])
+        self.i2c = I2C(self._number, sda=self._sda, scl=self._scl, freq=self._frequency_hz, timeout=self._timeout_us)

@@ -7,7 +7,7 @@ from micropython import const
 
 from kinekit_fw import protocol
 from kinekit_fw.drivers.bus import Bus
-from kinekit_fw.drivers.identities import FOREIGN, SENSOR_NAMES
+from kinekit_fw.drivers.identities import FOREIGN, is_named
 from kinekit_fw.parts import find
 
 TYPE_CHECKING = False
@@ -87,7 +87,7 @@ class Sensor:
         if not chip:
             self._enter(protocol.ABSENT, _RETRY_MS)
             return
-        if self.identity != known and self.identity not in SENSOR_NAMES:
+        if self.identity != known and not is_named(self.identity):
             print("warning: unknown sensor ID", hex(self.identity), "- treating it as an MPU-9250")
         self.chip = chip
         self.data_register = chip.DATA_REGISTER

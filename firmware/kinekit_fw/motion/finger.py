@@ -174,9 +174,13 @@ def _join(state: ptr32, flags: ptr8, first: ptr32, second: ptr32) -> object:
 
 
 @micropython.viper
-def _step(parts: object, frame: object, flags: object, dt_us: int) -> object:
-    _observe(parts[4], parts[0], frame, flags, dt_us, parts)  # type: ignore[index]
-    _join(parts[4], flags, parts[2], parts[3])  # type: ignore[index]
+def step_fingers(fingers: object, count: int, frame: object, flags: object, dt_us: int) -> object:
+    """`fingers` has each one's `parts`."""
+    for number in range(count):
+        parts = fingers[number]  # type: ignore[index]
+        state = parts[4]
+        _observe(state, parts[0], frame, flags, dt_us, parts)
+        _join(state, flags, parts[2], parts[3])
 
 
 class Finger:
@@ -186,7 +190,8 @@ class Finger:
         constants = sensors + limits + [settings["coupling_q8"], settings["lead_us"] * 4 // 125] + plane
         self.state = array("i", [0] * _SENSORS + constants + [0] * (_SIZE - _LAST_RATES))
         first, second = (array("i", [0] * size) for _ in range(2))
-        self._parts = (array("i", [0] * 19), step, first, second, self.state)
+        self.parts = (array("i", [0] * 19), step, first, second, self.state)
+        self._alone = (self.parts,)
 
     def step(self, frame: array[int], flags: bytearray, dt_us: int) -> None:
-        _step(self._parts, frame, flags, dt_us)
+        step_fingers(self._alone, 1, frame, flags, dt_us)

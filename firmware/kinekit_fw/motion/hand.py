@@ -6,7 +6,7 @@ import micropython
 from micropython import const
 
 from kinekit_fw.motion import gyro_offset
-from kinekit_fw.motion.finger import Finger
+from kinekit_fw.motion.finger import Finger, step_fingers
 from kinekit_fw.motion.mounting import IDENTITY, STRAIGHT, remount
 from kinekit_fw.motion.orientation import Orientation
 from kinekit_fw.parts import find
@@ -66,7 +66,7 @@ class Hand:
         self._sensors: list[object] = [len(names)]
         for name in names:
             self._sensors += [array("i", mountings.get(name, STRAIGHT)), gyro_offset.new_state()]
-        self._fingers = [
+        fingers = [
             Finger(
                 [names.index(finger + link) if finger + link in names else 0 for link in "12"],
                 planes.get(finger, IDENTITY),
@@ -76,7 +76,8 @@ class Hand:
             )
             for finger in settings["fingers"]
         ]
-        self._finger_states = [finger.state for finger in self._fingers]
+        self._fingers = [finger.parts for finger in fingers]
+        self._finger_states = [finger.state for finger in fingers]
         self._saturation: int = settings["saturation"]
         self._orientation = Orientation()
         self._flags = bytearray(len(names))
@@ -119,10 +120,7 @@ class Hand:
     def _advance(self, frame: array[int], dt_us: int) -> None:
         if self._flags[0]:
             self._orientation.step(frame, 1, dt_us)
-        number = 0
-        while number < len(self._fingers):
-            self._fingers[number].step(frame, self._flags, dt_us)
-            number += 1
+        step_fingers(self._fingers, len(self._fingers), frame, self._flags, dt_us)
 
     def _hold_still(self, frame: array[int]) -> None:
         """Without its sensor, the hand is taken to rest as it was last seen, so the fingers can go on."""

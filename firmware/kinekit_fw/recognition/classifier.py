@@ -9,6 +9,8 @@ from kinekit_fw.recognition import vote
 from kinekit_fw.recognition.bounds import likeness
 from kinekit_fw.rig import Rig
 
+_SHAPE_COUNT = len(protocol.SHAPES)
+
 
 class Classifier(Stage):
     """Its input has `features`, and a `step(sample)` that is true when it has renewed them."""
@@ -25,7 +27,7 @@ class Classifier(Stage):
         self._vote = vote.new_state(self._none + 1, settings["vote_samples"])
         self._likeness = 100
         self._since_index = self._confidence = 0
-        self._first_decision = len(protocol.SHAPES) if "glove" in rig.settings else 0
+        self._first_decision = _SHAPE_COUNT if "glove" in rig.settings else 0
         self.events = rig.events
         self._link = rig.link
         model.predict(self.input.features)  # a model that cannot run must fail while its version is still on trial

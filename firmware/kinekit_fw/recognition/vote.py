@@ -35,8 +35,7 @@ def cast(state: ptr32, label: int) -> bool:
     return True
 
 
-@micropython.viper
-def purity(state: ptr32) -> int:
+def purity(state: array[int]) -> int:
     """Per cent: the winner's share of the ballots since its first in the window. A clean change of label has all."""
     window = state[_WINDOW]
     since = window

@@ -12,6 +12,7 @@ from typing import Any
 from kinekit.board.compiler import compile_module
 from kinekit.board.linking.linker import link
 from kinekit.board.linking.modules import ROOT, file_name
+from kinekit.board.linking.stripping import names_used
 from kinekit.files import shipped, write_atomically
 
 FOLDER = "kinekit"  # on the board; main.py names it too
@@ -85,7 +86,7 @@ def make_bundle(
     modules = [_START, *imported, *(name.rpartition(".")[0] for name in parts)]
     files = dict(compile_module(*each, architecture) for each in sources.items())
     if is_linked and not architecture.startswith("sim-"):
-        files |= _linked_app(parts, imported, architecture)
+        files |= _linked_app(parts, imported, sources, architecture)
     else:
         files |= separate_modules(architecture, *modules)
     version = hashlib.sha256(repr((sorted(files.items()), settings)).encode()).hexdigest()[:12]
@@ -107,12 +108,15 @@ def separate_modules(architecture: str, *modules: str) -> dict[str, bytes]:
     return dict(link(name, architecture, apart=names) for name in sorted(names))
 
 
-def _linked_app(parts: tuple[str, ...], imported: list[str], architecture: str) -> dict[str, bytes]:
+def _linked_app(
+    parts: tuple[str, ...], imported: list[str], sources: Mapping[str, str], architecture: str
+) -> dict[str, bytes]:
     """What a model or a script imports has to stay a module. All the rest becomes part of `start`."""
     files = separate_modules(architecture, "kinekit_fw", *imported)
     apart = frozenset(map(_module_of, files))
     own = tuple(name for name in parts if file_name(name.rpartition(".")[0]))
-    return files | dict([link(_START, architecture, own, apart)])
+    used = frozenset().union(*map(names_used, [*sources.values(), *firmware_sources(*imported).values()]))
+    return files | dict([link(_START, architecture, apart, own, used)])
 
 
 def _module_of(file: str) -> str:

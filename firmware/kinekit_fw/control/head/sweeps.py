@@ -42,8 +42,7 @@ def new_state(steps: list[list[int]]) -> array[int]:
     return array("i", [0] * _COUNT + [len(steps)] + [value for step in steps for value in [0] + step])
 
 
-@micropython.viper
-def forget(state: ptr32) -> object:
+def forget(state: array[int]) -> None:
     for step in range(state[_COUNT]):
         state[_STEPS + _STEP_WORDS * step] = 0
     state[_STEP] = 0
@@ -54,20 +53,20 @@ def forget(state: ptr32) -> object:
 def update(state: ptr32, activity: ptr32, label: int, dt_us: int) -> bool:
     """True when the gesture is complete. The caller then calls `forget`."""
     axis = activity[int(AXIS)]
-    still = int(STILL)
-    bouncing = int(BOUNCING)
     current = state[_STEP]
     doing = -1
     for step in range(state[_COUNT]):
         at = _STEPS + _STEP_WORDS * step
         told = state[at + _TOLD]
-        named = label == state[at + _LABEL] and (told == int(BY_POSE) or (told == int(BY_LABEL) and axis != still))
+        named = label == state[at + _LABEL] and (told == int(BY_POSE) or (told == int(BY_LABEL) and axis != int(STILL)))
         is_next = step == current + 1 and state[at - _STEP_WORDS] >= _LEAST_US
-        if (told == axis or named) and axis != bouncing and (step == 0 or step == current or is_next):
+        if (told == axis or named) and axis != int(BOUNCING) and (step == 0 or step == current or is_next):
             doing = step
 
     if doing < 0:
-        loss = _MOST_US if axis == bouncing else dt_us * _PAUSE_WEAR >> 5 if axis == still else dt_us * _MOVEMENT_WEAR
+        loss = dt_us * _PAUSE_WEAR >> 5 if axis == int(STILL) else dt_us * _MOVEMENT_WEAR
+        if axis == int(BOUNCING):
+            loss = _MOST_US
         while loss > 0 and current >= 0:
             at = _STEPS + _STEP_WORDS * current
             state[at] -= loss

@@ -32,7 +32,7 @@ def with_names(text: str, name_of: Callable[[Symbol], str]) -> str:
 class Definition:
     node: ast.stmt
     text: str
-    plain_names: frozenset[str]  # of its locals and of built-ins, which a global that it uses must not have
+    plain_names: frozenset[str]  # such as its locals', which a global that it uses must not have
 
     @property
     def is_kernel(self) -> bool:
@@ -58,7 +58,7 @@ def definition(symbol: Symbol) -> Definition:
         value = node.value
         if isinstance(written, ast.AnnAssign) and ast.unparse(written.annotation) == "Final":
             value = ast.Constant(bytes(_evaluated(ast.unparse(value))))
-        elif all(isinstance(each, ast.BinOp | ast.UnaryOp) or _is_integer(each) for each in _expressions(value)):
+        elif _is_whole_number(value):
             value = ast.Constant(_evaluated(ast.unparse(value)))
         node = ast.Assign([ast.Name(mark(symbol), ast.Store())], value, lineno=written.lineno)
     return Definition(node, ast.unparse(ast.fix_missing_locations(node)), frozenset(resolver.plain_names))
@@ -100,11 +100,15 @@ def _evaluated(expression: str) -> Any:
     return names["result"]
 
 
-def _expressions(node: ast.AST) -> list[ast.expr]:
-    return [each for each in ast.walk(node) if isinstance(each, ast.expr)]
-
-
-def _is_integer(node: ast.AST) -> bool:
+def _is_whole_number(node: ast.expr) -> bool:
+    """Whatever the board."""
+    match node:
+        case ast.BinOp(left, _, right):
+            return _is_whole_number(left) and _is_whole_number(right)
+        case ast.UnaryOp(_, operand):
+            return _is_whole_number(operand)
+        case ast.Call(ast.Name("len"), [ast.Name(name)]):
+            return whole_text(symbols_in(name)[0]).startswith(f"{name} = (")
     return isinstance(node, ast.Constant) and type(node.value) is int
 
 
@@ -140,8 +144,10 @@ class _Resolver(ast.NodeTransformer):
 
     def visit(self, node: ast.AST) -> Any:
         if isinstance(node, ast.expr) and (symbol := self._symbol(node)):
-            constant = definition(symbol).constant if self._may_be_constant(symbol) else None
-            return ast.Constant(constant) if type(constant) is int else ast.Name(mark(symbol), ast.Load())
+            if self._may_be_constant(symbol) and type(constant := definition(symbol).constant) is int:
+                return ast.Constant(constant)
+            self.plain_names |= self._members
+            return ast.Name(mark(symbol), ast.Load())
         if isinstance(node, ast.Name):
             self.plain_names.add(node.id)
         if isinstance(node, _COMPREHENSIONS):
@@ -167,6 +173,7 @@ class _Resolver(ast.NodeTransformer):
             node.returns = None
             for parameter in parameters:
                 parameter.annotation = None
+        node.args.defaults = list(map(self.visit, node.args.defaults))  # they belong to the scope outside
         return self._within(node, {each.arg for each in parameters} | _bound_in(node.body))
 
     def visit_Global(self, node: ast.Global) -> Any:

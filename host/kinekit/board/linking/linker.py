@@ -11,19 +11,25 @@ from kinekit.board.linking import start_up
 from kinekit.board.linking.definitions import definition, import_of, in_order, mark, reach, symbols_in, with_names
 from kinekit.board.linking.kernels import thumb_code
 from kinekit.board.linking.modules import PACKAGE, Symbol, file_name, member, read_module
-from kinekit.board.linking.stripping import GLOBAL_NAMES, stripped
+from kinekit.board.linking.stripping import SHORT_NAMES, stripped
 from kinekit.board.mpy import with_first_functions
 from kinekit.board.thumb.kernel import opening
 from kinekit_codegen.thumb import ARCHITECTURES
+from kinekit_fw.parts import key_of
 
 _PARTS = Symbol(f"{PACKAGE}.parts", "LINKED")
 # A built-in is found only after a search of all the globals, unless it is made one of them.
 _BUSY_BUILT_INS = ("abs", "bool", "len", "max", "min")
+_MOST_PARAMETERS = 8
 
 
 @functools.lru_cache(maxsize=256)
 def link(
-    root: str, architecture: str, parts: tuple[str, ...] = (), apart: frozenset[str] = frozenset()
+    root: str,
+    architecture: str,
+    apart: frozenset[str] = frozenset(),
+    parts: tuple[str, ...] = (),
+    used_outside: frozenset[str] = frozenset(),
 ) -> tuple[str, bytes]:
     """`root` keeps its public names, and the firmware's `find` knows `parts`. The modules `apart` are imported."""
 
@@ -46,28 +52,50 @@ def link(
     lines += [texts[symbol] for symbol in defined if symbol not in (*kernels, start_up.SHED)]
     if start_up.SHED in texts:
         lines.append(start_up.shed_text(texts))
-    if found:  # in one string, since a module keeps every constant for ever, each in blocks of its own
-        keys = " ".join(name.removeprefix(f"{PACKAGE}.") for name in found)
-        lines.append(f"{mark(_PARTS)}.update(zip({keys!r}.split(), [{', '.join(map(mark, found.values()))}]))")
+    assert len(set(map(key_of, parts))) == len(parts)
+    lines += [f"{mark(_PARTS)}[{key_of(name)}] = {mark(symbol)}" for name, symbol in found.items()]
 
-    names = _names(texts, own)
-    if is_app := start_up.SHED in texts:
-        lasting = start_up.running(texts)
-        unseen = [each for each in defined if each not in own and not _shows_its_name(each, lasting)]
-        names |= zip(unseen, GLOBAL_NAMES, strict=False)
-    source = with_names("\n".join(lines) + "\n", names.__getitem__)
-    source = stripped(source) if is_app else source
+    source, names = "\n".join(lines) + "\n", _names(texts, own)
+    if start_up.SHED in texts:
+        spare = _spare_names(texts, names)
+        names |= _borrowed_names([each for each in defined if each not in own], texts, spare[_MOST_PARAMETERS:])
+        source = stripped(with_names(source, names.__getitem__), used_outside, spare[:_MOST_PARAMETERS])
+    else:
+        source = with_names(source, names.__getitem__)
+    source = _with_bare_tuples(source)
     name, content = compile_module(str(file_name(root)), source, architecture, has_lines=False)
     if kernels:
         content = with_first_functions(content, lambda table: [opening(table) + thumb_code(each) for each in kernels])
     return name, content
 
 
-def _shows_its_name(symbol: Symbol, lasting: Collection[Symbol]) -> bool:
-    """In the traceback or the profile of a running app."""
-    own = definition(symbol)
-    is_function = isinstance(own.node, ast.FunctionDef)
-    return isinstance(own.node, ast.ClassDef) or own.is_kernel or (is_function and symbol in lasting)
+def _spare_names(texts: Mapping[Symbol, str], names: Mapping[Symbol, str]) -> list[str]:
+    """Those that the app has anyway, for its methods, and that no variable has."""
+    definitions = [definition(symbol) for symbol, text in texts.items() if text]
+    taken = {*names.values(), *dir(builtins), *(name for each in definitions for name in each.plain_names)}
+    members = (member for each in definitions if isinstance(each.node, ast.ClassDef) for member in each.node.body)
+    methods = dict.fromkeys(member.name for member in members if isinstance(member, ast.FunctionDef))
+    return [name for name in methods if name.startswith("_") and name not in taken and not name.endswith("_")]
+
+
+def _borrowed_names(symbols: list[Symbol], texts: Mapping[Symbol, str], spare: list[str]) -> dict[Symbol, str]:
+    """For data, whose names never show, and for the functions that are gone once the app runs."""
+    lasting = start_up.running(texts)
+    data = [each for each in symbols if isinstance(definition(each).node, ast.Assign)]
+    functions = [each for each in symbols if isinstance(definition(each).node, ast.FunctionDef)]
+    passing = [each for each in functions if each not in lasting and not definition(each).is_kernel]
+    return dict([*zip(data, spare, strict=False), *zip(passing, SHORT_NAMES, strict=False)])
+
+
+def _with_bare_tuples(source: str) -> str:
+    """`ast.unparse` writes `a, b = (x, y)`, for which MicroPython would allocate a tuple."""
+    lines = source.splitlines()
+    for node in ast.walk(ast.parse(source)):
+        match node:
+            case ast.Assign([ast.Tuple() as targets], ast.Tuple(values)) if len(values) > 1:
+                sides = (", ".join(map(ast.unparse, side)) for side in (targets.elts, values))
+                lines[node.lineno - 1] = " " * node.col_offset + " = ".join(sides)
+    return "\n".join(lines) + "\n"
 
 
 def _names(texts: Mapping[Symbol, str], fixed: Collection[Symbol]) -> dict[Symbol, str]:

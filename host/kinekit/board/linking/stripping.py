@@ -1,32 +1,63 @@
-"""Gives short, shared names to what nothing outside a linked app can name. A board never frees a name.
+"""Takes out of a linked app the members that nothing uses, and gives short, shared names to what nothing outside it
+can name. A board never frees a name.
 
 Classes, methods and kernels keep theirs, for tracebacks and for the profiler.
 """
 
 import ast
+import functools
 import itertools
+from collections import Counter
 from collections.abc import Iterator, Mapping
 
 # Names share the slots of MicroPython's cache of look-ups, so with fewer an app would be slower.
-_SHORT_NAMES = [f"_{first}{second}" for first in "abcdefgh" for second in "01234567"]
-_PARAMETER_NAMES, GLOBAL_NAMES = _SHORT_NAMES[:8], _SHORT_NAMES[8:]
+SHORT_NAMES = [f"_{first}{second}" for first in "abc" for second in "01234567"]
+_COMMON_NAMES = 120
+_PUBLIC_CLASSES = ("Kit",)  # a user's script may do anything with these
 
 
-def stripped(source: str) -> str:
+@functools.lru_cache(maxsize=256)
+def names_used(source: str) -> set[str]:
+    """The attributes and the keyword arguments."""
+    nodes = list(ast.walk(ast.parse(source)))
+    attributes = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+    return attributes | {node.arg for node in nodes if isinstance(node, ast.keyword) and node.arg}
+
+
+def stripped(source: str, used_outside: frozenset[str], spare: list[str]) -> str:
+    """`used_outside` are the `names_used` by the app's other modules. Parameters take the `spare` names."""
     module = ast.parse(source)
     nodes = list(ast.walk(module))
-    _shorten_attributes(module, {node.attr for node in nodes if isinstance(node, ast.Attribute) and not _is_own(node)})
-    keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
+    attributes = [node for node in nodes if isinstance(node, ast.Attribute) and node.attr not in ("viper", "native")]
+    called = used_outside | {node.attr for node in attributes}
+    keywords = used_outside | {node.arg for node in nodes if isinstance(node, ast.keyword) and node.arg}
+    functions = [node for node in module.body if isinstance(node, ast.FunctionDef)]
     for node in module.body:
-        methods = node.body if isinstance(node, ast.ClassDef) else []
-        for function in (node, *methods):
-            if isinstance(function, ast.FunctionDef) and (function is node or function.name.startswith("_")):
-                _shorten_parameters(function, {"self", *keywords})
-    return ast.unparse(module) + "\n"
+        if isinstance(node, ast.ClassDef) and node.name not in _PUBLIC_CLASSES:
+            node.body = [each for each in node.body if not _is_dead(each, called)] or [ast.Pass()]
+            functions += [each for each in node.body if isinstance(each, ast.FunctionDef)]
+    for function in functions:
+        _rename_parameters(function, keywords | {"self"}, spare)
+    _shorten_attributes(module, used_outside | {node.attr for node in attributes if not _is_own(node)})
+    return _common_names(attributes) + ast.unparse(module) + "\n"
 
 
-def _shorten_parameters(function: ast.FunctionDef, kept: set[str | None]) -> None:
-    names = dict(zip((each.arg for each in function.args.args if each.arg not in kept), _PARAMETER_NAMES, strict=False))
+def _common_names(attributes: list[ast.Attribute]) -> str:
+    """A line that never runs. mpy-cross numbers names as it meets them, and the first 128 take one byte, not two."""
+    counts = Counter(node.attr for node in attributes)
+    return f"if not __name__: __name__.{'.'.join(name for name, _ in counts.most_common(_COMMON_NAMES))}\n"
+
+
+def _is_dead(member: ast.stmt, called: frozenset[str]) -> bool:
+    if isinstance(member, ast.Assign):
+        return all(ast.unparse(target) not in called for target in member.targets)
+    if not isinstance(member, ast.FunctionDef) or member.name.startswith("__"):
+        return False
+    return member.name not in called or ast.unparse(member.body[-1]) == "raise NotImplementedError"
+
+
+def _rename_parameters(function: ast.FunctionDef, kept: frozenset[str], spare: list[str]) -> None:
+    names = dict(zip((each.arg for each in function.args.args if each.arg not in kept), spare, strict=False))
     for node in itertools.chain(function.args.args, *map(ast.walk, function.body)):
         if isinstance(node, ast.arg):
             node.arg = names.get(node.arg, node.arg)
@@ -34,16 +65,16 @@ def _shorten_parameters(function: ast.FunctionDef, kept: set[str | None]) -> Non
             node.id = names.get(node.id, node.id)
 
 
-def _shorten_attributes(module: ast.Module, shared: set[str]) -> None:
+def _shorten_attributes(module: ast.Module, shared: frozenset[str]) -> None:
     """Those that are private, and are only ever reached through `self`."""
-    short_names = itertools.cycle(_SHORT_NAMES)
+    short_names = itertools.cycle(SHORT_NAMES)
     for family in _families({node.name: node for node in module.body if isinstance(node, ast.ClassDef)}):
         members = [each for node in family for each in node.body]
         kept = shared | {each.name for each in members if isinstance(each, ast.FunctionDef)}
         kept |= {ast.unparse(target) for each in members if isinstance(each, ast.Assign) for target in each.targets}
         uses = [each for node in family for each in ast.walk(node) if isinstance(each, ast.Attribute)]
         private = dict.fromkeys(each.attr for each in uses if each.attr.startswith("_") and each.attr not in kept)
-        names = dict(zip(list(private)[: len(_SHORT_NAMES)], short_names, strict=False))
+        names = dict(zip(list(private)[: len(SHORT_NAMES)], short_names, strict=False))
         for each in uses:
             each.attr = names.get(each.attr, each.attr)
 

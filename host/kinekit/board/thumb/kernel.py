@@ -1,7 +1,7 @@
 """A kernel's whole machine code: the way in from Python, the kernel, and a copy of all that it calls and reads."""
 
 from kinekit.board.thumb import runtime
-from kinekit.board.thumb.assembler import LR, Assembler
+from kinekit.board.thumb.assembler import LR, SP, Assembler
 from kinekit.board.thumb.emission import emit_kernel
 from kinekit.board.thumb.lowering import Scope, UnsupportedError, lower
 from kinekit.board.thumb.tree import Call, walk
@@ -9,8 +9,8 @@ from kinekit.board.thumb.tree import Call, walk
 # Words into MicroPython's function object, and into its module.
 _MODULE, _CONSTANTS = 1, 3
 _FARTHEST_WORD = 31  # that a load reaches
-_ARGUMENTS, _CALLERS_R8 = 4, 5  # registers
-_SAVED = 0b111 << 4  # one more than these, for the stack's alignment
+_ARGUMENTS, _CALLERS_R8, _OFFSET = 4, 5, 6  # registers
+_SAVED = 0b111 << 4
 
 
 def opening(table_number: int) -> bytes:
@@ -57,11 +57,7 @@ def _emit_entry(code: Assembler, name: str, scope: Scope) -> list[str]:
     code.move(1, 2)
     code.constant(2, len(kinds) << 17 | len(kinds) << 1)  # the least and the most
     code.call(runtime.CHECK_COUNT)
-    for number, kind in enumerate(kinds):
-        code.emit("ldri", 0, _ARGUMENTS, number)
-        if kind != "object":
-            code.call(runtime.UNBOX)
-        code.emit("str_sp", 0, number)
+    _emit_arguments(code, kinds)
     code.call(name)
 
     if result == "none":
@@ -74,6 +70,25 @@ def _emit_entry(code: Assembler, name: str, scope: Scope) -> list[str]:
     code.emit("add_sp", frame_words)
     code.emit("pop_pc", _SAVED)
     return [name, runtime.CHECK_COUNT, runtime.UNBOX, *[runtime.BOX] * (result != "none")]
+
+
+def _emit_arguments(code: Assembler, kinds: list[str]) -> None:
+    """From MicroPython's list of objects to the bottom of the frame."""
+    if len(kinds) > 2 and "object" not in kinds:  # a loop is shorter
+        code.constant(_OFFSET, 4 * len(kinds) - 4)
+        code.label(again := code.new_label())
+        code.emit("ldr", 0, _ARGUMENTS, _OFFSET)
+        code.call(runtime.UNBOX)
+        code.move(1, SP)
+        code.emit("str", 0, 1, _OFFSET)
+        code.emit("subi", _OFFSET, 4)
+        code.jump(again, "ge")
+        return
+    for number, kind in enumerate(kinds):
+        code.emit("ldri", 0, _ARGUMENTS, number)
+        if kind != "object":
+            code.call(runtime.UNBOX)
+        code.emit("str_sp", 0, number)
 
 
 def _emit_table(code: Assembler, label: str, content: bytes) -> None:
