@@ -69,7 +69,7 @@ class Loop:
         self.link = link
         self.period_ms = 0
         self.idle_ms = 0  # for whoever wants to know, and clears it
-        self.sample = array("i", [protocol.INDEX_MASK] + [0] * (source.sample_size - 1))  # the latest
+        self.sample = array("i", [-1] + [0] * (source.sample_size - 1))  # the latest
         self._sensor_states = array("i", [0] * 2 * len(source.sensors))
         self._status = array("i", [0] * 4)
         self.lost_samples = 0

@@ -70,7 +70,8 @@ class Outbox:
         if room < _PACKET_BYTES or not self._writable():
             return 0
         if self.length < _PACKET_BYTES:
-            self.put(_PADDING, _PACKET_BYTES - self.length)
+            _copy(self._ring, self._start + self.length, _PADDING, _PACKET_BYTES - self.length)
+            self.length = _PACKET_BYTES
         self._write(self._ring, self._start, _PACKET_BYTES)
         return _PACKET_BYTES
 

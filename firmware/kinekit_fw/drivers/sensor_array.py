@@ -29,12 +29,13 @@ class SensorArray(Source):
         self._data = bytearray(_READING_BYTES * len(sensors))
         view = memoryview(self._data)
         order = [
-            (sensor, sensor.bus, sensor.channel, view[n * _READING_BYTES : (n + 1) * _READING_BYTES], 1 << n)
-            for n, sensor in enumerate(sensors)
+            (each, each.bus, each.bus.select, each.channel, view[n * _READING_BYTES : (n + 1) * _READING_BYTES], 1 << n)
+            for n, each in enumerate(sensors)
         ]
         # The others are compared with the first, so it is read in their midst.
         middle = (len(order) - 1) // 4 * 2 + 1
         self._order = order[1:middle] + order[:1] + order[middle:]
+        self._count, self._shifts = len(sensors), sensors[0].shifts
         self._present = 0
         self._checked = 0
         self._index_runs = False  # from the first sample on
@@ -42,35 +43,43 @@ class SensorArray(Source):
         self._spare_us = self._period_us // 2
 
     def poll(self) -> int:
-        now_us = time.ticks_us()
-        dt_us = time.ticks_diff(now_us, self._polled_us)
-        periods = (dt_us + self._spare_us) // self._period_us
-        if not periods:
+        if not (periods := self._periods_passed()):
             return 0
-        self._spare_us = (dt_us + self._spare_us) % self._period_us
-        self._polled_us = now_us
-        self.dt_us = dt_us
-        self._checked = (self._checked + 1) % len(self.sensors)
+        self._checked = (self._checked + 1) % self._count
         self._present = self._read_all(self.sensors[self._checked])
-        if self._present or self._index_runs:
+        if self._present:
             self._index_runs = True
-            self.lost_samples += max(periods - 1, 0) if self._present else periods
-        return 1 if self._present else 0
+            if periods > 1:
+                self.lost_samples += periods - 1
+            return 1
+        if self._index_runs:
+            self.lost_samples += periods
+        return 0
 
     def load(self, frame: int, sample: array[int]) -> None:
-        unpack(self._data, 0, _READING_BYTES, len(self.sensors), sample, self.sensors[0].shifts)
+        unpack(self._data, 0, _READING_BYTES, self._count, sample, self._shifts)
         sample[-1] = self._present
+
+    def _periods_passed(self) -> int:
+        now_us = time.ticks_us()
+        dt_us = time.ticks_diff(now_us, self._polled_us)
+        due_us = dt_us + self._spare_us
+        if periods := due_us // self._period_us:
+            self._spare_us = due_us % self._period_us
+            self._polled_us = now_us
+            self.dt_us = dt_us
+        return periods
 
     @micropython.native
     def _read_all(self, checked: Sensor) -> int:
         """Only one sensor a frame is checked or brought back, so that the others stay on time."""
         present = 0
         running = protocol.RUNNING
-        for sensor, bus, channel, reading, bit in self._order:
+        for sensor, bus, select, channel, reading, bit in self._order:
             try:
                 if sensor.state == running:
                     if bus.channel != channel:
-                        bus.select(channel)
+                        select(channel)
                     bus.i2c.readfrom_mem_into(sensor.address, sensor.data_register, reading)
                     if sensor is not checked or sensor.chip.is_configured():
                         present |= bit

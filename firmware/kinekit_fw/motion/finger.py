@@ -56,6 +56,8 @@ def _observe(state: ptr32, seen: ptr32, frame: ptr32, flags: ptr8, dt_us: int, p
     # From a change of rate to acceleration across a link, Q20 g for each millimetre from its joint.
     per_change = (227_840 << 2) // dt_us if dt_us >= 500 else 0
     swung = 0
+    seen_array = parts[0]  # type: ignore[index]
+    step = parts[1]  # type: ignore[index]
     for link in range(3):  # the hand counts as link 0
         sensor = 0
         means = ptr32(uint(seen) + 48)
@@ -104,13 +106,13 @@ def _observe(state: ptr32, seen: ptr32, frame: ptr32, flags: ptr8, dt_us: int, p
         seen[18] = across >> 2
         x = seen[3] + 0x4000 | seen[4] + 0x4000 | seen[5] + 0x4000 | hand_x + 0x4000
         if (x | knuckle_y + 0x4000 | knuckle_z + 0x4000 | size >> 1 | seen[1] >> 3) >> 15:
-            _limit(parts[0])  # type: ignore[index]
+            _limit(seen_array)
 
         filter_array = parts[1 + link]  # type: ignore[index]
         filter_state = ptr32(filter_array)
         if (flags[0] | flags[sensor]) & _UNSURE:
             filter_state[1] = 0
-        parts[1](filter_array, parts[0], dt_us)  # type: ignore[index]
+        step(filter_array, seen_array, dt_us)
         x = filter_state[0]
         # An angle that nothing has confirmed stays continuous, for it may have begun anywhere.
         if (x < _LOWEST_ANGLE or x >= _LOWEST_ANGLE + _TURN) and (

@@ -12,24 +12,21 @@ _FULL_SCALE = const(1 << 18)
 @micropython.viper
 def remount(mounting: ptr32, frame: ptr32, at: int, saturation: int) -> bool:
     """Take off the six offsets, and turn by the Q12 matrix that follows them. True if the gyroscope saturated."""
-    saturated = False
+    x = frame[at + 3]
+    y = frame[at + 4]
+    z = frame[at + 5]
+    saturated = x > saturation or y > saturation or z > saturation
+    saturated = saturated or 0 - x > saturation or 0 - y > saturation or 0 - z > saturation
     for part in range(0, 6, 3):
-        x = frame[at + part]
-        y = frame[at + part + 1]
-        z = frame[at + part + 2]
-        if part and (x > saturation or y > saturation or z > saturation):
-            saturated = True
-        if part and (0 - x > saturation or 0 - y > saturation or 0 - z > saturation):
-            saturated = True
-        x -= mounting[part]
-        y -= mounting[part + 1]
-        z -= mounting[part + 2]
+        values = ptr32(uint(frame) + 4 * (at + part))
+        x = values[0] - mounting[part]
+        y = values[1] - mounting[part + 1]
+        z = values[2] - mounting[part + 2]
+        row = ptr32(uint(mounting) + 24)
         for axis in range(3):
-            row = 6 + 3 * axis
-            value = mounting[row] * x + mounting[row + 1] * y + mounting[row + 2] * z + 0x800 >> 12
-            if value > _FULL_SCALE:
-                value = _FULL_SCALE
-            elif value < 0 - _FULL_SCALE:
-                value = 0 - _FULL_SCALE
-            frame[at + part + axis] = value
+            value = row[0] * x + row[1] * y + row[2] * z + 0x800 >> 12
+            if value + _FULL_SCALE >> 19:
+                value = _FULL_SCALE if value > 0 else 0 - _FULL_SCALE
+            values[axis] = value
+            row = ptr32(uint(row) + 12)
     return saturated

@@ -13,16 +13,16 @@ class Tracking(Stage):
     def __init__(self, rig: Rig) -> None:
         glove, calibration = rig.settings["glove"], load_calibration("glove", rig.calibration_file)
         self._hand = Hand(glove, calibration)
+        self._track = self._hand.step
         self._sensors = rig.source
         self._calibrated = array("i", (all(name in calibration.get("sensors", ()) for name in glove["sensors"]),))
         self._link = rig.link
-        rig.signals["pose"] = self._hand.pose
+        self._pose = rig.signals["pose"] = self._hand.pose
 
     def step(self, sample: array[int]) -> bool:
-        hand = self._hand
-        hand.step(sample, sample[-1], self._sensors.dt_us)
+        self._track(sample, sample[-1], self._sensors.dt_us)
         if self._link.topics & protocol.POSES:
-            self._link.send(protocol.POSE, hand.pose, len(hand.pose))
+            self._link.send(protocol.POSE, self._pose, len(self._pose))
         return True
 
     def report(self) -> None:

@@ -1,13 +1,15 @@
 """Whole passes of an app's sample loop."""
 
 import dataclasses
+import json
 import tempfile
 from typing import Any
 
 from kinekit.apps.assembly import bundle_app, without_commands
 from kinekit.bench.meter import Meter
 from kinekit.bench.result import Result
-from kinekit.board.bundle import FOLDER
+from kinekit.board.bundle import FOLDER, modules_in
+from kinekit.board.linking.linker import link
 from kinekit.errors import KinekitError
 from kinekit.methods.coach.board import Patterns
 from kinekit.methods.recipe import Recipe
@@ -49,11 +51,14 @@ def head_frame(with_controller: bool, meter: Meter) -> Result:
 
 
 def drawn_frame(meter: Meter) -> Result:
+    """Its RAM is what the recogniser adds to the app: orientation, spotter and model."""
     sensor = SensorSettings(calibrate_gyro=False)
     project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="head", sensor=sensor))
     lesson = Wearer(0).perform([(name, 20) for name in SHAPES])
     model = trained("hmm", lesson, project)
-    ram_bytes = _start(meter, project, model)
+    ram_bytes = _spotter_bytes(meter, project, model)
+    meter.reset()
+    _start(meter, project, model)
     meter.run("from kinekit_model import hmms")
     meter.board.feel(Wearer(0).perform([("still", 0.5), ("circle", 2), ("still", 1)]).motion(), feed_rate_hz(project))
     meter.run("for _ in range(8): loop.run_once(); time.sleep_ms(100)")
@@ -114,6 +119,17 @@ def glove_frame(meter: Meter) -> Result:
 def trained(kind: str, lesson: Recording, project: Project) -> Any:
     method, recipe = method_for(kind), Recipe(kind)
     return method.train(method.examples([Session("", lesson)], recipe, project), recipe, project, Workers()).model
+
+
+def _spotter_bytes(meter: Meter, project: Project, model: StoredModel) -> int:
+    bundle = bundle_app(without_commands(project), recogniser_of(model, project))
+    meter.load_bundle(bundle)
+    meter.load_compiled(dict([link("kinekit_fw.recognition.spotter", meter.architecture, modules_in(bundle.files))]))
+    settings = json.loads(bundle.files["settings.json"])["model"]
+    meter.run(
+        f"class rig: settings, rate_hz, events = {{'model': {settings}}}, {project.settings.sensor.rate_hz}, None"
+    )
+    return meter.ram_bytes("from kinekit_fw.recognition.spotter import Spotter\nspotter = Spotter(rig)")
 
 
 def _start(meter: Meter, project: Project, model: StoredModel | None, commands: bool = False) -> int:

@@ -4,7 +4,7 @@ import ast
 import functools
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -104,7 +104,7 @@ def separate_modules(architecture: str, *modules: str) -> dict[str, bytes]:
     sources = firmware_sources(*modules)
     if architecture.startswith("sim-"):
         return dict(compile_module(*each, architecture) for each in sources.items())
-    names = frozenset(map(_module_of, sources))
+    names = modules_in(sources)
     return dict(link(name, architecture, apart=names) for name in sorted(names))
 
 
@@ -113,14 +113,13 @@ def _linked_app(
 ) -> dict[str, bytes]:
     """What a model or a script imports has to stay a module. All the rest becomes part of `start`."""
     files = separate_modules(architecture, "kinekit_fw", *imported)
-    apart = frozenset(map(_module_of, files))
     own = tuple(name for name in parts if file_name(name.rpartition(".")[0]))
     used = frozenset().union(*map(names_used, [*sources.values(), *firmware_sources(*imported).values()]))
-    return files | dict([link(_START, architecture, apart, own, used)])
+    return files | dict([link(_START, architecture, modules_in(files), own, used)])
 
 
-def _module_of(file: str) -> str:
-    return file.rpartition(".")[0].removesuffix("/__init__").replace("/", ".")
+def modules_in(files: Iterable[str]) -> frozenset[str]:
+    return frozenset(file.rpartition(".")[0].removesuffix("/__init__").replace("/", ".") for file in files)
 
 
 def _parts_in(value: Any) -> Iterator[str]:
