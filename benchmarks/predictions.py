@@ -55,7 +55,7 @@ def _jobs() -> Iterator[tuple[Any, ...]]:
                 yield "the same, unrolled", partial(_classifier, model, rows, _AMPLE_BYTES), (True,)
     for shape in (made_up(3, 12, 7, templates=3), made_up(2, 9, 7, states=5)):
         yield "judging a movement", partial(_judging, shape), (False, True)
-    lesson = kinekit.Wearer(1).perform([(name, 16) for name in list(SHAPES)[4:]])
+    lesson = kinekit.Wearer(0).perform([(name, 16) for name in list(SHAPES)[:7]])
     yield "a frame of learned rules", partial(rules, trained("rules", lesson, project).script), (False, True)
     for kind in ("hmm", "hmm-codebook"):
         yield f"a sample of {kind}", partial(drawn, trained(kind, lesson, project).program), (False, True)
