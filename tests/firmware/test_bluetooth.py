@@ -287,10 +287,10 @@ def test_a_board_with_no_model_yet_is_deployed_for_recording(board, tmp_path):
 @pytest.mark.parametrize("preset", ["media", "slides", "switch", "menu", "pointer"])
 @pytest.mark.parametrize("board_name", ["esp32", "esp32-s3", "esp32-c3"])
 def test_each_preset_fits_and_has_only_what_it_uses(project, preset, board_name):
-    files = kinekit.build(with_tables(edited(project, '"media"', f'"{preset}"'), board_name, "[bluetooth]")).files
-    assert "kinekit_fw/radio/keyboard.mpy" in files
+    files = kinekit.build(with_tables(edited(project, '"media"', f'"{preset}"'), board_name, "[bluetooth]")).firmware
+    assert "kinekit_fw/radio/keyboard.py" in files
     assert not [name for name in files if any(word in name for word in ("usb", "wifi", "slime", "battery"))]
 
 
 def test_a_wired_app_has_no_radio_code(project):
-    assert not [name for name in kinekit.build(project).files if "radio" in name or "power" in name]
+    assert not [name for name in kinekit.build(project).firmware if "radio" in name or "power" in name]

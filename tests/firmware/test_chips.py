@@ -361,8 +361,8 @@ def test_a_deployed_app_streams_and_names_its_chip(board, wrist, caplog):
 
 @pytest.mark.parametrize("chip", CHIPS)
 def test_a_bundle_holds_only_the_drivers_that_it_uses(wrist, chip):
-    files = bundle_of(with_sensor(wrist, chip=chip, address=CHIPS[chip].addresses[0]), None).files
-    held = {name for name in (*MODELS, "resampler") if f"kinekit_fw/drivers/{name}.mpy" in files}
+    files = bundle_of(with_sensor(wrist, chip=chip, address=CHIPS[chip].addresses[0]), None).firmware
+    held = {name for name in (*MODELS, "resampler") if f"kinekit_fw/drivers/{name}.py" in files}
     assert held == {"mpu": {"mpu"}, "auto": {*MODELS, "resampler"}}.get(chip, {chip, "resampler"})
 
 

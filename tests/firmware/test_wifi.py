@@ -211,5 +211,5 @@ def test_mistakes_are_named(project, board_name, tables, cause):
 @pytest.mark.parametrize("board_name", ["esp32", "esp32-s3", "esp32-c3", "pico-w", "pico2-w"])
 def test_each_app_fits_beside_its_radio(project, glove_project, board_name):
     for each, tables in ((project, '[opentrack]\nserver = "192.0.2.1"'), (project, SLIME), (glove_project, SLIME)):
-        files = kinekit.build(with_tables(each, board_name, tables)).files
+        files = kinekit.build(with_tables(each, board_name, tables)).firmware
         assert not [name for name in files if "peripheral" in name or "bonds" in name]

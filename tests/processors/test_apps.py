@@ -14,6 +14,7 @@ import kinekit_fw
 from apps import APPS, RELEASED_MODELS, STORED, make_app, stored_app
 from benchmarks.peers_on_air import Computer, SlimeServer
 from boards import with_tables
+from kinekit.apps.footprint import NAME_TABLE_BYTES, names_in
 from kinekit.board.bundle import FOLDER
 from kinekit.board.compiler import compile_module
 from kinekit.board.frames import encode
@@ -35,8 +36,13 @@ RELEASED = [
     *((path.name, None) for path in sorted(STORED.iterdir())),
     *((PROJECTS.get(path.stem, "head"), path.name) for path in sorted(RELEASED_MODELS.iterdir())),
 ]
+# A table of names is twice the last, and the stand-ins' own names would decide when it is due. So one is made first.
 MEASURE = f"""
 import gc, qemu
+for number in range(9999):
+    used = gc.mem_alloc()
+    hasattr(gc, 'n' + str(number))
+    if gc.mem_alloc() - used > 7000: break
 gc.collect()
 used = gc.mem_alloc()
 from kinekit_fw import start
@@ -151,6 +157,7 @@ def test_an_apps_memory_is_as_predicted(on, tmp_path, name, board_name):
         bench.load_bundle(bundle)
         bench.run(MEASURE)
         data_bytes, code_bytes = bench.evaluate("(gc.collect(), gc.mem_alloc() - used, qemu.code_bytes())[1:]")
+    data_bytes += NAME_TABLE_BYTES * len(names_in(bundle))
     assert bundle.footprint.data_bytes == pytest.approx(data_bytes, rel=0.07)
     assert bundle.footprint.code_bytes == pytest.approx(code_bytes, rel=0.005)
 

@@ -12,7 +12,8 @@ _BASE_BYTES = 21_700  # names, modules, and the link's and the loop's buffers
 _BYTES_PER_FUNCTION = 35
 _BYTES_PER_SETTINGS_BYTE = 5
 _BYTES_PER_SENSOR = 400
-_RESERVE_BYTES = 8000  # for the garbage of starting, and for gaps in the heap
+NAME_TABLE_BYTES = 8  # for each: 7 in tables that are seldom full, but MicroPython has some names already
+_RESERVE_BYTES = 14_000  # for the code and the garbage of starting, and for gaps in the heap
 
 
 def footprint_of(bundle: Bundle, project: Project, recogniser: Recogniser | None) -> Footprint:
@@ -28,6 +29,10 @@ def footprint_of(bundle: Bundle, project: Project, recogniser: Recogniser | None
         data_bytes += max(recogniser.program.cost.ram_bytes - on_pico.native_bytes - on_pico.constant_bytes, 0)
         data_bytes += recogniser.buffer_bytes
     return Footprint(data_bytes, sum(module.native_bytes for module in modules.values()))
+
+
+def names_in(bundle: Bundle) -> set[bytes]:
+    return {name for file, mpy in bundle.files.items() if file.endswith(".mpy") for name in contents_of(mpy).names}
 
 
 def shortage(footprint: Footprint, project: Project) -> str | None:

@@ -59,7 +59,8 @@ class Scope:
                 pairs = zip(node.args, self.parameter_kinds(callee), strict=True)
                 pointers += [argument for argument, kind in pairs if kind.startswith("ptr")]
         others = {node.id for node in ast.walk(kernel) if isinstance(node, ast.Name) and node not in pointers}
-        return ["ptr" if kind == "object" and local not in others else kind for local, kind in kinds.items()]
+        buffers = set(map(_name, pointers)) - others
+        return ["ptr" if kind == "object" and local in buffers else kind for local, kind in kinds.items()]
 
     def result_kind(self, name: str) -> str:
         """A kernel that says `object` has no result."""
