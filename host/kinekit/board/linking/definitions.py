@@ -1,10 +1,9 @@
 """A definition of the firmware, cut loose from its module: constants are numbers, and other globals are symbols."""
 
 import ast
-import copy
 import functools
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +19,7 @@ def mark(symbol: Symbol) -> str:
     return f"«{symbol.module}:{symbol.name}»"
 
 
+@functools.lru_cache(maxsize=2048)
 def symbols_in(text: str) -> list[Symbol]:
     return [Symbol(*match) for match in dict.fromkeys(_MARK.findall(text))]
 
@@ -51,7 +51,7 @@ def definition(symbol: Symbol) -> Definition:
     """A `Final` array is a table for kernels to read. It is worked out here, and becomes bytes."""
     written = read_module(symbol.module).statements[symbol.name]
     resolver = _Resolver(symbol.module)
-    node = resolver.visit(copy.deepcopy(written))
+    node = resolver.visit(written)  # in place, for this is its only reader
     if isinstance(node, ast.FunctionDef | ast.ClassDef):
         node.name = mark(symbol)
     else:
@@ -74,11 +74,13 @@ def in_order(symbols: Iterable[Symbol]) -> list[Symbol]:
     return sorted(symbols, key=place)
 
 
-def reach(roots: Iterable[Symbol], text_of: Callable[[Symbol], str]) -> list[Symbol]:
-    found = list(dict.fromkeys(roots))
-    for symbol in found:  # which grows
-        found += [each for each in symbols_in(text_of(symbol)) if each not in found]
-    return found
+def reach(roots: Sequence[Symbol], text_of: Callable[[Symbol], str]) -> list[Symbol]:
+    found, pending = dict.fromkeys(roots), list(roots)
+    while pending:
+        new = [each for each in symbols_in(text_of(pending.pop())) if each not in found]
+        found |= dict.fromkeys(new)
+        pending += new
+    return list(found)
 
 
 def whole_text(symbol: Symbol) -> str:

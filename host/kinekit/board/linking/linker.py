@@ -3,6 +3,7 @@
 import ast
 import builtins
 import functools
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 
@@ -21,6 +22,7 @@ _PARTS = Symbol(f"{PACKAGE}.parts", "LINKED")
 # A built-in is found only after a search of all the globals, unless it is made one of them.
 _BUSY_BUILT_INS = ("abs", "bool", "len", "max", "min")
 _MOST_PARAMETERS = 8
+_UNPACKING = re.compile(r"^( *[^\s=]+(?:, [^\s=]+)+ = )(\(.*\))$", re.MULTILINE)
 
 
 @functools.lru_cache(maxsize=256)
@@ -89,13 +91,12 @@ def _borrowed_names(symbols: list[Symbol], texts: Mapping[Symbol, str], spare: l
 
 def _with_bare_tuples(source: str) -> str:
     """`ast.unparse` writes `a, b = (x, y)`, for which MicroPython would allocate a tuple."""
-    lines = source.splitlines()
-    for node in ast.walk(ast.parse(source)):
-        match node:
-            case ast.Assign([ast.Tuple() as targets], ast.Tuple(values)) if len(values) > 1:
-                sides = (", ".join(map(ast.unparse, side)) for side in (targets.elts, values))
-                lines[node.lineno - 1] = " " * node.col_offset + " = ".join(sides)
-    return "\n".join(lines) + "\n"
+
+    def bare(line: re.Match[str]) -> str:
+        value = ast.parse(line[2], mode="eval").body
+        return line[1] + line[2][1:-1] if isinstance(value, ast.Tuple) else line[0]
+
+    return _UNPACKING.sub(bare, source)
 
 
 def _names(texts: Mapping[Symbol, str], fixed: Collection[Symbol]) -> dict[Symbol, str]:

@@ -1,7 +1,8 @@
 """What an app needs only in order to start: constructors, and all that nothing else can reach."""
 
 import ast
-from collections.abc import Iterator, Mapping
+import functools
+from collections.abc import Mapping
 
 from kinekit.board.linking.definitions import definition, mark, reach, symbols_in
 from kinekit.board.linking.modules import PACKAGE, Symbol
@@ -15,8 +16,8 @@ def running(texts: Mapping[Symbol, str]) -> list[Symbol]:
     """The globals that can still be named. Any method may be called, and so may a closure, a kernel, and a function
     that is used as a value. Any other function that the settings name is taken to make a part, and no more."""
     defined = [symbol for symbol, text in texts.items() if text]
-    lasting = [ast.unparse(node) for symbol in defined for node in _inner_functions(symbol)]
-    values = {name for symbol in defined for name in _values_in(definition(symbol).node)}
+    lasting = list(map(_inner_functions, defined))
+    values = set().union(*map(_values_in, defined))
     for symbol in defined:
         is_function = isinstance(definition(symbol).node, ast.FunctionDef)
         if definition(symbol).is_kernel or (is_function and mark(symbol) in values):
@@ -43,12 +44,17 @@ def _start_up_methods(symbol: Symbol) -> list[ast.FunctionDef]:
     return [each for each in members if isinstance(each, ast.FunctionDef) and each.name in names]
 
 
-def _values_in(code: ast.AST) -> set[str]:
+@functools.cache
+def _values_in(symbol: Symbol) -> set[str]:
     """The names that it reads other than to call them."""
-    called = {node.func for node in ast.walk(code) if isinstance(node, ast.Call)}
-    return {node.id for node in ast.walk(code) if isinstance(node, ast.Name) and node not in called}
+    nodes = list(ast.walk(definition(symbol).node))
+    called = {node.func for node in nodes if isinstance(node, ast.Call)}
+    return {node.id for node in nodes if isinstance(node, ast.Name) and node not in called}
 
 
-def _inner_functions(symbol: Symbol) -> Iterator[ast.AST]:
+@functools.cache
+def _inner_functions(symbol: Symbol) -> str:
+    """The text of its methods and closures, apart from those of start-up."""
     passing = [node := definition(symbol).node, *_start_up_methods(symbol)]
-    return (each for each in ast.walk(node) if isinstance(each, ast.FunctionDef | ast.Lambda) and each not in passing)
+    functions = (each for each in ast.walk(node) if isinstance(each, ast.FunctionDef | ast.Lambda))
+    return "\n".join(ast.unparse(each) for each in functions if each not in passing)

@@ -30,14 +30,14 @@ def stripped(source: str, used_outside: frozenset[str], spare: list[str]) -> str
     nodes = list(ast.walk(module))
     attributes = [node for node in nodes if isinstance(node, ast.Attribute) and node.attr not in ("viper", "native")]
     called = used_outside | {node.attr for node in attributes}
-    keywords = used_outside | {node.arg for node in nodes if isinstance(node, ast.keyword) and node.arg}
+    keywords = used_outside | {"self"} | {node.arg for node in nodes if isinstance(node, ast.keyword) and node.arg}
     functions = [node for node in module.body if isinstance(node, ast.FunctionDef)]
     for node in module.body:
         if isinstance(node, ast.ClassDef) and node.name not in _PUBLIC_CLASSES:
             node.body = [each for each in node.body if not _is_dead(each, called)] or [ast.Pass()]
             functions += [each for each in node.body if isinstance(each, ast.FunctionDef)]
     for function in functions:
-        _rename_parameters(function, keywords | {"self"}, spare)
+        _rename_parameters(function, keywords, spare)
     _shorten_attributes(module, used_outside | {node.attr for node in attributes if not _is_own(node)})
     return _common_names(attributes) + ast.unparse(module) + "\n"
 
@@ -58,7 +58,7 @@ def _is_dead(member: ast.stmt, called: frozenset[str]) -> bool:
 
 def _rename_parameters(function: ast.FunctionDef, kept: frozenset[str], spare: list[str]) -> None:
     names = dict(zip((each.arg for each in function.args.args if each.arg not in kept), spare, strict=False))
-    for node in itertools.chain(function.args.args, *map(ast.walk, function.body)):
+    for node in itertools.chain(function.args.args, *map(ast.walk, function.body)) if names else ():
         if isinstance(node, ast.arg):
             node.arg = names.get(node.arg, node.arg)
         elif isinstance(node, ast.Name):
