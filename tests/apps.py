@@ -76,7 +76,7 @@ def _trained(name):
     folder = Path(_SCRATCH.name, name)
     if preset == "head" and recipe:
         shutil.copytree(_trained("head"), folder, ignore=shutil.ignore_patterns("kinekit.toml"))
-    project = kinekit.init(preset, folder)
+    project = kinekit.init(preset, folder, "esp32")  # a model for a Pico may be too slow for the others
     if "by hand" in name:
         project.model_path.write_text(_HAND_WRITTEN)
     if recipe:

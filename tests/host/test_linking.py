@@ -25,7 +25,7 @@ def linked(monkeypatch):
         def noting(name, source, *rest, **options):
             return compile_module(name, sources.setdefault(name, source), *rest, **options)
 
-        linker.link.cache_clear()
+        linker.link_app.cache_clear()
         monkeypatch.setattr(linker, "compile_module", noting)
         kinekit.build(project)
         return sources["kinekit_fw/start.py"]

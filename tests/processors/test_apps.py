@@ -203,3 +203,13 @@ def test_these_apps_leave_no_kernel_out(on, tmp_path, monkeypatch):
     }
     assert len(every) > 80
     assert " ".join(sorted(every - set(called))) == ""
+
+
+@pytest.mark.parametrize("board_name", ["esp32", "pico"])
+def test_a_script_may_import_firmware_that_the_app_uses_too(on, tmp_path, board_name):
+    project = with_tables(make_app("head", board_name, tmp_path / "app"), board_name, '[script]\nfile = "own.py"')
+    source = (
+        "import kinekit_fw.imu\ndef setup(kit):\n    from kinekit_fw.motion.fixed import root\n    assert root(81) == 9"
+    )
+    (project.folder / "own.py").write_text(source)
+    assert_equal_to_the_virtual_board(on, project)

@@ -1,34 +1,40 @@
 """Does a whole app fit a board's memory? It is worked out from the compiled files."""
 
+import json
+import re
+
 from kinekit.apps.recogniser import Recogniser
 from kinekit.apps.sources import driver_bytes
 from kinekit.board.bundle import Bundle, Footprint
 from kinekit.board.compiler import compile_module
 from kinekit.board.mpy import contents_of
 from kinekit.project import Project
+from kinekit_codegen.program import Deployable
 
 # Fitted to apps on 32-bit MicroPython, and checked on others by `make test-boards`.
-_BASE_BYTES = 21_700  # names, modules, and the link's and the loop's buffers
-_BYTES_PER_FUNCTION = 35
-_BYTES_PER_SETTINGS_BYTE = 5
-_BYTES_PER_SENSOR = 400
+_BASE_BYTES = 9300  # the link's and the loop's buffers, and the objects that every app has
+_BYTES_PER_FUNCTION = 46  # on average, for start-up's are freed
+_BYTES_PER_MODULE = 356
+_BYTES_PER_DESCRIBED_BYTE = 10  # the description is kept, and tells of parts that have objects of their own
+_BYTES_PER_MODEL_SETTINGS_BYTE = 6
+_BYTES_PER_SENSOR = 150
 NAME_TABLE_BYTES = 8  # for each: 7 in tables that are seldom full, but MicroPython has some names already
 _RESERVE_BYTES = 14_000  # for the code and the garbage of starting, and for gaps in the heap
 
 
 def footprint_of(bundle: Bundle, project: Project, recogniser: Recogniser | None) -> Footprint:
     """The bundle is for a real processor."""
-    modules = {name: contents_of(content) for name, content in bundle.files.items() if name.endswith(".mpy")}
-    data_bytes = _BASE_BYTES + _BYTES_PER_SETTINGS_BYTE * len(bundle.files["settings.json"])
+    modules = [contents_of(content) for name, content in bundle.files.items() if name.endswith(".mpy")]
+    settings = bundle.files["settings.json"]
+    data_bytes = _BASE_BYTES + _BYTES_PER_DESCRIBED_BYTE * settings.rindex(b',"source":')
+    data_bytes += _BYTES_PER_MODEL_SETTINGS_BYTE * len(json.dumps(json.loads(settings)["model"], separators=(",", ":")))
     data_bytes += _BYTES_PER_SENSOR * len(project.settings.sensor_places) + driver_bytes(project)
-    for module in modules.values():
-        data_bytes += module.bytecode_bytes + module.constant_bytes + _BYTES_PER_FUNCTION * module.function_count
+    data_bytes += sum(len(name) + NAME_TABLE_BYTES for name in names_in(bundle))
+    for module in modules:
+        data_bytes += _BYTES_PER_MODULE + module.constant_bytes + _BYTES_PER_FUNCTION * module.function_count
     if recogniser:
-        # A program's cost is for a Pico, and has its tables and its code in it besides its buffers.
-        on_pico = contents_of(compile_module("kinekit_model.py", recogniser.program.source(), "armv6m")[1])
-        data_bytes += max(recogniser.program.cost.ram_bytes - on_pico.native_bytes - on_pico.constant_bytes, 0)
-        data_bytes += recogniser.buffer_bytes
-    return Footprint(data_bytes, sum(module.native_bytes for module in modules.values()))
+        data_bytes += _program_buffer_bytes(recogniser.program) + recogniser.buffer_bytes
+    return Footprint(data_bytes, sum(module.native_bytes for module in modules))
 
 
 def names_in(bundle: Bundle) -> set[bytes]:
@@ -50,3 +56,12 @@ def shortage(footprint: Footprint, project: Project) -> str | None:
     ):
         return f"{needed:,} bytes of memory, and there are {left:,}" + " beside the radios' own" * bool(radio_bytes)
     return None
+
+
+def _program_buffer_bytes(program: Deployable) -> int:
+    """Its cost is for a Pico, and has its tables and its code in it too. Where the code is large, its error could hide
+    the buffers that it plainly declares."""
+    source = program.source()
+    on_pico = contents_of(compile_module("kinekit_model.py", source, "armv6m")[1])
+    declared_bytes = sum(map(int, re.findall(r"^\w+ = bytearray\((\d+)\)$", source, re.MULTILINE)))
+    return max(program.cost.ram_bytes - on_pico.native_bytes - on_pico.constant_bytes, declared_bytes)

@@ -7,9 +7,10 @@ from typing import Any
 
 from kinekit.apps.assembly import bundle_app, without_commands
 from kinekit.bench.meter import Meter
+from kinekit.bench.motion import load_rows
 from kinekit.bench.result import Result
 from kinekit.board.bundle import FOLDER, modules_in
-from kinekit.board.linking.linker import link
+from kinekit.board.linking.linker import link_module
 from kinekit.errors import KinekitError
 from kinekit.methods.coach.board import Patterns
 from kinekit.methods.recipe import Recipe
@@ -78,7 +79,7 @@ def reps_frame(is_whole: bool, meter: Meter) -> Result:
     motion = Wearer(0).perform([("nod", 3)]).motion()
     what = f"{len(model.script.rules)} rules of 8 exercises"
     if not is_whole:
-        meter.run(f"rows = [array('i', [0] + row) for row in {sensor.counts(motion[100:124]).tolist()}]")
+        load_rows(meter, "rows", [[0, *row] for row in sensor.counts(motion[100:124]).tolist()])
         meter.run("step = loop.stages[-1].step\nfor row in rows[:4]: step(row)")
         return Result.of("reps", f"a sample's orientation and {what}", meter.time("time_calls(step, rows)"), ram_bytes)
     meter.board.feel(motion, feed_rate_hz(project))
@@ -124,7 +125,9 @@ def trained(kind: str, lesson: Recording, project: Project) -> Any:
 def _spotter_bytes(meter: Meter, project: Project, model: StoredModel) -> int:
     bundle = bundle_app(without_commands(project), recogniser_of(model, project))
     meter.load_bundle(bundle)
-    meter.load_compiled(dict([link("kinekit_fw.recognition.spotter", meter.architecture, modules_in(bundle.files))]))
+    meter.load_compiled(
+        dict([link_module("kinekit_fw.recognition.spotter", meter.architecture, modules_in(bundle.files))])
+    )
     settings = json.loads(bundle.files["settings.json"])["model"]
     meter.run(
         f"class rig: settings, rate_hz, events = {{'model': {settings}}}, {project.settings.sensor.rate_hz}, None"

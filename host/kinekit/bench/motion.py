@@ -25,10 +25,16 @@ def moving_frames() -> list[list[int]]:
     return np.column_stack([np.arange(_STEPS), *counts]).tolist()
 
 
+def load_rows(meter: Stopwatch, name: str, rows: list[list[int]]) -> None:
+    """As a list of arrays. They go by file, since the emulated Pico takes seconds to compile so many numbers."""
+    path, row_bytes = meter.put("rows.bin", np.array(rows, "<i4").tobytes()), 4 * len(rows[0])
+    meter.run(f"with open({path!r}, 'rb') as f: {name} = [array('i', f.read({row_bytes})) for _ in range({len(rows)})]")
+
+
 def orientation(meter: Stopwatch) -> Result:
     meter.load_compiled(separate_modules(meter.architecture, "kinekit_fw.motion.orientation"))
     ram_bytes = meter.ram_bytes("from kinekit_fw.motion.orientation import Orientation\nfilter = Orientation()")
-    meter.run(f"frames = [array('i', row) for row in {moving_frames()}]")
+    load_rows(meter, "frames", moving_frames())
     meter.run("filter.step(frames[0], 1, 0)")
     return Result.of("orientation", "one 6-axis step", meter.time("time_steps(filter.step, frames, 1)"), ram_bytes)
 
@@ -52,7 +58,8 @@ def finger(case: str, method: str) -> Callable[[Stopwatch], Result]:
             f"from kinekit_fw.motion.finger import Finger\nimport {module} as method\n"
             f"finger = Finger([1, 2], {plane}, {settings!r}, method.step, method.STATE_SIZE)"
         )
-        meter.run(f"frames = [array('i', row) for row in {moving_frames()}]\nflags = bytearray([5, 5, 5])")
+        load_rows(meter, "frames", moving_frames())
+        meter.run("flags = bytearray([5, 5, 5])")
         meter.run("for _ in range(20): finger.step(frames[0], flags, 10_000)")
         timing = meter.time("time_steps(finger.step, frames, flags)")
         return Result.of(case, f"one step of a finger with two sensors, `{method}`", timing, ram_bytes)

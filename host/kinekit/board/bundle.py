@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from kinekit.board.compiler import compile_module
-from kinekit.board.linking.linker import link
+from kinekit.board.linking.linker import START, link_app, link_module
 from kinekit.board.linking.modules import ROOT, file_name
 from kinekit.board.linking.stripping import names_used
 from kinekit.files import shipped, write_atomically
@@ -20,7 +20,6 @@ STATE_FILE = f"{FOLDER}/state.json"
 
 # These come last in settings.json, and the board frees them once it has started. It keeps the rest, to tell a host.
 _PRIVATE_KEYS = ("source", "stages", "outputs", "drivers", "chips", "i2c", "motion", "filter", "swing_rules", "model")
-_START = "kinekit_fw.start"
 
 
 class Part(str):
@@ -82,8 +81,8 @@ def make_bundle(
 ) -> Bundle:
     """With the firmware that the settings name, and that it and `sources` import. A linked app can start only once."""
     parts = tuple(dict.fromkeys(_parts_in(settings)))
-    imported = [module for source in sources.values() for module in _imports(source)]
-    modules = [_START, *imported, *(name.rpartition(".")[0] for name in parts)]
+    imported = [module for source in sources.values() for module in _imports(source, even_late=True)]
+    modules = [START, *imported, *(name.rpartition(".")[0] for name in parts)]
     files = dict(compile_module(*each, architecture) for each in sources.items())
     if is_linked and not architecture.startswith("sim-"):
         files |= _linked_app(parts, imported, sources, architecture)
@@ -105,7 +104,7 @@ def separate_modules(architecture: str, *modules: str) -> dict[str, bytes]:
     if architecture.startswith("sim-"):
         return dict(compile_module(*each, architecture) for each in sources.items())
     names = modules_in(sources)
-    return dict(link(name, architecture, apart=names) for name in sorted(names))
+    return dict(link_module(name, architecture, names) for name in sorted(names))
 
 
 def _linked_app(
@@ -115,7 +114,7 @@ def _linked_app(
     files = separate_modules(architecture, "kinekit_fw", *imported)
     own = tuple(name for name in parts if file_name(name.rpartition(".")[0]))
     used = frozenset().union(*map(names_used, [*sources.values(), *firmware_sources(*imported).values()]))
-    return files | dict([link(_START, architecture, modules_in(files), own, used)])
+    return files | dict([link_app(own, architecture, modules_in(files), used)])
 
 
 def modules_in(files: Iterable[str]) -> frozenset[str]:
@@ -131,10 +130,10 @@ def _parts_in(value: Any) -> Iterator[str]:
 
 
 @functools.lru_cache(maxsize=256)
-def _imports(source: str) -> list[str]:
-    """What may be modules among all that it imports when it is loaded."""
+def _imports(source: str, even_late: bool = False) -> list[str]:
+    """What may be modules among all that it imports when it is loaded, or `even_late`, within a function."""
     modules = []
-    for node in ast.parse(source).body:
+    for node in ast.walk(ast.parse(source)) if even_late else ast.parse(source).body:
         if isinstance(node, ast.ImportFrom) and node.module:
             modules += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
         elif isinstance(node, ast.Import):

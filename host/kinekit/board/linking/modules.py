@@ -4,7 +4,6 @@ import ast
 import functools
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 import kinekit_fw
 
@@ -12,7 +11,8 @@ PACKAGE = kinekit_fw.__name__
 ROOT = Path(kinekit_fw.__file__).parents[1]
 
 
-class Symbol(NamedTuple):
+@dataclass(frozen=True)
+class Symbol:
     """Without a name, it is the module itself. That may be one of MicroPython's."""
 
     module: str

@@ -34,7 +34,7 @@ def shed_text(texts: Mapping[Symbol, str]) -> str:
     return (
         f"def {mark(SHED)}():\n    global {names}\n    del {', '.join([*methods, names])}\n"
         # A table never shrinks, and what has been deleted still lengthens every search of it.
-        "    table = globals()\n    rest = list(table.items())\n    table.clear()\n    table.update(rest)"
+        "    left_over = list(globals().items())\n    globals().clear()\n    globals().update(left_over)"
     )
 
 

@@ -95,9 +95,11 @@ Node = Value | Test | Statement
 Body = list[tuple[Statement, int]]
 
 _N = TypeVar("_N", bound=Node)
-_BRANCHES = {
-    **dict.fromkeys((Operation, Comparison), ("left", "right")),
-    **dict.fromkeys((Assignment, Return), ("value",)),
+_BRANCHES: dict[type, tuple[str, ...]] = {
+    Operation: ("left", "right"),
+    Comparison: ("left", "right"),
+    Assignment: ("value",),
+    Return: ("value",),
     Load: ("address",),
     Call: ("in_registers", "on_stack"),
     Choice: ("test", "if_true", "if_false"),
