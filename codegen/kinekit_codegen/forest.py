@@ -39,8 +39,8 @@ class IntegerForest:
 
     @property
     def _comparisons(self) -> float:
-        """In a typical call."""
-        return len(self._trees) * sum(self._depths) / len(self._depths)
+        """In a typical call. Shallow leaves are reached more often, though not as much as if each split were even."""
+        return len(self._trees) * float(np.average(self._depths, weights=0.5 ** (np.array(self._depths) / 2)))
 
     def _packed(self, tree: int, node: int) -> tuple[int, ...]:
         shares = [*self._shares[tree][node].tolist(), 0]
@@ -76,7 +76,7 @@ class UnrolledForest(IntegerForest):
     def cost(self) -> Cost:
         leaves = ((t, n) for t, tree in enumerate(self._trees) for n, node in enumerate(tree) if isinstance(node, Leaf))
         additions = sum(sum(map(bool, self._packed(*leaf))) for leaf in leaves)
-        time_us = 6.6 + 0.11 * self._comparisons + 0.065 * len(self._trees) * additions / len(self._depths)
+        time_us = 6.6 + 0.112 * self._comparisons + 0.065 * len(self._trees) * additions / len(self._depths)
         return Cost(
             round(time_us + 0.2 * self._class_count),
             220 + 39 * self._split_count + 17 * additions + 29 * self._class_count,
@@ -131,8 +131,8 @@ class CompactForest(IntegerForest):
 
     @property
     def cost(self) -> Cost:
-        time_us = 10.1 + (0.39 + 0.06 * self._is_wide) * self._comparisons + 0.2 * self._class_count
-        time_us += len(self._trees) * (0.5 + 0.083 * len(self._words))
+        time_us = 10.1 + (0.408 + 0.06 * self._is_wide) * self._comparisons + 0.2 * self._class_count
+        time_us += len(self._trees) * (0.54 + 0.08 * len(self._words))
         tables = 2 * len(self._halves) + 4 * len(self._roots) + 4 * len(self._rows) * len(self._words)
         return Cost(round(time_us), 610 + 68 * self._class_count + tables)
 

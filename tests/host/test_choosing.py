@@ -56,7 +56,7 @@ def test_auto_is_not_scored_on_the_folds_that_chose_it(data, project, model):
 
 def test_auto_trains_a_model_that_fits(data, project):
     training = kinekit.train([data / "p0", data / "p1"], Recipe("auto", "motion", labels=["nod", "still"]), project)
-    assert training.model.program.cost.time_us <= project.profile.budget.time_us
+    assert training.model.program_for(project.profile).cost.time_us <= project.profile.budget.time_us
     assert training.accuracy is None  # two people leave nobody to score on
 
 

@@ -20,7 +20,7 @@ class ThumbLinear(IntegerLinear):
     @staticmethod
     def cost_of(row_count: int, feature_count: int, class_count: int, pairwise: bool = False) -> Cost:
         cycles = 960 + 16 * feature_count + 10 * class_count + row_count * (8 + 14 * pairwise + 14 * feature_count)
-        return Cost.of_cycles(cycles, 235 + 40 * pairwise + 4 * row_count * (feature_count + 1))
+        return Cost.of_cycles(cycles, 250 + 50 * pairwise + 4 * row_count * (feature_count + 1))
 
     def source(self) -> str:
         count, classes = self._weights.shape[1], self._model.class_count

@@ -61,7 +61,7 @@ def without_commands(project: Project) -> Project:
 def model_sources(project: Project, recogniser: Recogniser | None, architecture: str) -> dict[str, str]:
     if not recogniser:
         return {}
-    require_fit(recogniser.program, project.profile, project.settings.board)
+    require_fit(recogniser.program, project.profile, project.settings.board, recogniser.ram_allowance)
     return {"kinekit_model.py": recogniser.source_for(architecture)}
 
 

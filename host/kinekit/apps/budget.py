@@ -23,13 +23,14 @@ def fits(profile: Profile, cost: Cost) -> bool:
     return cost.time_us <= profile.budget.time_us and cost.ram_bytes <= profile.budget.ram_bytes
 
 
-def require_fit(program: Deployable, profile: Profile, board: str) -> None:
-    if fits(profile, program.cost):
-        return
+def require_fit(program: Deployable, profile: Profile, board: str, ram_allowance: float = 1) -> None:
+    ram_bytes = round(ram_allowance * profile.budget.ram_bytes)
     cost = cost_on(profile, program.cost)
+    if cost.time_us <= profile.budget.time_us and cost.ram_bytes <= ram_bytes:
+        return
     raise DataError(
         f"The model does not fit {board}. With {program.size} it needs {cost.ram_bytes:,} bytes and "
-        f"{cost.time_us:,} µs a sample; the budget is {profile.budget.ram_bytes:,} bytes and "
+        f"{cost.time_us:,} µs a sample; the budget is {ram_bytes:,} bytes and "
         f"{profile.budget.time_us:,} µs. Train with `--board {board}`, choose a smaller `--model`, "
         "use fewer labels or rules, or raise [budget] in a profile of your own."
     )

@@ -39,6 +39,7 @@ class Recogniser:
     busiest_us: int = 0  # on a Pico, for the slowest sample
     smaller: Deployable | None = None  # a slower program with the same answers, for where memory is short
     portable: Deployable | None = None  # the same in viper, for where `program` is Thumb and cannot run
+    ram_allowance: float = 1  # times the board's budget; the whole app must still fit its memory
     buffer_bytes: int = 0  # that its stage holds, beyond the program's cost
     tables: tuple[str, ...] = ()  # of kinekit.toml, which only this kind of recogniser reads
 

@@ -73,7 +73,7 @@ def drawn_frame(meter: Meter) -> Result:
 def reps_frame(is_whole: bool, meter: Meter) -> Result:
     sensor = SensorSettings(calibrate_gyro=False)
     project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="reps", sensor=sensor))
-    lesson = Wearer(0).perform([(name, 16) for name in list(SHAPES)[:8]])
+    lesson = Wearer(0).perform([(name, 16) for name in SHAPES if name not in ("wave", "tick")])
     model = trained("rules", lesson, project)
     ram_bytes = _start(meter, project, model)
     motion = Wearer(0).perform([("nod", 3)]).motion()

@@ -12,6 +12,7 @@ from kinekit_codegen.gdl.compiler import CompiledRules
 
 SENSED = [f"{part}.{axis}" for part in ("gravity", "rate") for axis in "xyz"]
 _SENSOR_WORDS = 6
+_RAM_ALLOWANCE = 1.6  # rules cannot be thinned to a budget as a classifier can, and each exercise takes some 12 KB
 
 
 def _sensors(model: RulesModel) -> list[str]:
@@ -46,5 +47,6 @@ def recogniser(model: RulesModel, project: Project, layout: Layout) -> Recognise
             "target": settings.reps.target,
         },
         feedback=part("outputs.feedback.confirm_repetitions"),
+        ram_allowance=_RAM_ALLOWANCE,
         tables=("reps",),
     )
