@@ -18,7 +18,7 @@ _LEAF = 0x8000
 _DEEPEST_NESTING = 40
 
 
-class _IntegerForest:
+class IntegerForest:
     def __init__(self, model: Forest) -> None:
         self._trees = model.trees
         self._class_count = model.class_count
@@ -39,8 +39,8 @@ class _IntegerForest:
 
     @property
     def _comparisons(self) -> float:
-        """In a typical call."""
-        return len(self._trees) * sum(self._depths) / len(self._depths)
+        """In a typical call. Shallow leaves are reached more often, though not as much as if each split were even."""
+        return len(self._trees) * float(np.average(self._depths, weights=0.5 ** (np.array(self._depths) / 2)))
 
     def _packed(self, tree: int, node: int) -> tuple[int, ...]:
         shares = [*self._shares[tree][node].tolist(), 0]
@@ -56,7 +56,7 @@ class _IntegerForest:
     def predict(self, features: Integers) -> Integers:
         scores = np.zeros((len(features), self._class_count), dtype=np.int64)
         for tree, shares in zip(self._trees, self._shares, strict=True):
-            splits = [(n.feature, _threshold(n), n.right) if isinstance(n, Split) else (-1, 0, 0) for n in tree]
+            splits = [(n.feature, whole_threshold(n), n.right) if isinstance(n, Split) else (-1, 0, 0) for n in tree]
             tested, thresholds, rights = np.array(splits).T
             nodes = np.zeros(len(features), dtype=np.int64)
             walking = np.arange(len(features))
@@ -67,7 +67,7 @@ class _IntegerForest:
         return scores.argmax(axis=1)
 
 
-class UnrolledForest(_IntegerForest):
+class UnrolledForest(IntegerForest):
     @property
     def can_compile(self) -> bool:
         return max(self._depths) <= _DEEPEST_NESTING
@@ -76,8 +76,11 @@ class UnrolledForest(_IntegerForest):
     def cost(self) -> Cost:
         leaves = ((t, n) for t, tree in enumerate(self._trees) for n, node in enumerate(tree) if isinstance(node, Leaf))
         additions = sum(sum(map(bool, self._packed(*leaf))) for leaf in leaves)
-        time_us = 21 + 0.15 * self._comparisons + 0.1 * len(self._trees) * additions / len(self._depths)
-        return Cost(round(time_us + 0.2 * self._class_count), 450 + 34 * self._split_count + 17 * additions)
+        time_us = 6.6 + 0.112 * self._comparisons + 0.065 * len(self._trees) * additions / len(self._depths)
+        return Cost(
+            round(time_us + 0.2 * self._class_count),
+            220 + 39 * self._split_count + 17 * additions + 29 * self._class_count,
+        )
 
     def source(self) -> str:
         walk = "\n".join(line for tree in range(len(self._trees)) for line in self._lines(tree, 0))
@@ -89,19 +92,19 @@ class UnrolledForest(_IntegerForest):
             additions = [f"sums{word} += {value}" for word, value in enumerate(self._packed(tree, position)) if value]
             yield from additions or ["pass"]
         else:
-            yield f"if features[{node.feature}] <= {_threshold(node)}:"
+            yield f"if features[{node.feature}] <= {whole_threshold(node)}:"
             yield indent(1, *self._lines(tree, position + 1))
             yield "else:"
             yield indent(1, *self._lines(tree, node.right))
 
 
-class CompactForest(_IntegerForest):
+class CompactForest(IntegerForest):
     """Half words in preorder. A split is its feature, the bytes to its right child, and its threshold. The first two
     share a half word if they fit, and a threshold takes two if it must. A leaf is 0x8000 plus its row of shares."""
 
     def __init__(self, model: Forest) -> None:
         super().__init__(model)
-        thresholds = [_threshold(node) for tree in model.trees for node in tree if isinstance(node, Split)] or [0]
+        thresholds = [whole_threshold(node) for tree in model.trees for node in tree if isinstance(node, Split)] or [0]
         self._lowest = min(thresholds)
         self._is_wide = max(thresholds) - self._lowest > 0xFFFF
         self._feature_bits = (model.feature_count - 1).bit_length()
@@ -122,44 +125,52 @@ class CompactForest(_IntegerForest):
             raise ValueError("a tree has too many nodes for 16-bit tables")
 
     def _encode(self, split: Split, jump_bytes: int) -> list[int]:
-        high, low = divmod(_threshold(split) - self._lowest, 0x10000)
+        high, low = divmod(whole_threshold(split) - self._lowest, 0x10000)
         head = [jump_bytes << self._feature_bits | split.feature] if self._is_packed else [split.feature, jump_bytes]
         return [*head, low, high][: self._split_length]
 
     @property
     def cost(self) -> Cost:
-        time_us = 22 + (0.46 + 0.08 * self._is_wide) * self._comparisons + 0.2 * self._class_count
-        time_us += len(self._trees) * (0.5 + 0.12 * len(self._words))
+        time_us = 10.1 + (0.408 + 0.06 * self._is_wide) * self._comparisons + 0.2 * self._class_count
+        time_us += len(self._trees) * (0.54 + 0.08 * len(self._words))
         tables = 2 * len(self._halves) + 4 * len(self._roots) + 4 * len(self._rows) * len(self._words)
-        return Cost(round(time_us), 800 + 50 * self._class_count + tables)
+        return Cost(round(time_us), 610 + 68 * self._class_count + tables)
 
     def source(self) -> str:
-        feature, jump, low = "node[0]", "node[1]", 2
+        feature, jump, low = "head", "node[1]", 2
         if self._is_packed:
-            feature, jump, low = f"node[0] & {(1 << self._feature_bits) - 1}", f"(node[0] >> {self._feature_bits})", 1
+            feature, jump, low = f"head & {(1 << self._feature_bits) - 1}", f"(head >> {self._feature_bits})", 1
         threshold = f"(node[{low + 1}] << 16 | node[{low}])" if self._is_wide else f"node[{low}]"
-        additions = (f"sums{word} += row[{word}]" for word in self._words)
-        # The first two locals live in registers.
-        start = "node = ptr16(_NODES)\nfirst = uint(node)\nroots = ptr32(_ROOTS)\nshares = ptr32(_SHARES)\n"
+        additions = (f"sums{word} = row[{word}] + sums{word}" for word in self._words)
+        shares_at = 4 * len(self._roots)
+        nodes_at = shares_at + 4 * len(self._rows) * len(self._words)
+        start = """\
+head = 0  # this and `node`, which arrives pointing at the features, live in registers
+features = ptr32(node)
+roots = ptr32(_TABLE)
+"""
         walk = f"""\
 for tree in range({len(self._roots)}):
-    node = ptr16(first + roots[tree])
-    while node[0] < {_LEAF}:
-        if features[{feature}] > {threshold} + {self._lowest}:
+    node = ptr16(uint(roots) + roots[tree])
+    head = node[0]
+    while not head >> 15:
+        threshold = {threshold} + {self._lowest}
+        if features[{feature}] > threshold:
             node = ptr16(uint(node) + {jump})
         else:
             node = ptr16(uint(node) + {2 * self._split_length})
-    row = ptr32(uint(shares) + (node[0] - {_LEAF}) * {4 * len(self._words)})
+        head = node[0]
+    row = ptr32(uint(roots) + ((head - {_LEAF}) * {4 * len(self._words)} + {shares_at}))
 {indent(1, *additions)}"""
+        words = np.concatenate([np.add(self._roots, nodes_at), np.ravel(list(self._rows))]).astype("<i4")
         tables = [
-            table("_ROOTS", self._roots, "<i4"),
-            table("_NODES", self._halves, "<u2"),
-            table("_SHARES", list(self._rows), "<i4"),
+            "# Where each tree begins, the leaves' shares, and the nodes: one table, since a global is slow to find.",
+            table("_TABLE", np.concatenate([words.view("<u2"), self._halves]), "<u2"),
         ]
-        return module(f"{self.size}, as a table", tables, "features: ptr32", start + self._body(walk))
+        return module(f"{self.size}, as a table", tables, "node: ptr16", start + self._body(walk))
 
 
-def _threshold(split: Split) -> int:
+def whole_threshold(split: Split) -> int:
     return min(max(math.floor(split.threshold), -_LARGEST_THRESHOLD), _LARGEST_THRESHOLD)
 
 

@@ -9,11 +9,6 @@ from kinekit_codegen.program import INPUT_LIMIT, Cost, Integers, first_maximum, 
 _WEIGHT_BITS = 20
 
 
-def linear_cost(row_count: int, feature_count: int, class_count: int) -> Cost:
-    time_us = 31 + row_count * (1.0 + 1.04 * feature_count)
-    return Cost(round(time_us), 870 + 4 * row_count * (feature_count + 2) + 4 * class_count)
-
-
 class IntegerLinear:
     """An input has 20 bits and so has a weight, so each product is made in two halves."""
 
@@ -32,30 +27,44 @@ class IntegerLinear:
     def size(self) -> str:
         return f"{self._weights.size} weights"
 
+    @staticmethod
+    def cost_of(row_count: int, feature_count: int, class_count: int, pairwise: bool = False) -> Cost:
+        time_us = 11.5 + 0.64 * feature_count * (1 + row_count) + 1.5 * class_count + 1.35 * row_count * pairwise
+        return Cost(
+            round(time_us), 960 + 350 * pairwise + 4 * (row_count * (feature_count + 2) + feature_count + class_count)
+        )
+
     @property
     def cost(self) -> Cost:
-        return linear_cost(len(self._weights), self._weights.shape[1], self._model.class_count)
+        return self.cost_of(len(self._weights), self._weights.shape[1], self._model.class_count, self._model.pairwise)
 
     def source(self) -> str:
         (rows, count), classes = self._weights.shape, self._model.class_count
         votes = f"votes = ptr32(uint(scores) + {4 * rows})\n{pair_vote(classes, 'scores[pair] > 0')}"
         body = f"""\
-row = ptr32(_ROWS)
+total = 0  # this and `row`, which arrives pointing at the features, live in registers
 scores = ptr32(_SCORES)
+inputs = ptr32(uint(scores) + {4 * (rows + classes)})
+for at in range({count}):
+    total = row[at]
+    inputs[at] = {-INPUT_LIMIT} if total < {-INPUT_LIMIT} else {INPUT_LIMIT} if total > {INPUT_LIMIT} else total
+row = ptr32(_ROWS)
 for score in range({rows}):
-    total = row[{count}]
+    total = row[0]
     for at in range({count}):
-        value = features[at]
-        value = {-INPUT_LIMIT} if value < {-INPUT_LIMIT} else {INPUT_LIMIT} if value > {INPUT_LIMIT} else value
-        total += (value >> 10) * row[at] + ((value & 1023) * row[at] >> 10) >> {self._shift}
+        row = ptr32(uint(row) + 4)
+        weight = row[0]
+        value = inputs[at]
+        low = (value & 1023) * weight >> 10
+        total = ((value >> 10) * weight + low >> {self._shift}) + total
     scores[score] = total
-    row = ptr32(uint(row) + {4 * (count + 1)})
+    row = ptr32(uint(row) + 4)
 {votes if self._model.pairwise else first_maximum("scores", classes)}"""
         constants = [
-            table("_ROWS", np.column_stack([self._weights, self._intercepts]), "<i4"),
-            f"_SCORES = bytearray({4 * (rows + classes)})",
+            table("_ROWS", np.column_stack([self._intercepts, self._weights]), "<i4"),
+            f"_SCORES = bytearray({4 * (rows + classes + count)})",
         ]
-        return module(f"a linear classifier with {self.size}", constants, "features: ptr32", body)
+        return module(f"a linear classifier with {self.size}", constants, "row: ptr32", body)
 
     def predict(self, features: Integers) -> Integers:
         return in_batches(self._predict_batch, features, self._weights.size)

@@ -7,16 +7,12 @@ import numpy as np
 
 from kinekit_codegen import grid
 from kinekit_codegen.models import Neighbours
-from kinekit_codegen.program import Cost, Integers, first_maximum, in_batches, indent, module, table
+from kinekit_codegen.program import LARGEST_WORD, Cost, Integers, first_maximum, in_batches, indent, module, table
 
 
-def neighbours_cost(point_count: int, feature_count: int, class_count: int, k: int = 5) -> Cost:
-    # Among points in no order, about k (1 + ln(n / k)) are for a while among the nearest.
-    insertions = k * (1 + math.log(max(point_count / k, 1)))
-    time_us = 48 + 0.75 * feature_count + 0.5 * class_count + insertions * (0.5 + 0.3 * k)
-    time_us += point_count * (0.7 + grid.dot_product_us(feature_count))
-    code_bytes = 1600 + grid.dot_product_bytes(feature_count) + 8 * k + 4 * class_count
-    return Cost(round(time_us), code_bytes + point_count * 2 * (feature_count + 3))
+def insertion_count(point_count: int, k: int) -> float:
+    """How many of so many points in no order are for a while among the nearest."""
+    return k * (1 + math.log(max(point_count / k, 1)))
 
 
 class IntegerNeighbours:
@@ -37,9 +33,16 @@ class IntegerNeighbours:
     def size(self) -> str:
         return f"{len(self._points)} points"
 
+    @staticmethod
+    def cost_of(point_count: int, feature_count: int, class_count: int, k: int = 5) -> Cost:
+        time_us = 15 + 1.9 * feature_count + 1.45 * class_count + 0.345 * k * insertion_count(point_count, k)
+        time_us += point_count * (0.52 + grid.dot_product_us(feature_count))
+        code_bytes = 1540 + grid.dot_product_bytes(feature_count) + 8 * k + 4 * class_count
+        return Cost(round(time_us), code_bytes + point_count * 2 * (feature_count + 3))
+
     @property
     def cost(self) -> Cost:
-        return neighbours_cost(len(self._points), self._points.shape[1], self._class_count, self._k)
+        return self.cost_of(len(self._points), self._points.shape[1], self._class_count, self._k)
 
     def source(self) -> str:
         (rows, count), k = self._points.shape, self._k
@@ -55,13 +58,14 @@ features = ptr32(row)
 {self._grid.reading()}
 {grid.loading(count)}
 nearest = ptr32(_NEAREST)  # k distances in order, their classes, then the votes
-farthest = 0
+farthest = {LARGEST_WORD // 2}
+farthest += farthest  # beyond every point; so large a literal would be an object
 row = ptr16(_ROWS)
 found = 0
-remaining = {rows}
-while remaining:
+end = uint(row) + {2 * rows * (count + 3)}
+while uint(row) ^ end:
 {indent(1, grid.squared_distance(count))}
-    if dot < farthest or found < {k}:
+    if dot < farthest:
         if found < {k}:
             found += 1
         at = found - 1
@@ -71,9 +75,9 @@ while remaining:
             at -= 1
         nearest[at] = dot
         nearest[{k} + at] = row[{count + 2}]
-        farthest = nearest[found - 1]
+        if found == {k}:
+            farthest = nearest[{k - 1}]
     row = ptr16(uint(row) + {2 * (count + 3)})
-    remaining -= 1
 votes = ptr32(uint(nearest) + {8 * k})
 for label in range({self._class_count}):
     votes[label] = 0

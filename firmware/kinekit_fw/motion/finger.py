@@ -56,6 +56,8 @@ def _observe(state: ptr32, seen: ptr32, frame: ptr32, flags: ptr8, dt_us: int, p
     # From a change of rate to acceleration across a link, Q20 g for each millimetre from its joint.
     per_change = (227_840 << 2) // dt_us if dt_us >= 500 else 0
     swung = 0
+    seen_array = parts[0]  # type: ignore[index]
+    step = parts[1]  # type: ignore[index]
     for link in range(3):  # the hand counts as link 0
         sensor = 0
         means = ptr32(uint(seen) + 48)
@@ -104,13 +106,13 @@ def _observe(state: ptr32, seen: ptr32, frame: ptr32, flags: ptr8, dt_us: int, p
         seen[18] = across >> 2
         x = seen[3] + 0x4000 | seen[4] + 0x4000 | seen[5] + 0x4000 | hand_x + 0x4000
         if (x | knuckle_y + 0x4000 | knuckle_z + 0x4000 | size >> 1 | seen[1] >> 3) >> 15:
-            _limit(parts[0])  # type: ignore[index]
+            _limit(seen_array)
 
         filter_array = parts[1 + link]  # type: ignore[index]
         filter_state = ptr32(filter_array)
         if (flags[0] | flags[sensor]) & _UNSURE:
             filter_state[1] = 0
-        parts[1](filter_array, parts[0], dt_us)  # type: ignore[index]
+        step(filter_array, seen_array, dt_us)
         x = filter_state[0]
         # An angle that nothing has confirmed stays continuous, for it may have begun anywhere.
         if (x < _LOWEST_ANGLE or x >= _LOWEST_ANGLE + _TURN) and (
@@ -173,17 +175,25 @@ def _join(state: ptr32, flags: ptr8, first: ptr32, second: ptr32) -> object:
     state[DIP] = (pip >> 8) * state[_COUPLING]
 
 
+@micropython.viper
+def step_fingers(fingers: object, count: int, frame: object, flags: object, dt_us: int) -> object:
+    """`fingers` has each one's `parts`."""
+    for number in range(count):
+        parts = fingers[number]  # type: ignore[index]
+        state = parts[4]
+        _observe(state, parts[0], frame, flags, dt_us, parts)
+        _join(state, flags, parts[2], parts[3])
+
+
 class Finger:
-    def __init__(self, sensors: list[int], plane: list[int], settings: dict[str, Any], method: Any) -> None:
-        """`method` is a module of kinekit_fw.motion.filters."""
+    def __init__(self, sensors: list[int], plane: list[int], settings: dict[str, Any], step: Any, size: int) -> None:
+        """`step` and the `size` of its state are those of a module of kinekit_fw.motion.filters."""
         limits = [degrees << 16 for degrees in settings["limits_deg"] or _NO_LIMITS]
         constants = sensors + limits + [settings["coupling_q8"], settings["lead_us"] * 4 // 125] + plane
         self.state = array("i", [0] * _SENSORS + constants + [0] * (_SIZE - _LAST_RATES))
-        first, second = (array("i", [0] * method.STATE_SIZE) for _ in range(2))
-        self._parts = (array("i", [0] * 19), method.step, first, second, self.state)
+        first, second = (array("i", [0] * size) for _ in range(2))
+        self.parts = (array("i", [0] * 19), step, first, second, self.state)
+        self._alone = (self.parts,)
 
-    @micropython.viper
-    def step(self, frame: object, flags: object, dt_us: int) -> object:
-        parts = self._parts
-        _observe(parts[4], parts[0], frame, flags, dt_us, parts)
-        _join(parts[4], flags, parts[2], parts[3])
+    def step(self, frame: array[int], flags: bytearray, dt_us: int) -> None:
+        step_fingers(self._alone, 1, frame, flags, dt_us)

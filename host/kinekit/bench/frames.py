@@ -1,13 +1,16 @@
 """Whole passes of an app's sample loop."""
 
 import dataclasses
+import json
 import tempfile
 from typing import Any
 
 from kinekit.apps.assembly import bundle_app, without_commands
 from kinekit.bench.meter import Meter
+from kinekit.bench.motion import load_rows
 from kinekit.bench.result import Result
-from kinekit.board.bundle import FOLDER
+from kinekit.board.bundle import FOLDER, modules_in
+from kinekit.board.linking.linker import link_module
 from kinekit.errors import KinekitError
 from kinekit.methods.coach.board import Patterns
 from kinekit.methods.recipe import Recipe
@@ -54,19 +57,14 @@ def drawn_frame(meter: Meter) -> Result:
     project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="head", sensor=sensor))
     lesson = Wearer(0).perform([(name, 20) for name in SHAPES])
     model = trained("hmm", lesson, project)
-    meter.board.wire(project)
-    meter.load_bundle(bundle_app(without_commands(project), recogniser_of(model, project)))
-    meter.run(
-        f"import json\nfrom kinekit_fw import start\nrig = start.Rig(json.load(open('{FOLDER}/settings.json')), None)"
-    )
-    ram_bytes = meter.ram_bytes(
-        "from kinekit_fw.recognition.spotter import Spotter\nfrom kinekit_model import hmms\nspotter = Spotter(rig)"
-    )
-    meter.run(f"loop = start.build('{FOLDER}/settings.json')[0]")
+    ram_bytes = _spotter_bytes(meter, project, model)
+    meter.reset()
+    _start(meter, project, model)
+    meter.run("from kinekit_model import hmms")
     meter.board.feel(Wearer(0).perform([("still", 0.5), ("circle", 2), ("still", 1)]).motion(), feed_rate_hz(project))
     meter.run("for _ in range(8): loop.run_once(); time.sleep_ms(100)")
     timing = meter.time("time_passes(loop.run_once, 10_000, 170)")
-    if not meter.evaluate("hmms.cost") or meter.evaluate("loop._lost_samples"):
+    if not meter.evaluate("hmms.cost") or meter.evaluate("loop.lost_samples"):
         raise KinekitError("The case drawn-frame judged no gesture, or lost samples, so its time means nothing.")
     what = f"read, orient, spot {model.program.size}; the pass that judges takes {timing.longest_us / 1000:.0f} ms"
     return Result.of("drawn-frame", what, timing, ram_bytes)
@@ -75,13 +73,13 @@ def drawn_frame(meter: Meter) -> Result:
 def reps_frame(is_whole: bool, meter: Meter) -> Result:
     sensor = SensorSettings(calibrate_gyro=False)
     project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="reps", sensor=sensor))
-    lesson = Wearer(0).perform([(name, 16) for name in list(SHAPES)[:8]])
+    lesson = Wearer(0).perform([(name, 16) for name in SHAPES if name not in ("wave", "tick")])
     model = trained("rules", lesson, project)
     ram_bytes = _start(meter, project, model)
     motion = Wearer(0).perform([("nod", 3)]).motion()
     what = f"{len(model.script.rules)} rules of 8 exercises"
     if not is_whole:
-        meter.run(f"rows = [array('i', [0] + row) for row in {sensor.counts(motion[100:124]).tolist()}]")
+        load_rows(meter, "rows", [[0, *row] for row in sensor.counts(motion[100:124]).tolist()])
         meter.run("step = loop.stages[-1].step\nfor row in rows[:4]: step(row)")
         return Result.of("reps", f"a sample's orientation and {what}", meter.time("time_calls(step, rows)"), ram_bytes)
     meter.board.feel(motion, feed_rate_hz(project))
@@ -100,7 +98,7 @@ def coach_frame(meter: Meter) -> Result:
     meter.board.feel(learner.Learner(1).cycle(), learner.RATE_HZ, repeat=True)
     meter.run("for _ in range(4): loop.run_once(); time.sleep_ms(60)")
     timing = meter.time("time_passes(loop.run_once, 40_000, 8)")
-    if meter.evaluate("loop._lost_samples or loop._index < 32"):
+    if meter.evaluate("loop.lost_samples or loop.sample[0] < 31"):
         raise KinekitError("The case coach-frame lost samples, so its time means nothing.")
     return Result.of(
         "coach-frame", f"40 ms: 4 samples of 2 sensors, a decision on {Patterns(model).size}", timing, ram_bytes
@@ -122,6 +120,19 @@ def glove_frame(meter: Meter) -> Result:
 def trained(kind: str, lesson: Recording, project: Project) -> Any:
     method, recipe = method_for(kind), Recipe(kind)
     return method.train(method.examples([Session("", lesson)], recipe, project), recipe, project, Workers()).model
+
+
+def _spotter_bytes(meter: Meter, project: Project, model: StoredModel) -> int:
+    bundle = bundle_app(without_commands(project), recogniser_of(model, project))
+    meter.load_bundle(bundle)
+    meter.load_compiled(
+        dict([link_module("kinekit_fw.recognition.spotter", meter.architecture, modules_in(bundle.files))])
+    )
+    settings = json.loads(bundle.files["settings.json"])["model"]
+    meter.run(
+        f"class rig: settings, rate_hz, events = {{'model': {settings}}}, {project.settings.sensor.rate_hz}, None"
+    )
+    return meter.ram_bytes("from kinekit_fw.recognition.spotter import Spotter\nspotter = Spotter(rig)")
 
 
 def _start(meter: Meter, project: Project, model: StoredModel | None, commands: bool = False) -> int:

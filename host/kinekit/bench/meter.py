@@ -24,6 +24,8 @@ class Timing:
 
 
 class Stopwatch(Repl, ABC):
+    architecture: str
+
     @abstractmethod
     def reset(self) -> None:
         """Empty the board's memory, and import `stopwatch`."""
@@ -31,6 +33,9 @@ class Stopwatch(Repl, ABC):
     @abstractmethod
     def load(self, sources: Mapping[str, str]) -> None:
         """Compile modules, and put them where they can be imported."""
+
+    @abstractmethod
+    def load_compiled(self, files: Mapping[str, bytes]) -> None: ...
 
     @abstractmethod
     def put(self, name: str, content: bytes) -> str:
@@ -62,12 +67,7 @@ class Meter(Workbench, Stopwatch):
         return name
 
     def time(self, call: str) -> Timing:
-        """With the emulator behaving as rp2040py does by itself."""
         cycles = -sum(bus.clock_cycles for bus in self.board.buses)
-        self.board.busy_usb = True
-        try:
-            timing = super().time(call)
-        finally:
-            self.board.busy_usb = False
+        timing = super().time(call)
         cycles += sum(bus.clock_cycles for bus in self.board.buses)
         return replace(timing, bus_us=cycles / self.evaluate("timing[3]") / _BUS_CYCLES_PER_US)

@@ -4,19 +4,22 @@ import ast
 import functools
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import kinekit_fw
 from kinekit.board.compiler import compile_module
+from kinekit.board.linking.linker import START, link_app, link_module
+from kinekit.board.linking.modules import ROOT, file_name
+from kinekit.board.linking.stripping import names_used
 from kinekit.files import shipped, write_atomically
 
 FOLDER = "kinekit"  # on the board; main.py names it too
 STATE_FILE = f"{FOLDER}/state.json"
 
-_FIRMWARE_ROOT = Path(kinekit_fw.__file__).parents[1]
+# These come last in settings.json, and the board frees them once it has started. It keeps the rest, to tell a host.
+_PRIVATE_KEYS = ("source", "stages", "outputs", "drivers", "chips", "i2c", "motion", "filter", "swing_rules", "model")
 
 
 class Part(str):
@@ -49,6 +52,7 @@ class Bundle:
     files: dict[str, bytes]
     main: bytes
     uses_usb: bool
+    firmware: tuple[str, ...] = ()  # the source files that it was made from
     footprint: Footprint | None = None  # on the project's own board
 
     @property
@@ -69,33 +73,67 @@ def launch_state(current: str, good: str | None) -> bytes:
 
 
 def make_bundle(
-    settings: Mapping[str, Any], sources: Mapping[str, str], architecture: str, safe_mode_pin: int | None = None
+    settings: Mapping[str, Any],
+    sources: Mapping[str, str],
+    architecture: str,
+    safe_mode_pin: int | None = None,
+    is_linked: bool = True,
 ) -> Bundle:
-    """With the firmware that the settings name, and that it and `sources` import."""
-    modules = ["kinekit_fw.start", *_named_modules(settings)]
-    modules += [module for source in sources.values() for module in _imports(source)]
-    files = dict(compile_module(*each, architecture) for each in (firmware_sources(*modules) | dict(sources)).items())
+    """With the firmware that the settings name, and that it and `sources` import. A linked app can start only once."""
+    parts = tuple(dict.fromkeys(_parts_in(settings)))
+    imported = [module for source in sources.values() for module in _imports(source, even_late=True)]
+    modules = [START, *imported, *(name.rpartition(".")[0] for name in parts)]
+    files = dict(compile_module(*each, architecture) for each in sources.items())
+    if is_linked and not architecture.startswith("sim-"):
+        files |= _linked_app(parts, imported, sources, architecture)
+    else:
+        files |= separate_modules(architecture, *modules)
     version = hashlib.sha256(repr((sorted(files.items()), settings)).encode()).hexdigest()[:12]
-    described = {**settings, "version": version}
-    files["settings.json"] = json.dumps(described, separators=(",", ":"), ensure_ascii=False).encode()
+    private = {key: settings[key] for key in _PRIVATE_KEYS if key in settings}
+    ordered = {key: value for key, value in settings.items() if key not in private} | {"version": version} | private
+    files["settings.json"] = json.dumps(ordered, separators=(",", ":"), ensure_ascii=False).encode()
     main = shipped("firmware/main.py").read_text(encoding="utf-8")
     main = main.replace("SAFE_MODE_PIN = None", f"SAFE_MODE_PIN = {safe_mode_pin}")
-    return Bundle(architecture, version, files, main.encode(), bool((settings.get("controller") or {}).get("usb")))
+    uses_usb = bool((settings.get("controller") or {}).get("usb"))
+    return Bundle(architecture, version, files, main.encode(), uses_usb, tuple(firmware_sources(*modules)))
 
 
-def _named_modules(value: Any) -> Iterator[str]:
+def separate_modules(architecture: str, *modules: str) -> dict[str, bytes]:
+    """These modules and all of the firmware that they import. Each has its public names."""
+    sources = firmware_sources(*modules)
+    if architecture.startswith("sim-"):
+        return dict(compile_module(*each, architecture) for each in sources.items())
+    names = modules_in(sources)
+    return dict(link_module(name, architecture, names) for name in sorted(names))
+
+
+def _linked_app(
+    parts: tuple[str, ...], imported: list[str], sources: Mapping[str, str], architecture: str
+) -> dict[str, bytes]:
+    """What a model or a script imports has to stay a module. All the rest becomes part of `start`."""
+    files = separate_modules(architecture, "kinekit_fw", *imported)
+    own = tuple(name for name in parts if file_name(name.rpartition(".")[0]))
+    used = frozenset().union(*map(names_used, [*sources.values(), *firmware_sources(*imported).values()]))
+    return files | dict([link_app(own, architecture, modules_in(files), used)])
+
+
+def modules_in(files: Iterable[str]) -> frozenset[str]:
+    return frozenset(file.rpartition(".")[0].removesuffix("/__init__").replace("/", ".") for file in files)
+
+
+def _parts_in(value: Any) -> Iterator[str]:
     if isinstance(value, Part):
-        yield value.rpartition(".")[0]
+        yield value
     elif isinstance(value, Mapping | list):
         for each in value.values() if isinstance(value, Mapping) else value:
-            yield from _named_modules(each)
+            yield from _parts_in(each)
 
 
 @functools.lru_cache(maxsize=256)
-def _imports(source: str) -> list[str]:
-    """What may be modules among all that it imports when it is loaded."""
+def _imports(source: str, even_late: bool = False) -> list[str]:
+    """What may be modules among all that it imports when it is loaded, or `even_late`, within a function."""
     modules = []
-    for node in ast.parse(source).body:
+    for node in ast.walk(ast.parse(source)) if even_late else ast.parse(source).body:
         if isinstance(node, ast.ImportFrom) and node.module:
             modules += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
         elif isinstance(node, ast.Import):
@@ -108,10 +146,8 @@ def firmware_sources(*modules: str) -> dict[str, str]:
     sources: dict[str, str] = {}
     pending = list(modules)
     while pending:
-        stem = (module := pending.pop()).replace(".", "/")
-        name = next((n for n in (f"{stem}.py", f"{stem}/__init__.py") if (_FIRMWARE_ROOT / n).is_file()), None)
-        if name is None or name in sources or not module.startswith("kinekit_fw"):
+        if (name := file_name(module := pending.pop())) is None or name in sources:
             continue
-        sources[name] = (_FIRMWARE_ROOT / name).read_text(encoding="utf-8")
+        sources[name] = (ROOT / name).read_text(encoding="utf-8")
         pending += [module.rpartition(".")[0], *_imports(sources[name])]
     return dict(sorted(sources.items()))

@@ -46,18 +46,19 @@ def update(state: ptr32, sample: ptr32) -> object:
 class Fit(Stage):
     def __init__(self, rig: Rig, matrix: list[int], smoothing_ms: int, patience: int) -> None:
         self._state = new_state(matrix, max((smoothing_ms * rig.rate_hz + 500) // 1000, 1))
+        self._update = update  # so that a board without a fit can free it
         rig.signals["fitted_rates"] = self._state
         rig.signals["patience"] = patience
 
     def step(self, sample: array[int]) -> bool:
-        update(self._state, sample)
+        self._update(self._state, sample)
         return True
 
 
 def stored(rig: Rig) -> Fit | None:
     """None if there is no fit, or a damaged one: the controller must work regardless."""
     try:
-        fit = load_calibration("head")["fit"]
+        fit = load_calibration("head", rig.calibration_file)["fit"]
         matrix, smoothing_ms, patience = list(map(int, fit["matrix"])), int(fit["smoothing_ms"]), int(fit["patience"])
     except (KeyError, TypeError, ValueError, OverflowError):
         return None

@@ -22,6 +22,7 @@ from kinekit.methods.workers import Workers
 from kinekit.project import Project
 from kinekit.recordings import signals
 from kinekit.recordings.dataset import Session
+from kinekit_codegen import generate
 
 
 class Classifiers(Method[Model, Span]):
@@ -83,7 +84,8 @@ class Classifiers(Method[Model, Span]):
             Holding(model.held, model.axes, model.bounds is not None),
             motion=(sensor.samples(model.window_s), found["places"][0]) if model.source.widths else None,
             busiest_us=model.source.busiest_us(sensor) + model.program_for(project.profile).cost.time_us,
-            smaller=BoundedProgram(model.program, model.bounds),
+            smaller=BoundedProgram(generate(model.classifier, 0, project.profile.architecture), model.bounds),
+            portable=BoundedProgram(model.program, model.bounds),
             buffer_bytes=model.source.buffer_bytes(sensor),
         )
 
