@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -5,6 +6,7 @@ from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
 
 import kinekit
 from kinekit.board.simulation.emulated_pico import EmulatedPico, find_image
@@ -35,6 +37,18 @@ LONG_ON_THE_PICO = {
     "test_the_pico_equals_the_virtual_board_bit_for_bit[madgwick]",
     "test_the_pico_equals_the_virtual_board_bit_for_bit[switching]",
 }
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every collection would go through all the libraries again
+    gc.set_threshold(20_000)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _keep_to_one_core():
+    """Each core has tests of its own to run. Within a process, folds also share what has been compiled."""
+    with threadpool_limits(1), mock.patch.dict(os.environ, LOKY_MAX_CPU_COUNT="1", OMP_NUM_THREADS="1"):
+        yield
 
 
 def pytest_itemcollected(item):

@@ -5,6 +5,7 @@ table of names. An index that is a variable plus a constant is compiled rightly.
 """
 
 import ast
+import functools
 import textwrap
 
 _FIRST_FAULTY_INDEX = 256
@@ -12,6 +13,7 @@ _MOST_LOCALS = 240
 _ZERO = "no_offset"
 
 
+@functools.lru_cache(maxsize=64)  # a build asks for a model's source several times
 def viper_function(signature: str, body: str) -> str:
     """`body` is not indented. Raises ValueError if it has too many locals."""
     statements = ast.parse(body).body

@@ -69,6 +69,12 @@ def test_a_dask_cluster_gives_the_same_scores(data, project):
     assert remote.as_json() == kinekit.evaluate([data], Recipe("tree"), project).as_json()
 
 
+def test_several_cores_give_the_same_scores(data, project, monkeypatch):
+    alone = kinekit.evaluate([data], Recipe("tree", input="raw"), project)
+    monkeypatch.delenv("LOKY_MAX_CPU_COUNT")
+    assert kinekit.evaluate([data], Recipe("tree", input="raw"), project).as_json() == alone.as_json()
+
+
 def test_sensitivity_specificity_and_f1():
     scores = Evaluation(["a", "b"], [], {"p": np.array([[8, 1, 1], [4, 16, 0]])}).by_label()["a"]
     assert scores == pytest.approx({"sensitivity": 0.8, "specificity": 0.8, "f1": 16 / 22})

@@ -16,8 +16,9 @@ def browser():
 
 
 @pytest.fixture
-def tabs(browser, tmp_path):
+def tabs(browser, tmp_path, monkeypatch):
     """Makes the browser's tabs. No script may fail in them, and nothing be asked of another host."""
+    monkeypatch.delenv("LOKY_MAX_CPU_COUNT")  # training's workers have to end with the studio
     errors, requests = [], []
     with browser.new_context() as context:
         context.set_default_timeout(PATIENCE_MS)
