@@ -12,8 +12,8 @@ from benchmarks.browser import chromium, served
 from benchmarks.common import table
 from benchmarks.logs import write_long_glove
 
-_LIVE_MINUTES = 6
-_SETTLED_S = 90  # by when every buffer has filled
+_LIVE_MINUTES = 5
+_SETTLED_S = 60  # by when every buffer has filled
 _HAS_DRAWN = "document.querySelector('.plot')?.drawCount"
 # A notch of the wheel in every frame: from the hour down to a third of a second, and back.
 _ZOOM = """async () => {

@@ -1,4 +1,4 @@
-"""The last minute of what a board has said, kept for other threads to show."""
+"""What a board has lately said, kept for other threads to show."""
 
 import itertools
 import math
@@ -23,7 +23,7 @@ from kinekit.workflows.guide import physical
 from kinekit.workflows.monitor import Gesture, gesture_of
 from kinekit_fw import protocol
 
-_KEPT_ROWS = 60 * 200
+_KEPT_ROWS = 25 * 200  # more than a plot shows, at the highest rate
 _KEPT_EVENTS = 12
 _PATIENCE_S = 5
 _MOST_LAG_S = 0.2  # of a simulated board, which does not then hurry to catch up
