@@ -76,7 +76,7 @@ def _bend(turn_array: object, pose: ptr32, bone: ptr32) -> object:
 class SlimeVr(Output):
     def __init__(self, rig: Rig) -> None:
         settings = rig.settings["slimevr"]
-        planes = load_calibration("glove").get("planes", {})
+        planes = load_calibration("glove", rig.calibration_file).get("planes", {})
         self._positions: list[int] = [position for position, _, _, _ in settings["trackers"]]
         self._bones = [
             array("i", [first, end] + planes.get(finger, [4096, 0, 0])[:3])

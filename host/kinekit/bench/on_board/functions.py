@@ -44,11 +44,12 @@ def names(calls: list[tuple[int, int]]) -> list[str]:
 def _name(function: Any, first_argument: object) -> str:
     """A linked app's classes have no names among its globals, so a method is found by way of its instance."""
     is_assembler = type(function) is type(_object_at)  # which alone does not know its module
-    for module in sys.modules.values() if is_assembler else [_object_at(mem32[id(function) + _MODULE])]:
+    modules: Any = sys.modules.values() if is_assembler else [_object_at(mem32[id(function) + _MODULE])]
+    for module in modules:
         for name, value in module.__dict__.items():
             if value is function:
                 return f"{module.__name__}.{name}"
-    classes = [type(first_argument)]
+    classes: list[Any] = [type(first_argument)]
     for each in classes:  # which grows
         for name, value in each.__dict__.items():
             if value is function:
