@@ -211,7 +211,9 @@ def test_an_s3_whose_host_stops_reading_stalls_once_and_stops_its_motors_on_time
 @pytest.mark.parametrize("board_name", [*ESP32S, "pico2"])
 def test_a_headset_idles_most_of_the_time(board, new, board_name):
     deployed(board, new("head", board_name)).idle_s = 0
-    board.run_unread(5)
+    for _ in range(10):  # how much an ESP32 idles depends on where its passes fall between two ticks, so each is tried
+        board.run_unread(0.5)
+        board.stall(0.041)
     assert board.idle_s > 0.6 * 5
 
 
