@@ -51,9 +51,10 @@ def test_held_poses_bring_in_gravity(project):
 def test_the_svm_is_cut_down_to_the_budget(data, project):
     roomy, tight = (
         kinekit.train([data], project=with_budget(project, ram_bytes=64_000, time_us=time_us)).model
-        for time_us in (5000, 120)
+        for time_us in (5000, 40)
     )
-    assert tight.program.cost.time_us <= 120 < roomy.program.cost.time_us
+    tight_us, roomy_us = (model.program_for(project.profile).cost.time_us for model in (tight, roomy))
+    assert tight_us <= 40 < roomy_us
     assert score(tight, Wearer(100).perform(T1), project.settings.sensor) > 0.9
 
 
