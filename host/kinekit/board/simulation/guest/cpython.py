@@ -45,6 +45,9 @@ class Pointer:
     def __lt__(self, other: "Pointer") -> bool:
         return self._offset < other._offset
 
+    def __xor__(self, other: "Pointer") -> int:
+        return self._offset ^ other._offset
+
 
 def wrap(value: int) -> int:
     return ((value + 0x80000000) & 0xFFFFFFFF) - 0x80000000
