@@ -11,7 +11,7 @@ from kinekit.board.events import Event
 from kinekit.methods.folds import make_folds
 from kinekit.methods.gestures.scoring import tally
 from kinekit.methods.method import Example, labels_in
-from kinekit.methods.scores import Tally
+from kinekit.methods.outcomes import Tally
 
 
 def held_out(*examples):

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Generic, Self, TypeVar
 from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Recogniser
 from kinekit.errors import DataError
+from kinekit.methods.outcomes import Where
 from kinekit.methods.results import Stretch, Training
-from kinekit.methods.scores import Score, Where
+from kinekit.methods.scores import Score
 from kinekit.methods.stored_model import StoredModel
 from kinekit.methods.workers import Workers
 from kinekit.project import Project

@@ -6,7 +6,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from kinekit.methods.scores import Matrix, Score
+from kinekit.methods.outcomes import Matrix
+from kinekit.methods.scores import Score
 from kinekit.pages import RIGHT_COLOUR, WRONG_COLOUR, Html, judged, page, picture, table, tag
 
 _MOST_MISTAKES = 30

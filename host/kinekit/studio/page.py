@@ -8,7 +8,7 @@ from nicegui import html, ui
 from kinekit.board.port import attached_ports
 from kinekit.errors import KinekitError
 from kinekit.live.watcher import Watcher
-from kinekit.methods.scores import Where
+from kinekit.methods.outcomes import Where
 from kinekit.studio.desk import ANY_BOARD, NO_BOARD
 from kinekit.studio.session import Session
 from kinekit.studio.tabs.commands import CommandsTab

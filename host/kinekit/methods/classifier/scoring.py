@@ -8,8 +8,9 @@ from kinekit.methods.classifier.corpus import UNLABELLED, Span
 from kinekit.methods.classifier.fitting import fit
 from kinekit.methods.classifier.model import Model
 from kinekit.methods.method import labels_in
+from kinekit.methods.outcomes import Tally
 from kinekit.methods.recipe import Recipe
-from kinekit.methods.scores import Confusions, Evaluation, Tally
+from kinekit.methods.scores import Confusions, Evaluation
 from kinekit.project import Project
 from kinekit.project.sensor import Integers
 from kinekit.recordings.labels import NONE

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from kinekit.methods.coach.model import CoachModel
 from kinekit.methods.coach.patterns import find_period
 from kinekit.methods.coach.running import runner
-from kinekit.methods.scores import Confusions, Evaluation, Tally, Where
+from kinekit.methods.outcomes import Tally, Where
+from kinekit.methods.scores import Confusions, Evaluation
 from kinekit.project import Project
 from kinekit.recordings.dataset import Session
 from kinekit.recordings.labels import runs

@@ -10,7 +10,8 @@ from kinekit.methods.gestures import hmms
 from kinekit.methods.gestures.board import recogniser
 from kinekit.methods.gestures.model import DrawnModel
 from kinekit.methods.gestures.takes import Place, Take
-from kinekit.methods.scores import Confusions, Evaluation, Tally
+from kinekit.methods.outcomes import Tally
+from kinekit.methods.scores import Confusions, Evaluation
 from kinekit.project import Project
 from kinekit.project.sensor import Integers
 from kinekit.recordings.labels import NONE

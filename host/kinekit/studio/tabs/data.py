@@ -5,7 +5,7 @@ from collections.abc import Callable
 from nicegui import events, ui
 
 from kinekit.errors import DataError
-from kinekit.methods.scores import Where
+from kinekit.methods.outcomes import Where
 from kinekit.recordings.faults import Fault
 from kinekit.recordings.recording import Recording, Texts
 from kinekit.recordings.takes import Take

@@ -4,7 +4,7 @@ from nicegui import ui
 
 from kinekit.board.port import Port
 from kinekit.board.simulation.board import SimulatedBoard
-from kinekit.methods.scores import Where
+from kinekit.methods.outcomes import Where
 from kinekit.project import Project
 from kinekit.studio.job import Job
 from kinekit.studio.session import Session

@@ -6,9 +6,10 @@ import time
 from nicegui import html, ui
 
 from kinekit.errors import DataError
+from kinekit.methods.outcomes import Matrix, Mistake
 from kinekit.methods.recipe import Recipe
 from kinekit.methods.registry import KINDS
-from kinekit.methods.scores import Matrix, Mistake, Score
+from kinekit.methods.scores import Score
 from kinekit.recordings.takes import takes_of
 from kinekit.studio.job import Job
 from kinekit.studio.session import Session

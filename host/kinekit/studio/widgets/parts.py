@@ -9,7 +9,7 @@ from typing import Any, Literal, Protocol, Self, TypeVar
 from nicegui import html, ui
 
 from kinekit.errors import KinekitError
-from kinekit.methods.scores import Where
+from kinekit.methods.outcomes import Where
 
 _T = TypeVar("_T")
 _LOOK_S = 0.1
