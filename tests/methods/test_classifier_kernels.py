@@ -1,3 +1,4 @@
+import dataclasses
 from array import array
 
 import numpy as np
@@ -9,6 +10,7 @@ import kernels
 import kinekit
 from kinekit import Recipe, Recording
 from kinekit.methods.classifier.bounds import Bounds
+from kinekit.project.profiles import Budget
 from kinekit.recordings.signals import six_of
 
 bounds = kernels.firmware("recognition.bounds")
@@ -44,6 +46,9 @@ def test_with_many_sensors_it_reads_a_few_features_as_its_twin_does(project, tmp
     labels = np.repeat(np.array(["flat", "last", "second"], object), 400)
     recording = Recording("", np.arange(1200) / 100, dict(zip(names, motion.T, strict=True)), {"label": labels})
     kinekit.write_recording(path := tmp_path / "poses.csv", recording)
+    if kind == "knn":  # most of these features are noise, which only a condensed k-NN averages out
+        budget = Budget(ram_bytes=64_000, time_us=130)
+        project = dataclasses.replace(project, profile=project.profile.model_copy(update={"budget": budget}))
     model = kinekit.train([path], Recipe(kind, source), project).model
     assert len(model.columns) <= 32 and model.held == model.labels
     sensor = project.settings.sensor
