@@ -21,7 +21,7 @@ class ThumbNeighbours(IntegerNeighbours):
 
     @staticmethod
     def cost_of(point_count: int, feature_count: int, class_count: int, k: int = 5) -> Cost:
-        cycles = 960 + 30 * feature_count + 15 * class_count + 16 * k
+        cycles: float = 960 + 30 * feature_count + 15 * class_count + 16 * k
         cycles += insertion_count(point_count, k) * (14 + 5 * k)
         cycles += point_count * (grid.dot_product_cycles(feature_count) + 10)
         code_bytes = 400 + grid.dot_product_bytes(feature_count) + 16 * feature_count

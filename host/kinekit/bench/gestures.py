@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -23,7 +24,8 @@ _LONGEST_S = 1.2
 def made_up(sensors: int, features: int, gestures: int, templates: int = 0, states: int = 0) -> Gestures:
     """With so many templates for each gesture, or else an HMM of so many states."""
     random = np.random.default_rng(0)
-    sensing = Sensing((["acceleration"] * 3 + ["rate"] * 3) * sensors, True, 10, 200)
+    kinds: list[Literal["acceleration", "rate", "angle"]] = ["acceleration", "rate"]
+    sensing = Sensing([kind for kind in kinds for _ in range(3)] * sensors, True, 10, 200)
     view = View(random.integers(-100, 100, (features, 6 * sensors)).tolist(), [0] * features, features // 3, 0)
     matcher: Templates | Chains
     if templates:
