@@ -7,8 +7,11 @@ import kinekit
 from benchmarks.common import fitted
 from boards import with_sensor
 from kinekit import Recipe, Recording, Wearer
+from kinekit.methods.classifier.inputs import parse_input
+from kinekit.methods.classifier.learners import LEARNERS
 from kinekit.project.profiles import Budget
 from kinekit.wearers.head import GESTURE_AXES, T1, t2
+from kinekit_codegen import generate, lower
 
 MOVES = ["nod", "shake", "still"]
 
@@ -83,6 +86,17 @@ def test_real_people_left_out(real_data):
 def test_another_real_device(real_data, kind):
     result = kinekit.evaluate([real_data / "head_iisc"], Recipe(kind, labels=MOVES), None, [real_data / "head_st"])
     assert result.accuracy >= 0.9
+
+
+def test_an_ample_budget_does_not_grow_an_svm_beyond_what_its_integers_can_follow(project):
+    random = np.random.default_rng(0)
+    classes = np.arange(3000) % 3
+    overlapping = random.normal(classes[:, None] * 150, 400, (3000, 2)).repeat(7, axis=1)
+    features = np.rint(overlapping + random.normal(0, 20, overlapping.shape)).astype(int)
+    profile = with_budget(project, ram_bytes=200_000, time_us=5000).profile
+    svm = LEARNERS["svm"](features, classes, parse_input("summary:1"), profile)
+    assert np.mean(generate(lower(svm.estimator, svm.scaler)).predict(features) == svm.predict(features)) >= 0.99
+    assert np.mean(svm.predict(features) == classes) > 0.45
 
 
 def test_a_classifier_that_its_integers_change_is_refused_unless_it_is_wanted(project, monkeypatch):

@@ -19,13 +19,17 @@ from kinekit.apps.budget import fits
 from kinekit.methods.classifier.inputs import Input
 from kinekit.project.profiles import Profile
 from kinekit.project.sensor import Floats, Integers
-from kinekit_codegen import Linear, Neighbours, PolynomialSvm, RbfSvm
+from kinekit_codegen import Linear, Neighbours, PolynomialSvm, RbfSvm, generate, lower
+from kinekit_codegen.agreement import LEAST_AGREEMENT
 from kinekit_codegen.generation import cost_of_shape
 
 # Neighbouring samples are near copies, so beyond these counts more rows cost time and teach nothing.
 _TREE_CELLS = 300_000
 _SAMPLE_ROWS = 6000
 _LEAST_VECTORS = 2  # for each class
+_FEW_VECTORS = 128  # an SVM is not thinned below this for the sake of its rounding
+_ROUNDED_ROWS = 2000
+_WANTED_AGREEMENT = (1 + LEAST_AGREEMENT) / 2  # so that the check on other rows passes too
 _MOST_FEATURES, _CHOSEN_FEATURES = 42, 32
 _NEIGHBOURS = 5
 _EDITING_NEIGHBOURS = 19  # the paper's k for raw samples
@@ -84,9 +88,19 @@ def _affordable(form: type, points: Floats, classes: Integers, profile: Profile)
     return bisect.bisect(range(1, _SAMPLE_ROWS + 1), False, key=lambda count: not _fits(profile, form, count, *shape))
 
 
+def _survives_rounding(fitted: Fitted, features: Integers) -> bool:
+    """Where labels overlap, many large weights nearly cancel, and what is left of them is their rounding."""
+    rows = features[:: len(features) // _ROUNDED_ROWS + 1]
+    try:
+        program = generate(lower(fitted.estimator, fitted.scaler))
+    except ValueError:
+        return False
+    return bool(np.mean(program.predict(rows) == fitted.predict(rows)) >= _WANTED_AGREEMENT)
+
+
 def _fit_kernel_svm(form: type, **options: Any) -> Learner:
     def fit(features: Integers, classes: Integers, source: Input, profile: Profile) -> Fitted:
-        """The SVM of a subsample, pruned and thinned until the board can afford its support vectors."""
+        """The SVM of a subsample, pruned and thinned until the board can afford it, and its integers follow it."""
         scaler, points, classes = _scaled_sample(features, classes, source)
         class_count = len(np.unique(classes))
         affordable = _affordable(form, points, classes, profile)
@@ -97,14 +111,21 @@ def _fit_kernel_svm(form: type, **options: Any) -> Learner:
         # A summary's classes are nearly apart as they lie, and a smoother kernel needs fewer vectors for them.
         is_smooth = source.family == "summary" and "kernel" not in options
         svm = SVC(**usual | ({"gamma": usual["gamma"] / 4, "C": 100.0} if is_smooth else {})).fit(points, classes)
-        if len(svm.support_) > affordable:
+
+        def is_too_large() -> bool:
+            size = len(svm.support_)
+            return size > affordable or (size > _FEW_VECTORS and not _survives_rounding(Fitted(svm, scaler), features))
+
+        if is_too_large():
             # Every point on the wrong side is a support vector. Without them the boundary stays, on far fewer.
             # The first point of each class is kept, so that no class can vanish.
             keep = (svm.predict(points) == classes) | (np.arange(len(points)) < class_count)
             points, classes = points[keep], classes[keep]
             count = len(points)
-            while len(svm.fit(points[:count], classes[:count]).support_) > affordable and count > class_count:
+            svm.fit(points, classes)
+            while is_too_large() and count > class_count:
                 count = max(int(count * min(max(affordable / len(svm.support_), 0.5), 0.9)), class_count)
+                svm.fit(points[:count], classes[:count])
         return Fitted(svm, scaler)
 
     return fit
