@@ -17,6 +17,7 @@ from benchmarks import (
     latency,
     logs,
     models,
+    passes,
     power,
     predictions,
     radio_soak,
@@ -38,6 +39,7 @@ SECTIONS = {
     "paper-statistics": models.paper_statistics,
     "growth": models.growth,
     "predictions": predictions.held_out,
+    "passes": passes.predicted,
     "exports": exports.sweep,
     "starter": controller.starter,
     "wake": controller.wake,
@@ -46,6 +48,7 @@ SECTIONS = {
     "fitting": fitting.fitted,
     "soak": soak.eight_hours,
     "chips": chips.same_gestures,
+    "drivers": passes.drivers,
     "radio-soak": radio_soak.eight_hours,
     "resting": power.resting,
     "drawn-accuracy": drawn.accuracy,
@@ -67,6 +70,7 @@ SECTIONS = {
     "studio": studio.pace,
     "doubts": doubts.pointed_out,
     "speed": speed.pico,
+    "glove-rates": passes.glove_rates,
 }
 
 page = ROOT / "docs" / "measurements.md"

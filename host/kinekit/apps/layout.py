@@ -14,7 +14,9 @@ from kinekit.recordings import signals
 _FIRST_JOINT, _FINGER_WORDS = 5, 4  # in the firmware's `Hand.pose`
 _MOST_FIFO_SENSORS = 4
 # What a pass of the loop takes on the emulated Pico, with the time on the wires.
-_PASS_US, _SENSOR_US, _TRACKING_US = 500, 560, 160
+_PASS_US, _SENSOR_US = 500, 560
+_VIPER_TRACKING_US = 160  # for each sensor
+_THUMB_TRACKING_US = 420  # in all: a finger's filter takes what its sensors save by sharing a channel
 _CONVERSION_US = 20  # for a chip that is no MPU
 
 
@@ -42,7 +44,8 @@ class Layout:
         is_multiplexed = any(place.channel is not None for place in settings.sensor_places.values())
         if not (settings.tracks_hand or is_multiplexed or len(sensors) > _MOST_FIFO_SENSORS):
             return cls(sensors, places)
-        used_us = _PASS_US + len(sensors) * (_SENSOR_US + _TRACKING_US * settings.tracks_hand)
+        tracking_us = _THUMB_TRACKING_US if project.profile.runs_thumb else _VIPER_TRACKING_US * len(sensors)
+        used_us = _PASS_US + _SENSOR_US * len(sensors) + tracking_us * settings.tracks_hand
         chips = [place.chip or settings.sensor.chip for place in settings.sensor_places.values()]
         converted = len(chips) - chips.count("mpu")
         used_us += _CONVERSION_US * converted

@@ -40,7 +40,7 @@ def head_frame(with_controller: bool, meter: Meter) -> Result:
     settings = Settings(version=1, app="head", controller=ControllerSettings(usb=False), motors={"head": Motor(pin=10)})
     project = dataclasses.replace(nearest_project(), settings=settings)
     model = starter_model(project)
-    ram_bytes = _start(meter, project, model, with_controller)
+    ram_bytes = start_app(meter, project, model, with_controller)
     meter.board.feel(Wearer(0).perform([("still", 2.1), ("nod", 5)]).motion(), feed_rate_hz(project))
     meter.run("for _ in range(24): loop.run_once(); time.sleep_ms(100)")
     meter.run("loop.run_once()\nassert loop.stages[1].is_done")  # or the classifier would not be timed
@@ -59,7 +59,7 @@ def drawn_frame(meter: Meter) -> Result:
     model = trained("hmm", lesson, project)
     ram_bytes = _spotter_bytes(meter, project, model)
     meter.reset()
-    _start(meter, project, model)
+    start_app(meter, project, model)
     meter.run("from kinekit_model import hmms")
     meter.board.feel(Wearer(0).perform([("still", 0.5), ("circle", 2), ("still", 1)]).motion(), feed_rate_hz(project))
     meter.run("for _ in range(8): loop.run_once(); time.sleep_ms(100)")
@@ -75,7 +75,7 @@ def reps_frame(is_whole: bool, meter: Meter) -> Result:
     project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="reps", sensor=sensor))
     lesson = Wearer(0).perform([(name, 16) for name in SHAPES if name not in ("wave", "tick")])
     model = trained("rules", lesson, project)
-    ram_bytes = _start(meter, project, model)
+    ram_bytes = start_app(meter, project, model)
     motion = Wearer(0).perform([("nod", 3)]).motion()
     what = f"{len(model.script.rules)} rules of 8 exercises"
     if not is_whole:
@@ -94,7 +94,7 @@ def coach_frame(meter: Meter) -> Result:
         project = init("coach", folder)
         lesson = learner.perform([part for style in learner.STYLES for part in (("", 3), (style, 15))], 0)
         model = trained("coach", lesson, project)
-        ram_bytes = _start(meter, project, model)
+        ram_bytes = start_app(meter, project, model)
     meter.board.feel(learner.Learner(1).cycle(), learner.RATE_HZ, repeat=True)
     meter.run("for _ in range(4): loop.run_once(); time.sleep_ms(60)")
     timing = meter.time("time_passes(loop.run_once, 40_000, 8)")
@@ -108,7 +108,7 @@ def coach_frame(meter: Meter) -> Result:
 def glove_frame(meter: Meter) -> Result:
     motors = {str(pin): Motor(pin=pin) for pin in range(10, 15)}
     project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="glove", motors=motors))
-    ram_bytes = _start(meter, project, None)
+    ram_bytes = start_app(meter, project, None)
     meter.board.feel(move_glove(project, exercise("waving", rest_s=2.6), 7), feed_rate_hz(project))
     meter.run("for _ in range(22): loop.run_once(); time.sleep_ms(10)")
     meter.run("for _ in range(25): loop.run_once(); time.sleep_ms(130)")
@@ -135,7 +135,7 @@ def _spotter_bytes(meter: Meter, project: Project, model: StoredModel) -> int:
     return meter.ram_bytes("from kinekit_fw.recognition.spotter import Spotter\nspotter = Spotter(rig)")
 
 
-def _start(meter: Meter, project: Project, model: StoredModel | None, commands: bool = False) -> int:
+def start_app(meter: Meter, project: Project, model: StoredModel | None, commands: bool = False) -> int:
     meter.board.wire(project)
     meter.load_bundle(
         bundle_app(project if commands else without_commands(project), recogniser_of(model, project) if model else None)

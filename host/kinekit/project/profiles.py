@@ -9,6 +9,7 @@ from pydantic import Field
 from kinekit.errors import DataError, suggestion
 from kinekit.files import shipped
 from kinekit.schema import Table, read_toml
+from kinekit_codegen import thumb
 
 DEFAULT_BOARD = "pico"
 
@@ -89,6 +90,10 @@ class Profile(Table):
         if self.architecture == "rv32imc" and not self.usb_hid:
             return "esp32c3"
         return "rp2040" if self.architecture == "armv6m" else "rp2350"
+
+    @property
+    def runs_thumb(self) -> bool:
+        return self.architecture in thumb.ARCHITECTURES
 
     @property
     def is_esp32(self) -> bool:

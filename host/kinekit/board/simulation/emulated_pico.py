@@ -3,7 +3,6 @@
 import logging
 import os
 import zlib
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from rp2040py.usb.cdc import TX_FIFO_SIZE
 from rp2040py.utils.firmware_retrieve import MICROPYTHON
 
 from kinekit.board.simulation.board import SimulatedBoard
-from kinekit.board.simulation.i2c import Bus, Chip
+from kinekit.board.simulation.emulated_wires import I2cWires
 from kinekit.errors import BoardError, DisconnectedError
 from kinekit.files import write_atomically
 
@@ -64,8 +63,10 @@ class EmulatedPico(SimulatedBoard):
                 self._mcu.flash[self._file_system] = zlib.decompress(flash.read_bytes())
             except (zlib.error, ValueError):
                 raise BoardError(f"{flash} is damaged. Delete it, and deploy again.") from None
-        for controller, bus in zip(self._mcu.i2c, self.buses, strict=True):
-            _I2cWires(controller, bus, lambda: self.now_s() * 1e6)
+        self._wires = [
+            I2cWires(controller, bus, self._simulator.clock)
+            for controller, bus in zip(self._mcu.i2c, self.buses, strict=True)
+        ]
         for pin in self._mcu.gpio:
             pin.set_input_value(True)  # the buses' pull-ups
         self._alarm = self._simulator.clock.create_alarm(self._simulator.stop)
@@ -91,6 +92,11 @@ class EmulatedPico(SimulatedBoard):
 
     def now_s(self) -> float:
         return float(self._simulator.clock.nanos) / 1e9
+
+    def pace_wires(self, frequency_hz: int) -> None:
+        """From now on each transfer takes as long as it would at this I2C clock, and the firmware waits for it."""
+        for wires in self._wires:
+            wires.cycle_ns = 1e9 / frequency_hz
 
     def poke(self, address: int, data: bytes) -> None:
         """Write straight into RAM, as a debugger would."""
@@ -192,41 +198,3 @@ class EmulatedPico(SimulatedBoard):
                 execute_batch(self._simulator, 1)
         except RuntimeError as error:
             raise DisconnectedError(f"The emulated Pico has crashed: {error}") from error
-
-
-class _I2cWires:
-    """Turns the controller's byte-by-byte hooks into a chip's whole writes, and reads."""
-
-    def __init__(self, controller: Any, bus: Bus, now_us: Callable[[], float]) -> None:
-        self._controller = controller
-        self._bus = bus
-        self._now_us = now_us
-        self._chip: Chip | None = None
-        self._outgoing = bytearray()
-        controller.on_connect = self._connect
-        controller.on_write_byte = self._write
-        controller.on_read_byte = self._read
-        controller.on_stop = self._stop
-
-    def _connect(self, address: int, _mode: int) -> None:
-        self._finish_write()
-        self._chip = self._bus.address(address)
-        self._controller.complete_connect(self._chip is not None)
-
-    def _write(self, byte: int) -> None:
-        self._bus.count_bytes(1)
-        self._outgoing.append(byte)
-        self._controller.complete_write(True)
-
-    def _read(self, _acknowledge: bool) -> None:
-        self._bus.count_bytes(1)
-        self._controller.complete_read(self._chip.read(1, self._now_us())[0] if self._chip else 0xFF)
-
-    def _stop(self) -> None:
-        self._finish_write()
-        self._controller.complete_stop()
-
-    def _finish_write(self) -> None:
-        if self._chip and self._outgoing:
-            self._chip.write(bytes(self._outgoing), self._now_us())
-        self._outgoing.clear()

@@ -79,12 +79,15 @@ class Input:
             return 4 * ((len(self.signals) + 3) * self._window(sensor)[0] + self.feature_count)
         return _SUMMARY_BYTES * (len(self.signals) // 3) if self.window_s else 0
 
-    def busiest_us(self, sensor: SensorSettings) -> int:
+    def busiest_us(self, sensor: SensorSettings, is_thumb: bool) -> int:
         """On the emulated Pico, for the sample at which the features are renewed."""
         triples = len(self.signals) // 3
         if self.family == "window":
-            return triples * round(60 + 7.2 * self._window(sensor)[0])
-        return triples * 165 if self.window_s else 200
+            samples = self._window(sensor)[0]
+            return round(100 + triples * (18 + 2.1 * samples) if is_thumb else triples * (60 + 7.2 * samples))
+        if self.family == "summary":
+            return 100 + triples * 29 if is_thumb else triples * 165
+        return 70 if is_thumb else 200
 
     def _window(self, sensor: SensorSettings) -> list[int]:
         assert self.window_s

@@ -76,14 +76,15 @@ class Classifiers(Method[Model, Span]):
         source = model.source.board_settings(sensor)
         if model.columns:
             source |= {"input": part("recognition.inputs.Chosen"), "chosen": [source["input"], model.columns]}
+        program = model.program_for(project.profile)
         return Recogniser(
             model.labels,
-            model.program_for(project.profile),
+            program,
             part("recognition.classifier.Classifier"),
             found | source | {"vote_samples": sensor.samples(model.vote_s)},
             Holding(model.held, model.axes, model.bounds is not None),
             motion=(sensor.samples(model.window_s), found["places"][0]) if model.source.widths else None,
-            busiest_us=model.source.busiest_us(sensor) + model.program_for(project.profile).cost.time_us,
+            busiest_us=model.source.busiest_us(sensor, project.profile.runs_thumb) + program.cost.time_us,
             smaller=BoundedProgram(generate(model.classifier, 0, project.profile.architecture), model.bounds),
             portable=BoundedProgram(model.program, model.bounds),
             buffer_bytes=model.source.buffer_bytes(sensor),
