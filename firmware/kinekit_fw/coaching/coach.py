@@ -37,22 +37,26 @@ class Coach(Stage):
 
     def step(self, sample: array[int]) -> bool:
         self._index = sample[0]
-        self._quiet_samples = max(self._quiet_samples - 1, 0)
-        follower = self.follower
+        if self._quiet_samples:
+            self._quiet_samples -= 1
         if sample[-1] & self._needs != self._needs:  # half a wearer must not be corrected
             self._matched_frames = 0
             return True
-        follower.step(sample)
-        if follower.has_decided:
-            self._matched_frames = min(self._matched_frames + 1, _SETTLING_FRAMES) if follower.is_matched else 0
-            if follower.is_cycle_over:
-                self._tell_cycle()
-            if follower.is_matched:
-                self._send_state()
-            if self._matched_frames == _SETTLING_FRAMES and not self._quiet_samples:
-                self._correct()
-            self._time_point = follower.time_point
+        self.follower.step(sample)
+        if self.follower.has_decided:
+            self._respond()
         return True
+
+    def _respond(self) -> None:
+        follower = self.follower
+        self._matched_frames = min(self._matched_frames + 1, _SETTLING_FRAMES) if follower.is_matched else 0
+        if follower.is_cycle_over:
+            self._tell_cycle()
+        if follower.is_matched:
+            self._send_state()
+        if self._matched_frames == _SETTLING_FRAMES and not self._quiet_samples:
+            self._correct()
+        self._time_point = follower.time_point
 
     def _tell_cycle(self) -> None:
         follower = self.follower

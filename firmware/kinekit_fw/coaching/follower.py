@@ -36,20 +36,14 @@ class Follower:
         self.values = array("i", [0] * len(self._signals))
         self._ballots = [0, _VOID] * _VOTES
         self._tally = [0] * len(plan["classes"])
-        self._rate_hz = rate_hz
+        self._rate_hz, self._dt_us = rate_hz, 1_000_000 // rate_hz
         self._due = self._frames_in_cycle = self._own_cycles = self._own_range = self._own_tempo = 0
 
     def sense(self, sample: array[int], period_frames: int) -> bool:
         """True if it has completed a frame."""
-        for limb in self.limbs:
-            limb.step(sample, 1_000_000 // self._rate_hz)
-        self._due += FRAME_HZ
-        if self._due < self._rate_hz:
-            return False
-        self._due -= self._rate_hz
-        for number in range(len(self.limbs)):
-            self.limbs[number].finish_frame(period_frames if self._integrates[number] else 0)
-        return True
+        if is_due := self._take(sample):
+            self._finish_frame(period_frames)
+        return is_due
 
     def period_frames(self) -> int:
         return self.matcher.periods[self.matcher.tempo] + 128 >> 8
@@ -60,10 +54,26 @@ class Follower:
         return fit * self._tally[self.label] // max(sum(self._tally), 1)
 
     def step(self, sample: array[int]) -> None:
+        self.has_decided = self._take(sample)
+        if self.has_decided:
+            self._finish_frame(self.period_frames())
+            self._decide()
+
+    def _take(self, sample: array[int]) -> bool:
+        for limb in self.limbs:
+            limb.step(sample, self._dt_us)
+        self._due += FRAME_HZ
+        if self._due < self._rate_hz:
+            return False
+        self._due -= self._rate_hz
+        return True
+
+    def _finish_frame(self, period_frames: int) -> None:
+        for number in range(len(self.limbs)):
+            self.limbs[number].finish_frame(period_frames if self._integrates[number] else 0)
+
+    def _decide(self) -> None:
         matcher, plan = self.matcher, self._plan
-        self.has_decided = self.sense(sample, self.period_frames())
-        if not self.has_decided:
-            return
         for signal in range(len(self._signals)):
             limb, at = self._signals[signal]
             self.values[signal] = self.limbs[limb].values[at]

@@ -23,11 +23,13 @@ class FifoGroup(Source):
         ]
         super().__init__([member.sensors[0] for member in members], 2 + 6 * len(members))
         self._members = members
+        self._present = 0
         self._counts = [0] * len(members)
-        self._readings = [array("i", [0] * 7) for _ in members]
+        self._loads = [(number, member.load, array("i", [0] * 7)) for number, member in enumerate(members)]
 
     def poll(self) -> int:
         counts = self._counts
+        self._present = 0
         for number in range(len(self._members)):
             member = self._members[number]
             is_due = not number or counts[0] or self.sensors[0].state != protocol.RUNNING
@@ -41,18 +43,17 @@ class FifoGroup(Source):
                 self.lost_samples += 0 if number else member.lost_samples
                 member.changed = False
                 member.lost_samples = 0
+            self._present |= (self.sensors[number].state == protocol.RUNNING) << number
         return counts[0]
 
     def load(self, frame: int, sample: array[int]) -> None:
         """The clocks differ by a per cent or so. Now and then another sensor's frame is skipped, or serves twice."""
-        present = 0
-        for number in range(len(self._members)):
-            reading = self._readings[number]
-            if self._counts[number]:
-                self._members[number].load(frame * self._counts[number] // self._counts[0], reading)
+        counts = self._counts
+        for number, load, reading in self._loads:
+            if counts[number]:
+                load(frame * counts[number] // counts[0], reading)
             _copy(reading, sample, 6 * number)
-            present |= (self.sensors[number].state == protocol.RUNNING) << number
-        sample[-1] = present
+        sample[-1] = self._present
 
 
 @micropython.viper

@@ -89,10 +89,11 @@ class Orientation:
     def __init__(self) -> None:
         self.rotation = new_rotation()
         self._state = array("i", [0] * 12)
+        self._is_level = False
 
     def step(self, sample: array[int], at: int, dt_us: int) -> None:
         """Take ax ay az gx gy gz from sample[at:], up to 20 ms after the last."""
-        if not self._state[_AGE]:
+        if not self._is_level:
             self._level(sample, at)
             dt_us = 0
         _step(self._state, sample, at, dt_us, self._state, self.rotation)
@@ -103,13 +104,13 @@ class Orientation:
 
     def doubt(self) -> None:
         """Some turning was missed, so follow gravity quickly for a while."""
-        if self._state[_AGE]:
-            self._state[_AGE] = _YOUNGEST
+        self._state[_AGE] = _YOUNGEST
 
     def restart(self) -> None:
         """Level again from the next sample, with the heading at zero."""
         for word in range(len(self._state)):
             self._state[word] = 0
+        self._is_level = False
 
     def forget_trim(self) -> None:
         """The offset has just been measured at rest."""
@@ -118,6 +119,7 @@ class Orientation:
 
     def _level(self, sample: array[int], at: int) -> None:
         """Start with the shortest rotation that takes this acceleration to the vertical."""
+        self._is_level = True
         self._state[_AGE] = _YOUNGEST
         x = sample[at] >> 4
         y = sample[at + 1] >> 4

@@ -31,16 +31,19 @@ class Counter(Stage):
         if sample[-1] & self._needs != self._needs:
             return True
         for _ in range(self._senses.step(sample)):
-            inputs = self._senses.inputs
-            at = len(inputs) - len(self._joints.values)
-            for angle in self._joints.read(sample):
-                inputs[at] = angle << _JOINT_SHIFT
-                at += 1
-            if self._rules(inputs, self._found):
-                for label in range(len(self._found)):
-                    if self._found[label]:
-                        self._count(label, sample[0])
+            self._step_frame(sample)
         return True
+
+    def _step_frame(self, sample: array[int]) -> None:
+        inputs = self._senses.inputs
+        at = len(inputs) - len(self._joints.values)
+        for angle in self._joints.read(sample):
+            inputs[at] = angle << _JOINT_SHIFT
+            at += 1
+        if self._rules(inputs, self._found):
+            for label in range(len(self._found)):
+                if self._found[label]:
+                    self._count(label, sample[0])
 
     def _count(self, label: int, index: int) -> None:
         elapsed = (index - self._counted_at[label]) & protocol.INDEX_MASK

@@ -67,13 +67,16 @@ class Trail:
             self._countdown -= 1
             return False
         self._countdown = self.samples_per_frame - 1
+        self._add_frame()
+        return True
+
+    def is_resting(self) -> bool:
+        return _is_resting(self.ring, self.newest, self.mask)
+
+    def _add_frame(self) -> None:
         if self.newest < 0:  # the first frame stands in for those before it
             for frame in range(self.mask + 1 - REST_FRAMES, self.mask + 1):
                 _write(self.ring, 5 * frame, 5 * frame, self.orientation.rotation)
         before = self.newest & self.mask
         self.newest = self.newest + 1 & self.mask
         _write(self.ring, 5 * self.newest, 5 * before, self.orientation.rotation)
-        return True
-
-    def is_resting(self) -> bool:
-        return _is_resting(self.ring, self.newest, self.mask)
