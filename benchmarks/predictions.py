@@ -56,6 +56,12 @@ def _jobs() -> Iterator[tuple[Any, ...]]:
     for shape in (made_up(3, 12, 7, templates=3), made_up(2, 9, 7, states=5)):
         yield "judging a movement", partial(_judging, shape), (False, True)
     lesson = kinekit.Wearer(0).perform([(name, 16) for name in list(SHAPES)[:7]])
+    for kind, name in (("tree-5", "summary:1"), ("forest-5", "raw"), ("forest-5", "rhythm"), ("forest", "summary:0.5")):
+        source = parse_input(name)
+        features = source.extract(sensor.counts(lesson.motion()), sensor)
+        model = fitted([("", lesson)], Recipe(kind, source.name), project).model.classifier
+        rows = features[:: len(features) // 12]
+        yield f"{kind} on {source.name}, 7 labels", partial(_classifier, model, rows, 0), (False, True)
     yield "a frame of learned rules", partial(rules, trained("rules", lesson, project).script), (False, True)
     for kind in ("hmm", "hmm-codebook"):
         yield f"a sample of {kind}", partial(drawn, trained(kind, lesson, project).program), (False, True)

@@ -16,6 +16,7 @@ _LARGEST_SUM = 0x7FFF
 _LARGEST_THRESHOLD = (1 << 29) - 1
 _LEAF = 0x8000
 _DEEPEST_NESTING = 40
+_DEEPER_ODDS = 0.8  # of reaching a leaf, against one a level above it; even splits would give 0.5
 
 
 class IntegerForest:
@@ -39,8 +40,8 @@ class IntegerForest:
 
     @property
     def _comparisons(self) -> float:
-        """In a typical call. Shallow leaves are reached more often, though not as much as if each split were even."""
-        return len(self._trees) * float(np.average(self._depths, weights=0.5 ** (np.array(self._depths) / 2)))
+        """In a typical call, to within a quarter or so: the true number depends on the inputs."""
+        return len(self._trees) * float(np.average(self._depths, weights=_DEEPER_ODDS ** np.array(self._depths)))
 
     def _packed(self, tree: int, node: int) -> tuple[int, ...]:
         shares = [*self._shares[tree][node].tolist(), 0]

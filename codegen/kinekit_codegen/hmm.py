@@ -18,7 +18,7 @@ FEATURE_LIMIT = 2
 CODEBOOK_STATES = 4
 LENGTH_PER_DEGREE = 143
 IMPOSSIBLE = 1 << 29
-_SAMPLE_US = 115  # to keep the trail; judging a gesture is rare, and the sensor's FIFO covers it
+_SAMPLE_US = 91  # to keep the trail; judging a gesture is rare, and the sensor's FIFO covers it
 
 
 @dataclass(frozen=True)
