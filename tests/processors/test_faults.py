@@ -20,6 +20,6 @@ def test_a_linked_controller_recovers_from_every_fault(headset):
 
 
 def test_and_from_every_fault_on_the_air(headset):
-    result = radio_soak.soak(headset, 150)
-    assert result.board.architecture == "xtensawin" and len(result.faults) == 9 and result.presses > 2
+    result = radio_soak.soak(headset, 170)
+    assert result.board.architecture == "xtensawin" and len(result.faults) == 9 and result.presses > 5
     assert (result.other_text, result.board.resets, result.stuck_keys, result.leaks) == ([], 0, 0, 0)
