@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.common import fitted, table
 from kinekit import Project, Recipe, Recording, Workers
 from kinekit.apps.layout import Layout
-from kinekit.bench.frames import start_app
+from kinekit.bench.frames import settle, start_app
 from kinekit.bench.meter import Meter, Timing
 from kinekit.board.simulation.emulated_pico import EmulatedPico
 from kinekit.methods.stored_model import StoredModel
@@ -20,11 +20,9 @@ from kinekit.recordings.signals import six_of
 from kinekit.wearers.feeds import feed_rate_hz, move_glove
 from kinekit.wearers.hand_movements import exercise
 from kinekit.workflows.building import recogniser_of
-from kinekit_fw import protocol
 
 _CHIPS = {"MPU": "mpu", "ICM-20948": "icm20948", "LSM6DSO": "lsm6dso", "QMI8658": "qmi8658", '`"auto"`, an MPU': "auto"}
 _PASSES = 22
-_BUS_HZ = 400_000
 _RUN_S = 2
 # In place of the watchdog, it notes the counts once the loop has found its pace, and again at the end.
 _COUNTED_RUN = f"""
@@ -60,10 +58,7 @@ def _started(project: Project, model: StoredModel | None = None) -> tuple[Meter,
     ram_bytes = start_app(meter, project, model)
     if project.settings.tracks_hand:
         meter.board.feel(move_glove(project, exercise("waving", rest_s=3.6), 9), feed_rate_hz(project))
-    meter.run("for _ in range(22): loop.run_once(); time.sleep_ms(10)")
-    meter.run("for _ in range(25): loop.run_once(); time.sleep_ms(130)")
-    if project.settings.tracks_hand:
-        meter.run(f"loop.link.subscribe({protocol.EVENTS | protocol.POSES})")
+    settle(meter, project)
     return meter, ram_bytes
 
 
@@ -119,9 +114,9 @@ def predicted() -> str:
 
 
 def _at_rate(_: None, rate_hz: int) -> Sequence[object]:
-    meter = _started(_glove(11, rate_hz=rate_hz))[0]
-    assert isinstance(meter.board, EmulatedPico)
-    meter.board.pace_wires(_BUS_HZ)
+    project = _glove(11, rate_hz=rate_hz)
+    meter = _started(project)[0]
+    meter.board.pace_wires(project.profile.i2c[0].frequency_hz)
     meter.run(_COUNTED_RUN.format(period_ms=1000 // rate_hz), timeout_s=10 * _RUN_S)
     due, lost = np.subtract(*meter.evaluate("counts[::-1]"))
     return [f"{rate_hz} Hz", due, lost]

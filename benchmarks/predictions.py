@@ -8,7 +8,7 @@ import numpy as np
 
 import kinekit
 from benchmarks.common import fitted, table
-from kinekit import Recipe, Workers
+from kinekit import Recipe, Recording, Workers
 from kinekit.bench.classifiers import measure_program
 from kinekit.bench.frames import trained
 from kinekit.bench.gestures import made_up, measure_judging
@@ -19,6 +19,7 @@ from kinekit.board.simulation.emulated_pico import EmulatedPico
 from kinekit.methods.classifier.inputs import parse_input
 from kinekit.methods.rules.board import SENSED
 from kinekit.project import nearest_project
+from kinekit.project.sensor import SensorSettings
 from kinekit.wearers.head import GESTURE_AXES
 from kinekit.wearers.shapes import SHAPES
 from kinekit_codegen import Cost, Model, generate
@@ -44,27 +45,29 @@ def _jobs() -> Iterator[tuple[Any, ...]]:
     project = nearest_project()
     sensor = project.settings.sensor
     examples = [(str(seed), kinekit.Wearer(seed).perform(_SCRIPT)) for seed in range(8)]
-    counts = sensor.counts(kinekit.Wearer(100).perform(_SCRIPT).motion())
-    for source in map(parse_input, ("motion", "window:0.5")):
-        features = source.extract(counts, sensor)
-        rows = features[:: len(features) // 12]
+    unseen = kinekit.Wearer(100).perform(_SCRIPT)
+    for source in ("motion", "window:0.5"):
+        rows = _timed_rows(source, unseen, sensor)
         for kind in _KINDS:
-            model = fitted(examples, Recipe(kind, source.name), project).model.classifier
-            yield f"{kind} on {source.name}", partial(_classifier, model, rows, 0), (False, True)
+            model = fitted(examples, Recipe(kind, source), project).model.classifier
+            yield f"{kind} on {source}", partial(_classifier, model, rows, 0), (False, True)
             if kind in ("tree", "forest"):
                 yield "the same, unrolled", partial(_classifier, model, rows, _AMPLE_BYTES), (True,)
     for shape in (made_up(3, 12, 7, templates=3), made_up(2, 9, 7, states=5)):
         yield "judging a movement", partial(_judging, shape), (False, True)
     lesson = kinekit.Wearer(0).perform([(name, 16) for name in list(SHAPES)[:7]])
     for kind, name in (("tree-5", "summary:1"), ("forest-5", "raw"), ("forest-5", "rhythm"), ("forest", "summary:0.5")):
-        source = parse_input(name)
-        features = source.extract(sensor.counts(lesson.motion()), sensor)
-        model = fitted([("", lesson)], Recipe(kind, source.name), project).model.classifier
-        rows = features[:: len(features) // 12]
-        yield f"{kind} on {source.name}, 7 labels", partial(_classifier, model, rows, 0), (False, True)
+        model = fitted([("", lesson)], Recipe(kind, name), project).model.classifier
+        rows = _timed_rows(name, lesson, sensor)
+        yield f"{kind} on {name}, 7 labels", partial(_classifier, model, rows, 0), (False, True)
     yield "a frame of learned rules", partial(rules, trained("rules", lesson, project).script), (False, True)
     for kind in ("hmm", "hmm-codebook"):
         yield f"a sample of {kind}", partial(drawn, trained(kind, lesson, project).program), (False, True)
+
+
+def _timed_rows(source: str, recording: Recording, sensor: SensorSettings) -> np.ndarray:
+    features = parse_input(source).extract(sensor.counts(recording.motion()), sensor)
+    return features[:: len(features) // 12]
 
 
 def _row(_: None, title: str, measure: Any, portabilities: tuple[bool, ...]) -> list[str]:

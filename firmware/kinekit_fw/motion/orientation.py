@@ -89,7 +89,7 @@ class Orientation:
     def __init__(self) -> None:
         self.rotation = new_rotation()
         self._state = array("i", [0] * 12)
-        self._is_level = False
+        self._is_level = False  # the state's age would tell too, but takes longer to read
 
     def step(self, sample: array[int], at: int, dt_us: int) -> None:
         """Take ax ay az gx gy gz from sample[at:], up to 20 ms after the last."""

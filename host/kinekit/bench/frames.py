@@ -110,9 +110,7 @@ def glove_frame(meter: Meter) -> Result:
     project = dataclasses.replace(nearest_project(), settings=Settings(version=1, app="glove", motors=motors))
     ram_bytes = start_app(meter, project, None)
     meter.board.feel(move_glove(project, exercise("waving", rest_s=2.6), 7), feed_rate_hz(project))
-    meter.run("for _ in range(22): loop.run_once(); time.sleep_ms(10)")
-    meter.run("for _ in range(25): loop.run_once(); time.sleep_ms(130)")
-    meter.run(f"loop.link.subscribe({protocol.EVENTS | protocol.POSES})")
+    settle(meter, project)
     timing = meter.time(f"time_passes(loop.run_once, 10_000, {_PASSES})")
     return Result.of("glove-frame", "read 11 sensors, track, find the shape, send the pose", timing, ram_bytes)
 
@@ -133,6 +131,14 @@ def _spotter_bytes(meter: Meter, project: Project, model: StoredModel) -> int:
         f"class rig: settings, rate_hz, events = {{'model': {settings}}}, {project.settings.sensor.rate_hz}, None"
     )
     return meter.ram_bytes("from kinekit_fw.recognition.spotter import Spotter\nspotter = Spotter(rig)")
+
+
+def settle(meter: Meter, project: Project) -> None:
+    """Bring the started app's sensors up, and let them calibrate. A glove then sends its pose."""
+    meter.run("for _ in range(22): loop.run_once(); time.sleep_ms(10)")
+    meter.run("for _ in range(25): loop.run_once(); time.sleep_ms(130)")
+    if project.settings.tracks_hand:
+        meter.run(f"loop.link.subscribe({protocol.EVENTS | protocol.POSES})")
 
 
 def start_app(meter: Meter, project: Project, model: StoredModel | None, commands: bool = False) -> int:

@@ -20,7 +20,7 @@ from kinekit.methods.classifier.inputs import Input
 from kinekit.project.profiles import Profile
 from kinekit.project.sensor import Floats, Integers
 from kinekit_codegen import Linear, Neighbours, PolynomialSvm, RbfSvm, generate, lower
-from kinekit_codegen.agreement import LEAST_AGREEMENT
+from kinekit_codegen.agreement import LEAST_AGREEMENT, Agreement
 from kinekit_codegen.generation import cost_of_shape
 
 # Neighbouring samples are near copies, so beyond these counts more rows cost time and teach nothing.
@@ -95,7 +95,7 @@ def _survives_rounding(fitted: Fitted, features: Integers) -> bool:
         program = generate(lower(fitted.estimator, fitted.scaler))
     except ValueError:
         return False
-    return bool(np.mean(program.predict(rows) == fitted.predict(rows)) >= _WANTED_AGREEMENT)
+    return Agreement.of(program.predict(rows), fitted.predict(rows), "examples").share >= _WANTED_AGREEMENT
 
 
 def _fit_kernel_svm(form: type, **options: Any) -> Learner:
