@@ -14,12 +14,12 @@ from kinekit.apps.assembly import bundle_app
 from kinekit.board.deployment import install
 from kinekit.board.events import Event, EventReader
 from kinekit.board.link import Link
-from kinekit.board.simulation.board import MODELS
-from kinekit.board.simulation.virtual_board import VirtualBoard
 from kinekit.methods.stored_model import StoredModel
 from kinekit.project import Settings, nearest_project
 from kinekit.project.chips import CHIPS
 from kinekit.project.sensor import Floats
+from kinekit.simulation.board import MODELS
+from kinekit.simulation.virtual_board import VirtualBoard
 from kinekit.workflows.building import recogniser_of
 from kinekit.workflows.starter import starter_model
 

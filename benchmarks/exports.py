@@ -25,8 +25,8 @@ from sklearn.tree import DecisionTreeClassifier
 
 import kinekit
 from benchmarks.common import table
-from kinekit.board.simulation.virtual_board import VirtualBoard
-from kinekit.board.simulation.workbench import Workbench
+from kinekit.simulation.virtual_board import VirtualBoard
+from kinekit.simulation.workbench import Workbench
 
 SETS = ("iris", "wine", "breast_cancer", "digits")
 _CS, _GAMMAS = (0.1, 1, 10, 100, 1000, 10_000), ("scale", 1e-4, 1e-3, 1e-2, 0.1, 1)

@@ -12,13 +12,13 @@ from benchmarks.signals import GESTURE, first_and_later, joined, uwave_folder
 from kinekit import DrawnModel, KinekitError, Project, Workers
 from kinekit.apps.assembly import bundle_app
 from kinekit.bench.meter import Meter
-from kinekit.board.bundle import FOLDER
 from kinekit.board.events import EventReader
 from kinekit.board.link import Link
-from kinekit.board.simulation.emulated_pico import EmulatedPico
 from kinekit.project import Settings, nearest_project
 from kinekit.project.sensor import Floats
 from kinekit.recordings.signals import sensors_in
+from kinekit.simulation.emulated_pico import EmulatedPico
+from kinekit.toolchain.bundle import FOLDER
 from kinekit.workflows.building import recogniser_of
 
 _TAKES = 8

@@ -11,12 +11,12 @@ from kinekit import Project, Recipe, Recording, Workers
 from kinekit.apps.layout import Layout
 from kinekit.bench.frames import settle, start_app
 from kinekit.bench.meter import Meter, Timing
-from kinekit.board.simulation.emulated_pico import EmulatedPico
 from kinekit.methods.stored_model import StoredModel
 from kinekit.project import Settings, nearest_project
 from kinekit.project.chips import CHIPS
 from kinekit.project.glove import standard_wiring
 from kinekit.recordings.signals import six_of
+from kinekit.simulation.emulated_pico import EmulatedPico
 from kinekit.wearers.feeds import feed_rate_hz, move_glove
 from kinekit.wearers.hand_movements import exercise
 from kinekit.workflows.building import recogniser_of

@@ -5,8 +5,8 @@ from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from kinekit.board.simulation.bluetooth import OURS
-from kinekit.board.simulation.virtual_board import VirtualBoard
+from kinekit.simulation.bluetooth import OURS
+from kinekit.simulation.virtual_board import VirtualBoard
 from kinekit_fw import protocol
 
 _INTERVAL_S, _PACKETS_PER_INTERVAL = 0.015, 4

@@ -10,11 +10,11 @@ from benchmarks.common import table
 from benchmarks.controller import DESK, GROUPS, everyday, natural_wakes
 from benchmarks.splices import RATE_HZ, turned_to
 from kinekit.board.link import Link
-from kinekit.board.simulation.board import SimulatedBoard
 from kinekit.project import Project
 from kinekit.project.controller import ControllerSettings
 from kinekit.project.sensor import Floats
 from kinekit.project.wireless import BatterySettings
+from kinekit.simulation.board import SimulatedBoard
 from kinekit.workflows.building import deploy
 from kinekit_fw import protocol
 

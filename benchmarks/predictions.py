@@ -14,12 +14,12 @@ from kinekit.bench.frames import trained
 from kinekit.bench.gestures import made_up, measure_judging
 from kinekit.bench.meter import Meter
 from kinekit.bench.result import Result
-from kinekit.board.bundle import firmware_sources, separate_modules
-from kinekit.board.simulation.emulated_pico import EmulatedPico
 from kinekit.methods.classifier.inputs import parse_input
 from kinekit.methods.rules.board import SENSED
 from kinekit.project import nearest_project
 from kinekit.project.sensor import SensorSettings
+from kinekit.simulation.emulated_pico import EmulatedPico
+from kinekit.toolchain.bundle import firmware_sources, separate_modules
 from kinekit.wearers.head import GESTURE_AXES
 from kinekit.wearers.shapes import SHAPES
 from kinekit_codegen import Cost, Model, generate

@@ -13,10 +13,10 @@ from benchmarks.peers_on_air import Computer, SlimeServer
 from benchmarks.soak import DAY, TICKS_PERIOD_S, WATCHED_MAIN
 from kinekit.board import frames
 from kinekit.board.repl import Repl
-from kinekit.board.simulation.virtual_board import VirtualBoard
 from kinekit.project import nearest_project
 from kinekit.project.wireless import BatterySettings, BluetoothSettings, SlimeVrSettings
 from kinekit.project.wiring import Motor
+from kinekit.simulation.virtual_board import VirtualBoard
 from kinekit.wearers.feeds import act_out
 from kinekit_fw import protocol
 

@@ -11,7 +11,7 @@ import kinekit
 from benchmarks.common import table
 from kinekit.board import frames
 from kinekit.board.repl import Repl
-from kinekit.board.simulation.virtual_board import VirtualBoard
+from kinekit.simulation.virtual_board import VirtualBoard
 from kinekit.wearers.feeds import act_out
 from kinekit_fw import protocol
 

@@ -9,8 +9,8 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from kinekit.board.simulation.runtimes import QEMU, runtime_path
 from kinekit.files import write_atomically
+from kinekit.simulation.runtimes import QEMU, runtime_path
 
 _PORT = Path(__file__).parent / "port"
 _SUITE = "trixie"  # the first Debian to have MicroPython with .mpy 6.3

@@ -18,7 +18,7 @@ from bumble.link import LocalLink
 from bumble.pairing import PairingConfig
 from bumble.transport.common import AsyncPipeSink
 
-from kinekit.board.simulation.bluetooth import OURS, RefusedError
+from kinekit.simulation.bluetooth import OURS, RefusedError
 
 BOARD = hci.Address("F0:F1:F2:F3:F4:F5")
 _OPEN = att.Attribute.READABLE | att.Attribute.WRITEABLE  # the board's own stack does the refusing

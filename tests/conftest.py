@@ -9,10 +9,10 @@ from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
 import kinekit
-from kinekit.board.simulation.emulated_pico import EmulatedPico, find_image
-from kinekit.board.simulation.virtual_board import VirtualBoard
-from kinekit.board.simulation.workbench import Workbench
 from kinekit.cli import main
+from kinekit.simulation.emulated_pico import EmulatedPico, find_image
+from kinekit.simulation.virtual_board import VirtualBoard
+from kinekit.simulation.workbench import Workbench
 from kinekit.wearers.head import GESTURE_AXES
 from kinekit.workflows import scaffold
 

@@ -4,9 +4,9 @@ import builtins
 import functools
 import types
 
-from kinekit.board.bundle import firmware_sources
-from kinekit.board.simulation import word32
-from kinekit.board.simulation.guest import cpython
+from kinekit.simulation.guest import cpython
+from kinekit.toolchain import word32
+from kinekit.toolchain.bundle import firmware_sources
 
 
 def load(source, word=cpython.trap):

@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.random_models import SPREAD
 from kinekit.bench.gestures import made_up
-from kinekit.board.bundle import firmware_sources
+from kinekit.toolchain.bundle import firmware_sources
 from kinekit_codegen.gesture_matchers import PACKAGE
 from kinekit_codegen.hmm import Chain, Gate, GaussianHmms
 from kinekit_codegen.thumb.gestures import for_architecture

@@ -1,13 +1,12 @@
 """The public names. Use them as `kinekit.train` and so on; the modules behind them may move."""
 
-from kinekit.board.bundle import Bundle
-from kinekit.board.connection import connect
+from kinekit.apps.tracking import track
 from kinekit.board.doctor import Finding, examine
 from kinekit.board.flashing import flash
 from kinekit.board.port import Port
 from kinekit.board.pose import FingerPose, Pose
-from kinekit.board.tracking import track
 from kinekit.board.wifi_login import WifiLogin
+from kinekit.connection import connect
 from kinekit.errors import BoardError, DataError, DisconnectedError, KinekitError
 from kinekit.live.glove import Glove
 from kinekit.methods.classifier.comparison import Comparison
@@ -28,6 +27,7 @@ from kinekit.recordings.csv_format import write_recording
 from kinekit.recordings.hints import Hints
 from kinekit.recordings.reading import read_recording
 from kinekit.recordings.recording import Recording
+from kinekit.toolchain.bundle import Bundle
 from kinekit.wearers.head import Wearer
 from kinekit.workflows.building import build, deploy
 from kinekit.workflows.calibration import calibrate

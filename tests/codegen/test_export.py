@@ -24,7 +24,7 @@ from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor, ExtraTre
 import kernels
 import kinekit
 from benchmarks.exports import halves, on_64_bits, on_board
-from kinekit.board.simulation.workbench import Workbench
+from kinekit.simulation.workbench import Workbench
 from kinekit_codegen.exports.chains import chains
 from kinekit_codegen.exports.parts import Parts
 from kinekit_codegen.exports.standalone import module_of

@@ -8,9 +8,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import kernels
-from kinekit.board.bundle import firmware_sources
 from kinekit.methods.rules.board import SENSED
 from kinekit.methods.rules.engine import Engine, calculate
+from kinekit.toolchain.bundle import firmware_sources
 from kinekit_codegen.gdl.checking import check
 from kinekit_codegen.gdl.compiler import CompiledRules
 

@@ -10,13 +10,13 @@ from hidtools.hid import ReportDescriptor
 import kinekit
 from boards import bundle_of, edited, with_sensor
 from kinekit.apps.assembly import without_commands
-from kinekit.board.bundle import launch_state
 from kinekit.board.deployment import install
 from kinekit.board.link import Link
 from kinekit.board.repl import Repl
-from kinekit.board.simulation.emulated_pico import EmulatedPico
-from kinekit.board.simulation.workbench import Workbench
 from kinekit.recordings.resampling import resample
+from kinekit.simulation.emulated_pico import EmulatedPico
+from kinekit.simulation.workbench import Workbench
+from kinekit.toolchain.bundle import launch_state
 
 pytestmark = pytest.mark.usefixtures("pico_image")
 

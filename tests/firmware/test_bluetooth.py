@@ -17,7 +17,7 @@ from heads import LEFT, NOD, RIGHT, YAW, motion_of, move, rest
 from kinekit.board import bluetooth_port, frames
 from kinekit.board.link import Link
 from kinekit.board.repl import Repl
-from kinekit.board.simulation.virtual_board import VirtualBoard
+from kinekit.simulation.virtual_board import VirtualBoard
 from kinekit.wearers.feeds import act_out
 from kinekit.workflows.calibration import TASKS
 from kinekit.workflows.guide import with_pauses

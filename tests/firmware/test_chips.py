@@ -7,20 +7,20 @@ import kinekit
 from boards import bundle_of, collect, edited, numbered_motion, stream, with_sensor
 from kinekit.apps.layout import Layout
 from kinekit.apps.sources import source_settings
-from kinekit.board.bundle import FOLDER, firmware_sources
 from kinekit.board.deployment import install
 from kinekit.board.link import Link
-from kinekit.board.simulation.board import MODELS
-from kinekit.board.simulation.icm20948 import Icm20948
-from kinekit.board.simulation.lsm6dso import Lsm6dso
-from kinekit.board.simulation.mpu import Mpu
-from kinekit.board.simulation.qmi8658 import Qmi8658
-from kinekit.board.simulation.virtual_board import VirtualBoard
-from kinekit.board.simulation.workbench import Workbench
 from kinekit.project import nearest_project
 from kinekit.project.chips import CHIPS
 from kinekit.project.sensor import COUNTS_PER_UNIT, SensorSettings
 from kinekit.project.wiring import SensorPlace
+from kinekit.simulation.board import MODELS
+from kinekit.simulation.icm20948 import Icm20948
+from kinekit.simulation.lsm6dso import Lsm6dso
+from kinekit.simulation.mpu import Mpu
+from kinekit.simulation.qmi8658 import Qmi8658
+from kinekit.simulation.virtual_board import VirtualBoard
+from kinekit.simulation.workbench import Workbench
+from kinekit.toolchain.bundle import FOLDER, firmware_sources
 from kinekit_fw import protocol
 
 OTHERS = ["icm20948", "lsm6dso", "qmi8658"]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import kernels
 from gesture_takes import ACCELEROMETER, GLOVE, HOME, JOINTS, SENSOR, Signer
-from kinekit.board.bundle import firmware_sources
+from kinekit.toolchain.bundle import firmware_sources
 from kinekit_codegen.gesture_matchers import LARGEST_DISTANCE, PACKAGE, Chains, Templates
 from kinekit_codegen.gesture_movements import Gate, Movements
 from kinekit_codegen.gesture_poses import Poses

@@ -7,7 +7,7 @@ from heads import PITCH, motion_of, move, rest
 from kinekit.board.frames import Decoder
 from kinekit.board.link import Link
 from kinekit.board.repl import Repl
-from kinekit.board.simulation.virtual_board import VirtualBoard
+from kinekit.simulation.virtual_board import VirtualBoard
 from kinekit_fw import protocol
 
 MOTION = numbered_motion(3000)

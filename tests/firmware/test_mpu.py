@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from boards import collect, numbered_motion, row_numbers, stream, with_sensor
-from kinekit.board.simulation.mpu import MPU_6050, MPU_9250, Mpu
+from kinekit.simulation.mpu import MPU_6050, MPU_9250, Mpu
 from kinekit_fw import protocol
 
 MOTION = numbered_motion(3000)

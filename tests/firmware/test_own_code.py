@@ -11,10 +11,10 @@ from mpremote import mip
 
 import kinekit
 from boards import deployed, edited
-from kinekit.board.bundle import firmware_sources
 from kinekit.board.link import Link
-from kinekit.board.simulation.workbench import Workbench
 from kinekit.project import nearest_project
+from kinekit.simulation.workbench import Workbench
+from kinekit.toolchain.bundle import firmware_sources
 from kinekit.wearers.feeds import start_feed
 from kinekit_fw import protocol
 

@@ -9,8 +9,8 @@ import kinekit
 from boards import bundle_of, collect, deployed, edited, with_sensor
 from kinekit.board.deployment import install
 from kinekit.board.link import Link
-from kinekit.board.simulation.workbench import Workbench
 from kinekit.project.profiles import builtin_boards
+from kinekit.simulation.workbench import Workbench
 from kinekit_fw import protocol
 
 ESP32S = ["esp32", "esp32-s3", "esp32-c3"]

@@ -7,7 +7,7 @@ from benchmarks.radio_soak import soak
 from boards import bundle_of, deployed, edited, with_tables
 from heads import NOD, WAKE, motion_of, rest
 from kinekit.board.link import Link
-from kinekit.board.simulation.workbench import Workbench
+from kinekit.simulation.workbench import Workbench
 
 
 def health(board):

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import kernels
-from kinekit.board.bundle import firmware_sources
 from kinekit.methods.classifier.summary import feature_count, summary
+from kinekit.toolchain.bundle import firmware_sources
 
 firmware = kernels.firmware("recognition.summary")
 

@@ -10,12 +10,12 @@ import pytest
 from adafruit_lsm6ds.lsm6ds3trc import LSM6DS3TRC
 from adafruit_lsm6ds.lsm6dsox import LSM6DSOX
 
-from kinekit.board.simulation.drv2605 import Drv2605
-from kinekit.board.simulation.i2c import Bus, Multiplexer
-from kinekit.board.simulation.icm20948 import Icm20948
-from kinekit.board.simulation.lsm6dso import Lsm6dso
-from kinekit.board.simulation.mpu import MPU_6050, MPU_9250, Mpu
-from kinekit.board.simulation.qmi8658 import Qmi8658
+from kinekit.simulation.drv2605 import Drv2605
+from kinekit.simulation.i2c import Bus, Multiplexer
+from kinekit.simulation.icm20948 import Icm20948
+from kinekit.simulation.lsm6dso import Lsm6dso
+from kinekit.simulation.mpu import MPU_6050, MPU_9250, Mpu
+from kinekit.simulation.qmi8658 import Qmi8658
 
 FELT = [0.25, -0.5, 0.8, 100, -40, 7]
 

@@ -6,13 +6,13 @@ import pytest
 
 import kinekit
 import kinekit_fw
-from kinekit.board.compiler import compile_module
 from kinekit.board.link import Link
 from kinekit.board.port import SerialPort
 from kinekit.board.repl import Repl
 from kinekit.board.runtime import Runtime
-from kinekit.board.simulation.mpu import Mpu
 from kinekit.project.profiles import builtin_boards, load_profile
+from kinekit.simulation.mpu import Mpu
+from kinekit.toolchain.compiler import compile_module
 
 
 def test_the_boards_are_there():

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import kinekit
 from kinekit.board.images import read_image
-from kinekit.board.simulation.emulated_pico import find_image
 from kinekit.project.profiles import load_profile
+from kinekit.simulation.emulated_pico import find_image
 
 
 def uf2(family=0xE48BFF56, blocks=3):

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 import kinekit
 from boards import with_tables
-from kinekit.board.compiler import compile_module
-from kinekit.board.mpy import contents_of
 from kinekit.project.profiles import Memory, builtin_boards
+from kinekit.toolchain.compiler import compile_module
+from kinekit.toolchain.mpy import contents_of
 
 
 def with_memory(project, **limits):

@@ -7,12 +7,12 @@ import pytest
 
 import kinekit
 from boards import edited
-from kinekit.board.bundle import modules_in
-from kinekit.board.linking import linker
-from kinekit.board.linking.definitions import definition, with_names
-from kinekit.board.linking.kernels import thumb_code
-from kinekit.board.linking.modules import ROOT, Symbol, read_module
-from kinekit.board.linking.stripping import stripped
+from kinekit.toolchain.bundle import modules_in
+from kinekit.toolchain.linking import linker
+from kinekit.toolchain.linking.definitions import definition, with_names
+from kinekit.toolchain.linking.kernels import thumb_code
+from kinekit.toolchain.linking.modules import ROOT, Symbol, read_module
+from kinekit.toolchain.linking.stripping import stripped
 
 
 @pytest.fixture

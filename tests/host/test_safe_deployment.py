@@ -9,7 +9,7 @@ from boards import deployed, edited
 from kinekit.board import deployment
 from kinekit.board.link import Link
 from kinekit.board.repl import Repl
-from kinekit.board.simulation.virtual_board import VirtualBoard
+from kinekit.simulation.virtual_board import VirtualBoard
 
 
 def running_version(board):

@@ -6,7 +6,7 @@ import kinekit
 from benchmarks import glove as experiments
 from benchmarks.scores import hinge_rms_deg, inclination_rms_deg, joint_rms_deg, quaternions
 from kinekit import Recording, track
-from kinekit.board.tracking import track_on
+from kinekit.apps.tracking import track_on
 from kinekit.project import nearest_project
 from kinekit.project.glove import FILTERS
 from kinekit.wearers.hand import SensorErrors, SimulatedHand

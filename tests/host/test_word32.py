@@ -3,8 +3,8 @@ from array import array
 import pytest
 
 import kernels
-from kinekit.board.simulation import word32
-from kinekit.board.simulation.guest import cpython
+from kinekit.simulation.guest import cpython
+from kinekit.toolchain import word32
 
 TRAPS = """
 import micropython

@@ -11,11 +11,11 @@ import pytest
 import kinekit
 from boards import bundle_of, deployed
 from kinekit import Recipe, Recording, Wearer
-from kinekit.board.simulation.workbench import Workbench
 from kinekit.methods.registry import KINDS, METHODS
 from kinekit.project import Settings, nearest_project
 from kinekit.project.profiles import builtin_boards, load_profile
 from kinekit.recordings.signals import six_of
+from kinekit.simulation.workbench import Workbench
 from kinekit.wearers.feeds import move_glove
 from kinekit.wearers.hand_movements import shapes
 

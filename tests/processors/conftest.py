@@ -6,8 +6,8 @@ from unittest import mock
 
 import pytest
 
-from kinekit.board.simulation.virtual_board import VirtualBoard
 from kinekit.project.profiles import load_profile
+from kinekit.simulation.virtual_board import VirtualBoard
 
 
 @pytest.fixture(scope="session")

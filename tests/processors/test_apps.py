@@ -15,14 +15,14 @@ from apps import APPS, RELEASED_MODELS, STORED, make_app, stored_app
 from benchmarks.peers_on_air import Computer, SlimeServer
 from boards import with_tables
 from kinekit.apps.footprint import NAME_TABLE_BYTES, names_in
-from kinekit.board.bundle import FOLDER
-from kinekit.board.compiler import compile_module
+from kinekit.apps.tracking import track_on
 from kinekit.board.frames import encode
 from kinekit.board.link import Link
 from kinekit.board.self_test import known_answers
-from kinekit.board.simulation.workbench import Workbench
-from kinekit.board.tracking import track_on
 from kinekit.project import nearest_project
+from kinekit.simulation.workbench import Workbench
+from kinekit.toolchain.bundle import FOLDER
+from kinekit.toolchain.compiler import compile_module
 from kinekit.wearers.feeds import start_feed
 from kinekit.wearers.hand import SimulatedHand
 from kinekit.wearers.hand_movements import exercise

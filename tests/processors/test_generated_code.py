@@ -16,9 +16,9 @@ from sklearn.svm import SVC
 import kinekit
 from benchmarks.exports import halves, on_board
 from benchmarks.random_models import random_model
-from kinekit.board.bundle import firmware_sources
-from kinekit.board.simulation.workbench import Workbench
 from kinekit.methods.rules.board import SENSED
+from kinekit.simulation.workbench import Workbench
+from kinekit.toolchain.bundle import firmware_sources
 from kinekit_codegen import RbfSvm, generate
 from kinekit_codegen.gdl.checking import MAX_INDEX, MAX_RULES, MAX_WINDOW_S, check
 from kinekit_codegen.gdl.compiler import CompiledRules

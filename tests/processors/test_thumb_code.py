@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.random_models import random_model, random_tree
-from kinekit.board.simulation.workbench import Workbench
+from kinekit.simulation.workbench import Workbench
 from kinekit_codegen import Forest, Neighbours, PolynomialSvm, generate
 from kinekit_codegen.models import MAX_CLASSES, MAX_FEATURES, Leaf, Split
 from thumb_checks import check_classifier, check_hmms, check_matcher, telling_rows

@@ -5,12 +5,12 @@ import random
 
 import pytest
 
-from kinekit.board.compiler import compile_module
-from kinekit.board.mpy import with_first_functions
-from kinekit.board.simulation.workbench import Workbench
-from kinekit.board.thumb.kernel import machine_code, opening
-from kinekit.board.thumb.lowering import Scope, UnsupportedError
 from kinekit.errors import BoardError
+from kinekit.simulation.workbench import Workbench
+from kinekit.toolchain.compiler import compile_module
+from kinekit.toolchain.mpy import with_first_functions
+from kinekit.toolchain.thumb.kernel import machine_code, opening
+from kinekit.toolchain.thumb.lowering import Scope, UnsupportedError
 
 LOCALS = "abcdefg"
 TABLE = bytes(range(7, 71))

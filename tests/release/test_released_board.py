@@ -7,8 +7,8 @@ import zipfile
 import pytest
 
 import kinekit
-from kinekit.board.compiler import compile_module
 from kinekit.board.link import Link
+from kinekit.toolchain.compiler import compile_module
 from release.frozen import FROZEN, MONITOR_TOLERANCE_S, assert_prints, copy_project, read
 
 RELEASE = "release-0.1.0"  # in place of the hash, which an unchanged firmware would share

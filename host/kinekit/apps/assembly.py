@@ -12,10 +12,10 @@ from kinekit.apps.script import script_settings, script_source
 from kinekit.apps.sources import source_settings
 from kinekit.apps.swing_rules import rule_words
 from kinekit.apps.wireless import wireless_outputs, wireless_settings
-from kinekit.board.bundle import Bundle, Part, make_bundle, part
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project, Settings
 from kinekit.project.pins import pin_problems, safe_mode_pin
+from kinekit.toolchain.bundle import Bundle, Part, make_bundle, part
 from kinekit_fw import protocol
 
 _LEVEL_WINDOW_S = 0.8

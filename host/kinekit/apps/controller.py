@@ -8,12 +8,12 @@ from typing import Any
 from kinekit.apps.recogniser import Holding, Recogniser
 from kinekit.apps.swing_rules import swing_labels, swung_labels
 from kinekit.apps.wireless import is_bluetooth_keyboard
-from kinekit.board.bundle import part
 from kinekit.errors import DataError, suggestion
 from kinekit.project import FILE_NAME, Project
 from kinekit.project.actions import MENU_KEYS, parse_action
 from kinekit.project.controller import PAPER_MENU, POINTER_PRESET, PRESETS
 from kinekit.recordings.labels import NONE
+from kinekit.toolchain.bundle import part
 from kinekit_fw import protocol
 
 _MAX_SEQUENCE = 4

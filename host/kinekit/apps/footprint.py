@@ -5,10 +5,10 @@ import re
 
 from kinekit.apps.recogniser import Recogniser
 from kinekit.apps.sources import driver_bytes
-from kinekit.board.bundle import Bundle, Footprint
-from kinekit.board.compiler import compile_module
-from kinekit.board.mpy import contents_of
 from kinekit.project import Project
+from kinekit.toolchain.bundle import Bundle, Footprint
+from kinekit.toolchain.compiler import compile_module
+from kinekit.toolchain.mpy import contents_of
 from kinekit_codegen.program import Deployable
 
 # Fitted to apps on 32-bit MicroPython, and checked on others by `make test-boards`.

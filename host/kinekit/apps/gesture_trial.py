@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from kinekit.apps.player import Player, player
 from kinekit.apps.recogniser import Holding, Recogniser
 from kinekit.apps.swing_rules import PITCH, ROLL, YAW
-from kinekit.board.bundle import part
 from kinekit.project import Project, Settings, sensor
 from kinekit.project.calibration import Fit
 from kinekit.project.controller import ControllerSettings
 from kinekit.project.sensor import Floats, Integers
+from kinekit.toolchain.bundle import part
 from kinekit_codegen import Cost
 
 AXES = {"nod": PITCH, "shake": YAW, "tilt_left": ROLL, "tilt_right": ROLL}

@@ -10,15 +10,15 @@ from kinekit.apps.assembly import model_sources, recognition
 from kinekit.apps.controller import controller_settings
 from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Recogniser
-from kinekit.board.bundle import FOLDER, make_bundle, part
-from kinekit.board.connection import connect_simulated
 from kinekit.board.events import Event, EventReader
 from kinekit.board.frames import Decoder, Frame
-from kinekit.board.simulation.workbench import Workbench
+from kinekit.connection import connect_simulated
 from kinekit.project import Project
 from kinekit.project.calibration import Calibration, Fit
 from kinekit.project.sensor import Integers
 from kinekit.recordings.signals import at_rest
+from kinekit.simulation.workbench import Workbench
+from kinekit.toolchain.bundle import FOLDER, make_bundle, part
 from kinekit_fw import protocol
 
 _BYTES_PER_BATCH = 400_000  # the emulated Pico's flash holds them

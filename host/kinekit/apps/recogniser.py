@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from kinekit.board.bundle import Part
+from kinekit.toolchain.bundle import Part
 from kinekit_codegen import thumb
 from kinekit_codegen.program import Deployable
 

@@ -3,10 +3,10 @@
 from typing import Any
 
 from kinekit.apps.layout import Layout
-from kinekit.board.bundle import part
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project, Settings
 from kinekit.project.chips import CHIPS
+from kinekit.toolchain.bundle import part
 
 _LOOP_PERIOD_MS = 10
 _ESP32_LOOP_PERIOD_MS = 20  # it spins through any sleep of 10 ms or less

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from kinekit.apps.layout import Layout
-from kinekit.board.bundle import Part, part
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project
 from kinekit.project.glove import FINGERS, fingers_of
 from kinekit.project.wireless import POSITIONS, BatterySettings, Server
+from kinekit.toolchain.bundle import Part, part
 from kinekit_fw import protocol
 
 _STREAMING_PERIOD_MS = 10

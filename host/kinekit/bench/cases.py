@@ -13,10 +13,10 @@ from kinekit.bench.physical import deployed_app, physical_meter
 from kinekit.bench.profiler import Profiler, TracedPico
 from kinekit.bench.result import Result
 from kinekit.board.port import Port
-from kinekit.board.simulation.emulated_pico import EmulatedPico
 from kinekit.errors import BoardError, DataError, DisconnectedError, suggestion
 from kinekit.methods.workers import Workers
 from kinekit.project.profiles import load_profile
+from kinekit.simulation.emulated_pico import EmulatedPico
 
 _Case: TypeAlias = Callable[[Any], Result]
 

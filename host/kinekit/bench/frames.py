@@ -9,8 +9,6 @@ from kinekit.apps.assembly import bundle_app, without_commands
 from kinekit.bench.meter import Meter
 from kinekit.bench.motion import load_rows
 from kinekit.bench.result import Result
-from kinekit.board.bundle import FOLDER, modules_in
-from kinekit.board.linking.linker import link_module
 from kinekit.errors import KinekitError
 from kinekit.methods.coach.board import Patterns
 from kinekit.methods.recipe import Recipe
@@ -23,6 +21,8 @@ from kinekit.project.sensor import SensorSettings
 from kinekit.project.wiring import Motor
 from kinekit.recordings.dataset import Session
 from kinekit.recordings.recording import Recording
+from kinekit.toolchain.bundle import FOLDER, modules_in
+from kinekit.toolchain.linking.linker import link_module
 from kinekit.wearers import learner
 from kinekit.wearers.feeds import feed_rate_hz, move_glove
 from kinekit.wearers.hand_movements import exercise

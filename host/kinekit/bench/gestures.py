@@ -8,8 +8,8 @@ import numpy as np
 
 from kinekit.bench.meter import Stopwatch
 from kinekit.bench.result import Result
-from kinekit.board.bundle import firmware_sources, separate_modules
 from kinekit.errors import KinekitError
+from kinekit.toolchain.bundle import firmware_sources, separate_modules
 from kinekit_codegen import Cost
 from kinekit_codegen.gesture_matchers import LARGEST_DISTANCE, PACKAGE, TEMPLATE_STEPS, Chains, Templates
 from kinekit_codegen.gesture_movements import Gate, Movements

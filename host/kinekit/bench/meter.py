@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from kinekit.board.repl import Repl
-from kinekit.board.simulation.emulated_pico import EmulatedPico
-from kinekit.board.simulation.workbench import Workbench
+from kinekit.simulation.emulated_pico import EmulatedPico
+from kinekit.simulation.workbench import Workbench
 
 STOPWATCH = Path(__file__).parent / "on_board" / "stopwatch.py"
 _BUS_CYCLES_PER_US = 0.4

@@ -7,10 +7,10 @@ import numpy as np
 
 from kinekit.bench.meter import Stopwatch
 from kinekit.bench.result import Result
-from kinekit.board.bundle import separate_modules
 from kinekit.files import read_text
 from kinekit.project.glove import GloveSettings
 from kinekit.project.sensor import COUNTS_PER_UNIT, SensorSettings
+from kinekit.toolchain.bundle import separate_modules
 from kinekit.wearers.hand import SimulatedHand
 from kinekit.wearers.hand_movements import exercise
 

@@ -6,14 +6,14 @@ from pathlib import PurePosixPath
 
 from kinekit.bench.meter import STOPWATCH, Stopwatch, Timing
 from kinekit.bench.result import Result
-from kinekit.board.bundle import FOLDER
-from kinekit.board.compiler import compile_module
 from kinekit.board.deployment import current_version, remove_folder
 from kinekit.board.port import Port
 from kinekit.board.repl import interrupted
 from kinekit.board.runtime import read_runtime
 from kinekit.board.self_test import app_health
 from kinekit.errors import BoardError
+from kinekit.toolchain.bundle import FOLDER
+from kinekit.toolchain.compiler import compile_module
 
 _SCRATCH = "kinekit-bench"
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from kinekit.bench.meter import Meter, Timing
 from kinekit.bench.result import Share
-from kinekit.board.simulation.emulated_pico import EmulatedPico
+from kinekit.simulation.emulated_pico import EmulatedPico
 
 _FUNCTIONS = Path(__file__).parent / "on_board" / "functions.py"
 _NANOS_PER_CYCLE = 8

@@ -1,1 +1,1 @@
-"""Talking to a board, real or simulated: ports, the REPL, the link and its files. It knows no model."""
+"""Talking to a board through its port: the REPL, the link, and its files. It knows no model."""

@@ -7,12 +7,12 @@ from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import Any
 
-from kinekit.board.bundle import FOLDER, STATE_FILE, Bundle, launch_state
 from kinekit.board.link import Link, NoFirmwareError
 from kinekit.board.port import Port
 from kinekit.board.repl import Repl, interrupted
 from kinekit.board.runtime import read_runtime
 from kinekit.errors import BoardError, DisconnectedError
+from kinekit.toolchain.bundle import FOLDER, STATE_FILE, Bundle, launch_state
 
 _START_S = 25  # three hung starts, and then the old version's
 _HELPERS = """\

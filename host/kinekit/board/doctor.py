@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from kinekit.board.bundle import FOLDER
 from kinekit.board.port import Port
 from kinekit.board.repl import Repl, interrupted
 from kinekit.board.runtime import read_runtime
@@ -12,6 +11,7 @@ from kinekit.errors import BoardError
 from kinekit.project import FILE_NAME, Project
 from kinekit.project.pins import pin_problems
 from kinekit.project.wiring import Place, SensorPlace
+from kinekit.toolchain.bundle import FOLDER
 
 _DRV2605 = 0x5A
 _PROBE = """\

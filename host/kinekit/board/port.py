@@ -40,6 +40,7 @@ class Port(ABC):
     name: str
     onlooker: Onlooker | None = None
     architecture: str | None = None  # set if the board takes its own kind of code, whatever the profile says
+    is_simulated = False
     has_repl = True
     last_error = ""  # the last line of the latest traceback that the board has printed
     _put_back = b""

@@ -9,7 +9,6 @@ from kinekit.board.health import NO_SERVER, WIFI_TROUBLES, Health
 from kinekit.board.link import Link, NoFirmwareError
 from kinekit.board.port import Port
 from kinekit.board.repl import interrupted
-from kinekit.board.simulation.board import SimulatedBoard
 from kinekit.project import Project
 from kinekit_fw import protocol
 
@@ -58,7 +57,7 @@ def _examine(link: Link) -> Iterator[Finding]:
     if "bluetooth" in link.settings:
         yield _bluetooth(health, link.settings["bluetooth"]["name"])
     if health.wifi_state is not None:
-        yield from _wifi(health, link.settings, isinstance(link.port, SimulatedBoard))
+        yield from _wifi(health, link.settings, link.port.is_simulated)
     if health.battery_v is not None:
         yield _battery(health, link.settings["battery"]["curve_mv"][-1] / 1000)
     if health.awake_share is not None:

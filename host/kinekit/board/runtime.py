@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from kinekit.board.repl import Repl
 from kinekit.errors import BoardError
+from kinekit.toolchain.compiler import MPY_VERSION
 
-MPY_VERSION = (6, 3)
 _WHOLE_ESP32 = (1, 27)
 
 _ARCHITECTURES = (

@@ -27,9 +27,9 @@ def doctor(
     ] = False,
 ) -> None:
     """Check the port, MicroPython, the sensor, the radios and the battery."""
-    from kinekit.board.connection import connect
     from kinekit.board.doctor import examine
     from kinekit.board.radio_doctor import examine_by_radio, examine_radios
+    from kinekit.connection import connect
     from kinekit.project import FILE_NAME, load_project, nearest_project
     from kinekit.workflows.self_test import self_test as test_app
 
@@ -59,7 +59,7 @@ def record(
     port: PortName = None,
 ) -> None:
     """Record labelled gestures, with prompts. A pulled cable loses nothing."""
-    from kinekit.board.connection import connect
+    from kinekit.connection import connect
     from kinekit.project import load_project
     from kinekit.workflows import recording as recorder
 
@@ -84,8 +84,8 @@ def deploy(
     wifi: Annotated[bool, Option("--wifi", help="Ask for the Wi-Fi network, even if the board has one.")] = False,
 ) -> None:
     """Put the firmware and the model on the board."""
-    from kinekit.board.connection import connect
     from kinekit.board.port import find_ports
+    from kinekit.connection import connect
     from kinekit.project import load_project
     from kinekit.workflows import building
 
@@ -129,8 +129,8 @@ def pair(
     forget: Annotated[bool, Option("--forget", help="First drop every bond that it has.")] = False,
 ) -> None:
     """Let the board take a new Bluetooth pairing, for a minute."""
-    from kinekit.board.connection import connect
     from kinekit.board.link import Link
+    from kinekit.connection import connect
     from kinekit.project import nearest_project
 
     with connect(port, nearest_project(folder)) as board, Link(board) as link:

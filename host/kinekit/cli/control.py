@@ -30,8 +30,8 @@ def bridge(
     uart_baud: Annotated[int | None, Option(help="The port is wired to the controller's UART, at this speed.")] = None,
 ) -> None:
     """Press keys on this computer for a board without USB HID."""
-    from kinekit.board.connection import connect
     from kinekit.board.port import SerialPort, find_port
+    from kinekit.connection import connect
     from kinekit.live import bridge as bridging
     from kinekit.project import nearest_project
 

@@ -39,9 +39,9 @@ def monitor(
     as_json: AsJson = False,
 ) -> None:
     """Print what the board recognises, as it happens."""
-    from kinekit.board.connection import connect
-    from kinekit.board.simulation.board import SimulatedBoard
+    from kinekit.connection import connect
     from kinekit.project import load_project, nearest_project
+    from kinekit.simulation.board import SimulatedBoard
     from kinekit.wearers.feeds import start_feed
     from kinekit.workflows.monitor import gestures
 

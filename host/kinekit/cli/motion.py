@@ -22,7 +22,7 @@ def calibrate(
 ) -> None:
     """Find how the sensors sit, and store it on the board."""
     from kinekit.apps.gesture_trial import AXES
-    from kinekit.board.connection import connect
+    from kinekit.connection import connect
     from kinekit.project import load_project
     from kinekit.workflows import calibration as session
 
@@ -52,7 +52,7 @@ def track(
     port: Annotated[str, Option(help="sim (the virtual board) or emu (the emulated Pico).")] = "sim",
 ) -> None:
     """Run the firmware's tracking on a recording."""
-    from kinekit.board import tracking
+    from kinekit.apps import tracking
     from kinekit.project import nearest_project
     from kinekit.recordings.csv_format import write_recording
     from kinekit.recordings.reading import read_recording
@@ -74,8 +74,8 @@ def buzz(
     port: PortName = None,
 ) -> None:
     """Run a vibration motor."""
-    from kinekit.board.connection import connect
     from kinekit.board.link import Link
+    from kinekit.connection import connect
     from kinekit.project import nearest_project
 
     with connect(port, nearest_project(folder)) as board, Link(board) as link:

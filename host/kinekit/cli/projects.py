@@ -61,9 +61,9 @@ def build(
     ] = False,
 ) -> None:
     """Compile the firmware and the model for the project's board."""
-    from kinekit.board.library import write_library
     from kinekit.project import load_project
     from kinekit.project.profiles import builtin_boards, load_profile
+    from kinekit.toolchain.library import write_library
     from kinekit.workflows import building
 
     output = output or (folder.parent if folder.is_file() else folder) / "build"

@@ -15,10 +15,10 @@ from kinekit.board.events import EventReader
 from kinekit.board.frames import Frame
 from kinekit.board.link import Link
 from kinekit.board.pose import pose_columns, pose_values
-from kinekit.board.simulation.board import SimulatedBoard
 from kinekit.live.attitude import Attitude
 from kinekit.recordings.labels import NONE
 from kinekit.recordings.signals import is_joint, six_of
+from kinekit.simulation.board import SimulatedBoard
 from kinekit.workflows.guide import physical
 from kinekit.workflows.monitor import Gesture, gesture_of
 from kinekit_fw import protocol

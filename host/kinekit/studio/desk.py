@@ -4,13 +4,13 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from kinekit.board.connection import connect
 from kinekit.board.link import Link, NoFirmwareError
 from kinekit.board.port import Port
-from kinekit.board.simulation.board import SimulatedBoard
+from kinekit.connection import connect
 from kinekit.errors import BoardError, DisconnectedError, KinekitError
 from kinekit.live.watcher import Watcher
 from kinekit.project import Project, load_project
+from kinekit.simulation.board import SimulatedBoard
 from kinekit.studio.job import Job, noting
 from kinekit.wearers.feeds import start_feed
 from kinekit.workflows.guide import Prompt, provide_firmware

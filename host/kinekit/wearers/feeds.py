@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from kinekit.board.signals import values_of, with_rates
-from kinekit.board.simulation.board import SimulatedBoard
+from kinekit.apps.signals import values_of, with_rates
 from kinekit.project import Project
 from kinekit.project.sensor import Floats
 from kinekit.recordings import signals
@@ -14,6 +13,7 @@ from kinekit.recordings.labels import NONE
 from kinekit.recordings.reading import read_recording
 from kinekit.recordings.recording import Recording
 from kinekit.recordings.resampling import resample
+from kinekit.simulation.board import SimulatedBoard
 from kinekit.wearers import learner
 from kinekit.wearers.hand import Movement, SensorErrors, SimulatedHand
 from kinekit.wearers.hand_movements import SHAPES, shapes

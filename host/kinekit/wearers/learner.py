@@ -11,9 +11,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
-from kinekit.board.simulation.board import SimulatedBoard
 from kinekit.project.sensor import AXES, Floats
 from kinekit.recordings.recording import Recording
+from kinekit.simulation.board import SimulatedBoard
 from kinekit.wearers.head import Script, ideal_motion
 
 RATE_HZ = 100

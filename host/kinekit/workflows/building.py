@@ -12,15 +12,15 @@ from kinekit.apps.idle_settings import refuse_idle_settings
 from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Recogniser
 from kinekit.apps.wireless import has_bluetooth_link
-from kinekit.board.bundle import Bundle
 from kinekit.board.deployment import install_and_start
 from kinekit.board.port import Port
-from kinekit.board.simulation.board import SimulatedBoard
 from kinekit.board.wifi_login import WifiLogin, cannot_ask, keep_login, login_from_environment
 from kinekit.errors import DataError
 from kinekit.methods.loading import load_model, method_of
 from kinekit.methods.stored_model import StoredModel
 from kinekit.project import Project
+from kinekit.simulation.board import SimulatedBoard
+from kinekit.toolchain.bundle import Bundle
 from kinekit_codegen import Cost
 
 _log = logging.getLogger(__name__)

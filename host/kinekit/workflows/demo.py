@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from kinekit.board.connection import connect
-from kinekit.board.simulation.board import SimulatedBoard
+from kinekit.connection import connect
 from kinekit.methods.classifier.model import Model
+from kinekit.simulation.board import SimulatedBoard
 from kinekit.wearers.head import Script, Wearer
 from kinekit.workflows.building import deploy
 from kinekit.workflows.guide import SETTLE_S

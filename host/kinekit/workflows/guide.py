@@ -14,10 +14,10 @@ from kinekit.apps.budget import fastest_whole_rate_hz
 from kinekit.board.deployment import install
 from kinekit.board.link import Link, NoFirmwareError
 from kinekit.board.port import Port
-from kinekit.board.simulation.board import SimulatedBoard
 from kinekit.errors import DisconnectedError
 from kinekit.project import Project
 from kinekit.project.sensor import COUNTS_PER_UNIT, Floats
+from kinekit.simulation.board import SimulatedBoard
 from kinekit.wearers.feeds import feed_rate_hz
 from kinekit.wearers.head import Script
 from kinekit_fw import protocol

@@ -7,8 +7,8 @@ import numpy as np
 
 from kinekit.apps.layout import Layout
 from kinekit.apps.player import player
+from kinekit.apps.signals import feed_of
 from kinekit.board.events import Event
-from kinekit.board.signals import feed_of
 from kinekit.errors import DataError
 from kinekit.files import PathLike
 from kinekit.methods.loading import method_of

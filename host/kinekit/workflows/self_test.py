@@ -6,17 +6,17 @@ from importlib.metadata import version
 
 import numpy as np
 
-from kinekit.board.bundle import FOLDER
-from kinekit.board.connection import connect_simulated
 from kinekit.board.deployment import current_version
 from kinekit.board.doctor import Finding
 from kinekit.board.port import Port
 from kinekit.board.repl import interrupted
 from kinekit.board.self_test import AppHealth, SensorHealth, app_health, known_answers
-from kinekit.board.simulation.board import SimulatedBoard
-from kinekit.board.simulation.workbench import Workbench
+from kinekit.connection import connect_simulated
 from kinekit.errors import BoardError
 from kinekit.project import Project
+from kinekit.simulation.board import SimulatedBoard
+from kinekit.simulation.workbench import Workbench
+from kinekit.toolchain.bundle import FOLDER
 from kinekit.workflows.building import build
 
 _LEAST_FREE_BYTES = 8000

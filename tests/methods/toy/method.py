@@ -3,14 +3,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinekit.apps.recogniser import Recogniser
-from kinekit.board.bundle import Part
-from kinekit.board.signals import feed_of
+from kinekit.apps.signals import feed_of
 from kinekit.methods.method import Example, Method, labels_in, people_in
 from kinekit.methods.results import Training
 from kinekit.methods.scores import Confusions, Evaluation
 from kinekit.methods.stored_model import Signals, StoredModel
 from kinekit.recordings.labels import labels_of, runs
 from kinekit.recordings.signals import choose_signals
+from kinekit.toolchain.bundle import Part
 from kinekit_codegen import Cost
 
 STAGE = """

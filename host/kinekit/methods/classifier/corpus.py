@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
-from kinekit.board.signals import feed_of
+from kinekit.apps.signals import feed_of
 from kinekit.errors import DataError, suggestion
 from kinekit.methods.classifier.inputs import Input, parse_input
 from kinekit.methods.method import Example, labels_in, people_in

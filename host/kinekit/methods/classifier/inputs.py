@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from kinekit.board.bundle import part
 from kinekit.errors import suggestion
 from kinekit.methods.classifier import summary, window_features
 from kinekit.methods.classifier.features import motion_features
 from kinekit.methods.classifier.rhythm import rhythm_features
 from kinekit.project.sensor import AXES, Integers, SensorSettings
 from kinekit.recordings.signals import describe, is_one_whole_sensor
+from kinekit.toolchain.bundle import part
 
 MOTION_WINDOW_S = 0.8  # bridges the pause where a slow gesture turns round; chosen on simulated wearers
 HOP_S = 0.1

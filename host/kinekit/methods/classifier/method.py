@@ -6,7 +6,6 @@ from dataclasses import replace
 from kinekit.apps.budget import describe_cost, require_fit
 from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Holding, Recogniser
-from kinekit.board.bundle import part
 from kinekit.errors import DataError
 from kinekit.methods.classifier import scoring, selection
 from kinekit.methods.classifier.corpus import Span, make_spans
@@ -22,6 +21,7 @@ from kinekit.methods.workers import Workers
 from kinekit.project import Project
 from kinekit.recordings import signals
 from kinekit.recordings.dataset import Session
+from kinekit.toolchain.bundle import part
 from kinekit_codegen import generate
 
 

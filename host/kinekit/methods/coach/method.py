@@ -6,8 +6,7 @@ import numpy as np
 
 from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Recogniser
-from kinekit.board.bundle import part
-from kinekit.board.signals import with_rates
+from kinekit.apps.signals import with_rates
 from kinekit.methods.coach import evaluation
 from kinekit.methods.coach.board import Patterns, plan
 from kinekit.methods.coach.model import CoachModel
@@ -23,6 +22,7 @@ from kinekit.project import Project
 from kinekit.recordings.dataset import Session
 from kinekit.recordings.recording import Recording
 from kinekit.tables import lines_of
+from kinekit.toolchain.bundle import part
 
 
 class Coach(Method[CoachModel, Run]):

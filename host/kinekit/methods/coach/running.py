@@ -7,10 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinekit.apps.layout import Layout
-from kinekit.board.bundle import firmware_sources
-from kinekit.board.connection import connect_simulated
-from kinekit.board.signals import values_of, with_rates
-from kinekit.board.simulation.workbench import Workbench
+from kinekit.apps.signals import values_of, with_rates
+from kinekit.connection import connect_simulated
 from kinekit.methods.coach.board import Patterns, plan, require_rate
 from kinekit.methods.coach.lesson import SIGNALS
 from kinekit.methods.coach.model import CoachModel
@@ -19,6 +17,8 @@ from kinekit.project.sensor import Floats, Integers
 from kinekit.recordings.recording import Recording
 from kinekit.recordings.resampling import Resampled, resample
 from kinekit.recordings.signals import six_of
+from kinekit.simulation.workbench import Workbench
+from kinekit.toolchain.bundle import firmware_sources
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from kinekit.board.signals import with_rates
+from kinekit.apps.signals import with_rates
 from kinekit.errors import DataError
 from kinekit.methods.method import Example
 from kinekit.methods.recipe import Recipe

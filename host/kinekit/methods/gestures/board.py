@@ -6,11 +6,11 @@ import math
 from kinekit.apps.budget import cost_on
 from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Recogniser
-from kinekit.board.bundle import part
 from kinekit.methods.gestures.hmms import least_confidence
 from kinekit.methods.gestures.model import DrawnModel
 from kinekit.methods.gestures.tracing import LONGEST_TAKE_S
 from kinekit.project import Project
+from kinekit.toolchain.bundle import part
 from kinekit_codegen import Cost
 from kinekit_codegen.gestures import Gestures
 

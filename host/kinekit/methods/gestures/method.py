@@ -9,7 +9,7 @@ import numpy as np
 from kinekit.apps.budget import describe_cost, require_fit
 from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Recogniser
-from kinekit.board.signals import with_rates
+from kinekit.apps.signals import with_rates
 from kinekit.errors import DataError
 from kinekit.methods.folds import each_alone, make_folds, run_trials, total
 from kinekit.methods.gestures import board, fitting, hmms, scoring

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kinekit.board.signals import feed_of, with_rates
+from kinekit.apps.signals import feed_of, with_rates
 from kinekit.errors import DataError
 from kinekit.methods.gestures import shape
 from kinekit.methods.gestures.cutting import repetitions

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kinekit.board.bundle import firmware_sources
-from kinekit.board.connection import connect_simulated
-from kinekit.board.simulation.workbench import Workbench
+from kinekit.connection import connect_simulated
 from kinekit.project import Project
 from kinekit.project.sensor import Integers
+from kinekit.simulation.workbench import Workbench
+from kinekit.toolchain.bundle import firmware_sources
 
 LONGEST_TAKE_S = 40
 _LEAST_SAMPLES = 9  # two frames at any rate

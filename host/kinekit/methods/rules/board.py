@@ -2,12 +2,12 @@
 
 from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Recogniser
-from kinekit.board.bundle import part
 from kinekit.errors import DataError
 from kinekit.methods.rules.model import RulesModel
 from kinekit.project import Project
 from kinekit.project.glove import FINGERS
 from kinekit.recordings import signals
+from kinekit.toolchain.bundle import part
 from kinekit_codegen.gdl.compiler import CompiledRules
 
 SENSED = [f"{part}.{axis}" for part in ("gravity", "rate") for axis in "xyz"]

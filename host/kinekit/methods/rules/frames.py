@@ -6,11 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kinekit.board.bundle import firmware_sources
-from kinekit.board.connection import connect_simulated
-from kinekit.board.signals import with_rates
-from kinekit.board.simulation.workbench import Workbench
-from kinekit.board.tracking import track_on
+from kinekit.apps.signals import with_rates
+from kinekit.apps.tracking import track_on
+from kinekit.connection import connect_simulated
 from kinekit.errors import DataError, suggestion
 from kinekit.methods.rules.board import SENSED
 from kinekit.methods.rules.engine import Engine
@@ -19,6 +17,8 @@ from kinekit.project.sensor import Floats, Integers
 from kinekit.recordings import signals
 from kinekit.recordings.recording import Recording
 from kinekit.recordings.resampling import resample
+from kinekit.simulation.workbench import Workbench
+from kinekit.toolchain.bundle import firmware_sources
 from kinekit_codegen.gdl.script import FRAME_HZ, Script
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Recogniser
-from kinekit.board.signals import with_rates
+from kinekit.apps.signals import with_rates
 from kinekit.methods.method import Method, people_in
 from kinekit.methods.recipe import Recipe
 from kinekit.methods.results import Stretch, Training

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from kinekit.board.signals import values_of
+from kinekit.apps.signals import values_of
 from kinekit.errors import DataError
 from kinekit.methods.method import Example
 from kinekit.methods.recipe import Recipe

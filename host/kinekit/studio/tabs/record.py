@@ -3,9 +3,9 @@
 from nicegui import ui
 
 from kinekit.board.port import Port
-from kinekit.board.simulation.board import SimulatedBoard
 from kinekit.methods.outcomes import Where
 from kinekit.project import Project
+from kinekit.simulation.board import SimulatedBoard
 from kinekit.studio.job import Job
 from kinekit.studio.session import Session
 from kinekit.studio.tabs.live import live_signals

@@ -1,1 +1,0 @@
-"""Simulated wearers, chips and boards."""

@@ -1,0 +1,137 @@
+"""What the virtual board and the emulated Pico share: their chips, and a port whose time passes only as it is read."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from kinekit.board.port import Port
+from kinekit.board.repl import interrupted
+from kinekit.errors import DisconnectedError
+from kinekit.project import Project
+from kinekit.project.chips import CHIPS
+from kinekit.project.sensor import Floats
+from kinekit.project.wiring import Place
+from kinekit.simulation.drv2605 import Drv2605
+from kinekit.simulation.i2c import Bus, Chip, Multiplexer
+from kinekit.simulation.icm20948 import Icm20948
+from kinekit.simulation.lsm6dso import Lsm6dso
+from kinekit.simulation.motion_sensor import MotionSensor
+from kinekit.simulation.mpu import Mpu
+from kinekit.simulation.qmi8658 import Qmi8658
+from kinekit.simulation.usb_host import UsbHost
+
+MODELS: dict[str, type[MotionSensor]] = {"mpu": Mpu, "icm20948": Icm20948, "lsm6dso": Lsm6dso, "qmi8658": Qmi8658}
+
+
+class SimulatedBoard(Port):
+    """Until `wire` is called it has one MPU-9250, `sensor`, on the first bus."""
+
+    is_simulated = True
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.sensors: dict[str, MotionSensor] = {"": Mpu()}
+        self.buses = [Bus({0x68: self.sensor}), Bus()]
+        self.duties: dict[int, float] = {}  # of the PWM pins
+        self.unplugged = False
+        self.usb = UsbHost()
+        self._has_left_bus = False
+        self._motors: dict[str, int | Drv2605] = {}
+        self._mux_reset_pin: int | None = None
+        self._input = bytearray()
+        self._output = bytearray()
+
+    @property
+    def sensor(self) -> MotionSensor:
+        return next(iter(self.sensors.values()))
+
+    @property
+    def motor_levels(self) -> dict[str, float]:
+        return {
+            name: motor.drive if isinstance(motor, Drv2605) else self.duties.get(motor, self.undriven_level(motor))
+            for name, motor in self._motors.items()
+        }
+
+    def undriven_level(self, pin: int) -> float:
+        """A Pico pulls every pin down."""
+        return 0
+
+    def wire(self, project: Project) -> None:
+        """Connect what the project says is connected. For "auto" that is the first chip that has the address."""
+        settings = project.settings
+
+        def attach(chip: Chip, place: Place, address: int) -> None:
+            bus = self.buses[project.profile.i2c[place.bus].id % len(self.buses)]
+            if place.channel is None:
+                bus.chips[address] = chip
+            else:
+                bus.chips[settings.glove.mux_address] = bus.multiplexer = bus.multiplexer or Multiplexer()
+                bus.multiplexer.channels[place.channel][address] = chip
+
+        for bus in self.buses:
+            bus.chips, bus.multiplexer = {}, None
+        self.sensors = {}
+        for name, place in settings.sensor_places.items():
+            chip: str = place.chip or settings.sensor.chip
+            if chip == "auto":
+                chip = next(each for each in MODELS if place.address in CHIPS[each].addresses)
+            self.sensors[name] = MODELS[chip]()
+            attach(self.sensors[name], place, place.address)
+        self._motors = {}
+        for name, motor in settings.motors.items():
+            self._motors[name] = driver = Drv2605() if motor.pin is None else motor.pin
+            if isinstance(driver, Drv2605):
+                attach(driver, motor, Drv2605.ADDRESS)
+        self._mux_reset_pin = settings.glove.mux_reset_pin
+
+    def feel(self, motion: Floats, rate_hz: float, repeat: bool = False) -> None:
+        """Six columns a sensor. A lone sensor starts with its FIFO, and named ones start now."""
+        start_us = None if "" in self.sensors else self.now_s() * 1e6
+        for sensor, columns in zip(self.sensors.values(), np.hsplit(motion, len(self.sensors)), strict=True):
+            sensor.play(columns, rate_hz, start_us, repeat)
+
+    def feel_more(self, motion: Floats) -> None:
+        """Add to the end of what is being felt."""
+        for sensor, columns in zip(self.sensors.values(), np.hsplit(motion, len(self.sensors)), strict=True):
+            sensor.extend(columns)
+
+    def perform(self, motion: Floats, rate_hz: float, repeat: bool = False) -> None:
+        """Start the board's program afresh, feeling this motion."""
+        with interrupted(self):
+            self.feel(motion, rate_hz, repeat)
+
+    def write(self, data: bytes) -> None:
+        self._require_cable()
+        self._input += data
+
+    def reopen(self) -> None:
+        self._has_left_bus = False
+        self._require_cable()
+
+    def run_unread(self, seconds: float) -> None:
+        """Let time pass while the host keeps the port open but does not read it."""
+        self._run(self.now_s() + seconds, host_reads=False)
+
+    def _receive(self, timeout_s: float) -> bytes:
+        self._require_cable()
+        if not self._output:
+            self._run(self.now_s() + timeout_s, host_reads=True)
+            self._require_cable()
+        data = bytes(self._output)
+        self._output.clear()
+        return data
+
+    @abstractmethod
+    def _run(self, until_s: float, host_reads: bool) -> None:
+        """Run until then, or until there is output for a host that reads."""
+
+    def _leave_bus(self) -> None:
+        """The serial port vanishes with whatever was on its way, and has to be opened again."""
+        self._has_left_bus = True
+        self._input.clear()
+        self._output.clear()
+        self.usb.detach()
+
+    def _require_cable(self) -> None:
+        if self.unplugged or self._has_left_bus:
+            raise DisconnectedError(f"Lost the connection to {self.name}. Check the cable.")

@@ -1,0 +1,275 @@
+"""The virtual board: MicroPython in a process of its own, with this class as the world around it."""
+
+import json
+import math
+import struct
+import subprocess
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from kinekit.errors import DisconnectedError
+from kinekit.project import Project
+from kinekit.project.profiles import Profile, load_profile
+from kinekit.simulation import radios
+from kinekit.simulation.board import SimulatedBoard
+from kinekit.simulation.guest import wire
+from kinekit.simulation.ports import PORTS
+from kinekit.simulation.runtimes import choose_interpreter
+
+_POWER_ON = Path(__file__).parent / "guest" / "power_on.py"
+_REQUEST = struct.Struct(wire.REQUEST)
+_REPLY = struct.Struct(wire.REPLY)
+_TICKS_MASK = 0x3FFFFFFF
+_CTRL_C = 3
+_EIO = 5
+_LONGEST_APP_WATCHDOG_US = 10e6  # with none, or a longer one, it is the REPL that runs
+_LATEST_VERSION = (1, 28, 0)
+_PASS_US = 50  # charged to every sleep, so that a loop that never waits still moves the clock
+
+
+class _BusSetup(NamedTuple):
+    frequency_hz: int
+    sda: int
+    scl: int
+    timeout_us: int
+
+
+def _hardware(profile: Profile) -> tuple[str, str, bool]:
+    return profile.chip, profile.architecture, profile.has_radio
+
+
+class VirtualBoard(SimulatedBoard):
+    """It behaves as MicroPython does on its profile's chip, in the `version` that `kinekit flash` would install."""
+
+    _profile: Profile
+
+    def __init__(self, flash: Path | None = None, start_s: float = 0, profile: Profile | None = None) -> None:
+        """`flash` is the folder that holds the board's files; without one they last until `close`."""
+        super().__init__("sim")
+        self._become(profile or load_profile())
+        self._scratch = None if flash else tempfile.TemporaryDirectory(prefix="kinekit-")
+        self.flash = Path(self._scratch.name if self._scratch else str(flash))
+        self.flash.mkdir(parents=True, exist_ok=True)
+        self.idle_s = 0.0  # for which the processor has truly slept
+        self.blocked_writes = 0  # by an app
+        self.resets = 0
+        self.grounded_pins: set[int] = set()
+        self.pins: dict[int, int] = {}  # the level of each that has been written
+        self.pin_volts: dict[int, float] = {}
+        self.uart = bytearray()
+        self.on_flash_change: Callable[[], None] = lambda: None
+        self._now_us = start_s * 1e6
+        self._power_on()
+
+    def now_s(self) -> float:
+        return self._now_us / 1e6
+
+    def wire(self, project: Project) -> None:
+        super().wire(project)
+        if battery := project.settings.battery:
+            self.pin_volts[battery.pin] = (battery.low_v + battery.full_v) / 2 / battery.divider
+        if _hardware(project.profile) != _hardware(self._profile):
+            self._power_off()
+            self._become(project.profile)
+            self._power_on()
+        self._profile = project.profile
+
+    def undriven_level(self, pin: int) -> float:
+        return float(pin in self._port.high_at_reset)
+
+    def reopen(self) -> None:
+        if not self._has_lost_usb:
+            super().reopen()
+        self._require_cable()
+
+    def stall(self, seconds: float) -> None:
+        """Let the world go on while the firmware does not, as during a write to flash."""
+        self._now_us += seconds * 1e6
+
+    def power_cycle(self) -> None:
+        self.resets += 1
+        self._power_off()
+        if self.usb.configuration:
+            self._leave_bus()
+        self.duties.clear()
+        self.pins.clear()
+        self._power_on()
+
+    def close(self) -> None:
+        self._power_off()
+        if self._scratch:
+            self._scratch.cleanup()
+
+    def _become(self, profile: Profile) -> None:
+        self._profile, self._port = profile, PORTS[profile.chip]
+        self.radios = radios.Radios(self._port.platform, self.now_s, self.run_unread)
+        self._interpreter = choose_interpreter(profile.architecture)
+        self.architecture = self._interpreter.architecture
+        self.version = (profile.micropython and profile.micropython.version) or _LATEST_VERSION  # from its next start
+        self.machine = f"a virtual {profile.description.partition(' (')[0] or 'board'} with {self._port.machine}"
+
+    def _power_on(self) -> None:
+        self._bus_setups: dict[int, _BusSetup] = {}
+        self._interruptible = False
+        self._waiting: tuple[int, float] | None = None  # a sleep and its end, or a read and its size
+        self._watchdog_us = self._starved_us = math.inf
+        self._has_lost_usb = False
+        self._console = self._port.console(self._output, self._profile.uart_baud)
+        self._process = subprocess.Popen(
+            [*self._interpreter.command, str(_POWER_ON)],
+            cwd=self.flash,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,  # the terminal's Ctrl-C is for the host
+        )
+        assert self._process.stdin and self._process.stdout
+        self._to_board, self._from_board = self._process.stdin, self._process.stdout
+
+    def _power_off(self) -> None:
+        self.radios.power_off()
+        self._process.kill()
+        self._process.wait()
+        for pipe in (self._to_board, self._from_board):
+            with suppress(OSError):
+                pipe.close()
+
+    def _run(self, until_s: float, host_reads: bool) -> None:
+        self._host_reads = host_reads
+        until_us = until_s * 1e6
+        while True:
+            if self._now_us >= self._starved_us:
+                self.power_cycle()
+            if self._waiting is None:
+                self._serve()
+                continue
+            operation, argument = self._waiting
+            if operation == wire.READ and self._input:
+                data = bytes(self._input[: int(argument)])
+                del self._input[: len(data)]
+                self._reply(data)
+            elif self._interruptible and _CTRL_C in self._input:
+                self._reply()
+            elif host_reads and (self._output or self._has_left_bus):
+                return
+            elif self._starved_us <= min(until_us, argument if operation == wire.SLEEP else math.inf):
+                self._now_us = self._starved_us
+            elif operation == wire.SLEEP and argument <= max(until_us, self._now_us):
+                self._now_us = max(argument, self._now_us)
+                self.radios.wifi.keep_pace()
+                self._reply(self.radios.next_event())
+            else:
+                self._now_us = max(until_us, self._now_us)
+                return
+
+    def _serve(self) -> None:
+        header = self._from_board.read(_REQUEST.size)
+        if len(header) < _REQUEST.size:
+            raise DisconnectedError("The virtual board has stopped. Deploy to it again.")
+        operation, unit, address, argument, length = _REQUEST.unpack(header)
+        payload = self._from_board.read(length)
+        if operation == wire.SLEEP:
+            if unit:
+                self._starved_us = self._now_us + self._watchdog_us
+            self.idle_s += address * self._port.idle_us(self.version, self._now_us, argument) / 1e6
+            self._waiting = (operation, self._now_us + max(argument, _PASS_US))
+        elif operation == wire.READ:
+            self._waiting = (operation, argument)
+        elif operation == wire.I2C_TRANSFER:
+            self._transfer(unit, address, payload, argument)
+        elif operation in radios.OPERATIONS:
+            self._reply(*self.radios.serve(operation, unit, argument, payload))
+        elif operation == wire.RESET:
+            self.power_cycle()
+        else:
+            answer = self._act(operation, unit, argument, payload)
+            self._reply(answer or b"", _EIO * (answer is None))
+
+    def _act(self, operation: int, unit: int, argument: int, payload: bytes) -> bytes | None:
+        match operation:
+            case wire.WRITE:
+                waited_us = self._console.write(payload, self._now_us, self._host_reads)
+                self._now_us += waited_us
+                self.blocked_writes += waited_us > 0 and self._watchdog_us <= _LONGEST_APP_WATCHDOG_US
+            case wire.IDENTIFY:
+                statuses = self.radios.wifi.statuses if self._profile.has_radio else None
+                return json.dumps([self._port.platform, self.version, self.machine, statuses]).encode()
+            case wire.ADC_READ:
+                return round(1e6 * self.pin_volts.get(unit, 0)).to_bytes(3, "little")
+            case wire.PIN_OPEN if unit not in self._port.pins:
+                return b"invalid pin"
+            case wire.PIN_OPEN if argument and unit in self._port.input_only:
+                return b"pin can only be input"
+            case wire.UART_OPEN:
+                return (self._port.refuses_uart(unit, argument >= 0) or "").encode()
+            case wire.ALLOW_INTERRUPT:
+                self._interruptible = bool(argument)
+                self._input[:0] = payload
+            case wire.I2C_OPEN:
+                self._bus_setups[unit % len(self.buses)] = _BusSetup(argument, *struct.unpack(wire.BUS_SETUP, payload))
+            case wire.PIN_READ:
+                wired = ((bus.sda, self.buses[bus.id % len(self.buses)]) for bus in self._profile.i2c)
+                held_low = any(sda == unit and bus.is_stuck for sda, bus in wired)
+                return bytes([not held_low and unit not in self.grounded_pins and self.pins.get(unit, 1)])
+            case wire.PIN_WRITE:
+                self._drive_pin(unit, argument)
+            case wire.PWM_DUTY:
+                self.duties[unit] = argument / 0xFFFF
+            case wire.WATCHDOG:
+                self._watchdog_us = argument * 1000 or math.inf
+                self._starved_us = self._now_us + self._watchdog_us
+            case wire.FLASH_CHANGED:
+                self.on_flash_change()
+            case wire.UART_WRITE:
+                self.uart += payload
+            case wire.USB_ATTACH | wire.USB_DETACH:
+                self._leave_bus()
+                self.usb.configuration, self.usb.report_descriptor = payload[:argument], payload[argument:]
+                self._has_lost_usb |= bool(argument and not payload) and self.version < self._port.restarts_usb_from
+            case wire.USB_REPORT if self.usb.is_polling:
+                if self.usb.failures_due:
+                    self.usb.failures_due -= 1
+                    return None
+                self.usb.receive(self.now_s(), payload)
+                return b"\1"
+        return b""
+
+    def _transfer(self, unit: int, address: int, outgoing: bytes, read_count: int) -> None:
+        bus, setup = self.buses[unit % len(self.buses)], self._bus_setups[unit % len(self.buses)]
+        if bus.is_stuck:
+            self._now_us += self._port.stuck_bus_us(self.version, setup.timeout_us, len(outgoing) + read_count)
+        cycles_before = bus.clock_cycles
+        chip = bus.address(address)
+        incoming = b""
+        if chip:
+            chip.write(outgoing, self._now_us)
+            incoming = chip.read(read_count, self._now_us) if read_count else b""
+            bus.count_bytes(len(outgoing) + read_count + bool(outgoing and read_count))
+        self._now_us += (bus.clock_cycles - cycles_before) * 1e6 / setup.frequency_hz
+        self._reply(incoming, 0 if chip else self._port.i2c_error(bus.is_stuck))
+
+    def _drive_pin(self, pin: int, level: int) -> None:
+        self.pins[pin] = level
+        if pin in self.duties:  # a plain output takes the pin from its PWM
+            self.duties[pin] = level
+        for number, setup in self._bus_setups.items():
+            bus = self.buses[number]
+            if not level and pin == setup.scl:
+                bus.stuck_clocks = max(bus.stuck_clocks - 1, 0)
+            if not level and pin == self._mux_reset_pin and bus.multiplexer:
+                bus.multiplexer.selection = 0
+
+    def _reply(self, data: bytes = b"", errno: int = 0) -> None:
+        self._waiting = None
+        interrupted = self._interruptible and _CTRL_C in self._input
+        if interrupted:
+            del self._input[: self._input.index(_CTRL_C) + 1]
+            self._interruptible = False
+        now_us = int(self._now_us)
+        ticks = (now_us & _TICKS_MASK, now_us // 1000 & _TICKS_MASK)
+        readable = min(len(self._input), 0xFFFF)
+        room = self._console.room(self._host_reads)
+        self._to_board.write(_REPLY.pack(errno, interrupted, *ticks, readable, room, len(data)) + data)
+        self._to_board.flush()

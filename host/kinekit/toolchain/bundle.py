@@ -1,0 +1,153 @@
+"""The files that go on a board: the firmware that its app imports, its settings and its model."""
+
+import ast
+import functools
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from kinekit.files import shipped, write_atomically
+from kinekit.toolchain.compiler import compile_module
+from kinekit.toolchain.linking.linker import START, link_app, link_module
+from kinekit.toolchain.linking.modules import ROOT, file_name
+from kinekit.toolchain.linking.stripping import names_used
+
+FOLDER = "kinekit"  # on the board; main.py names it too
+STATE_FILE = f"{FOLDER}/state.json"
+
+# These come last in settings.json, and the board frees them once it has started. It keeps the rest, to tell a host.
+_PRIVATE_KEYS = ("source", "stages", "outputs", "drivers", "chips", "i2c", "motion", "filter", "swing_rules", "model")
+
+
+class Part(str):
+    """In an app's settings: "module.Maker", which the firmware's rig calls, and so the bundle has to hold."""
+
+
+def part(name: str) -> Part:
+    """One of the firmware's own."""
+    return Part(f"kinekit_fw.{name}")
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """The memory that a running app takes."""
+
+    data_bytes: int
+    code_bytes: int  # native
+
+    @property
+    def total_bytes(self) -> int:
+        return self.data_bytes + self.code_bytes
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """`files` go in FOLDER/`version`, which is a hash of them, and `main` at the top."""
+
+    architecture: str
+    version: str
+    files: dict[str, bytes]
+    main: bytes
+    uses_usb: bool
+    firmware: tuple[str, ...] = ()  # the source files that it was made from
+    footprint: Footprint | None = None  # on the project's own board
+
+    @property
+    def size_bytes(self) -> int:
+        return len(self.main) + sum(map(len, self.files.values()))
+
+    def save(self, folder: Path) -> None:
+        """Write it as it will lie on the board."""
+        for name, content in self.files.items():
+            write_atomically(folder / FOLDER / self.version / name, content)
+        write_atomically(folder / STATE_FILE, launch_state(self.version, None))
+        write_atomically(folder / "main.py", self.main)
+
+
+def launch_state(current: str, good: str | None) -> bytes:
+    """The content of STATE_FILE, from which main.py learns what to start."""
+    return json.dumps({"current": current, "good": good, "tries": 0, "failure": ""}).encode()
+
+
+def make_bundle(
+    settings: Mapping[str, Any],
+    sources: Mapping[str, str],
+    architecture: str,
+    safe_mode_pin: int | None = None,
+    is_linked: bool = True,
+) -> Bundle:
+    """With the firmware that the settings name, and that it and `sources` import. A linked app can start only once."""
+    parts = tuple(dict.fromkeys(_parts_in(settings)))
+    imported = [module for source in sources.values() for module in _imports(source, even_late=True)]
+    modules = [START, *imported, *(name.rpartition(".")[0] for name in parts)]
+    files = dict(compile_module(*each, architecture) for each in sources.items())
+    if is_linked and not architecture.startswith("sim-"):
+        files |= _linked_app(parts, imported, sources, architecture)
+    else:
+        files |= separate_modules(architecture, *modules)
+    version = hashlib.sha256(repr((sorted(files.items()), settings)).encode()).hexdigest()[:12]
+    private = {key: settings[key] for key in _PRIVATE_KEYS if key in settings}
+    ordered = {key: value for key, value in settings.items() if key not in private} | {"version": version} | private
+    files["settings.json"] = json.dumps(ordered, separators=(",", ":"), ensure_ascii=False).encode()
+    main = shipped("firmware/main.py").read_text(encoding="utf-8")
+    main = main.replace("SAFE_MODE_PIN = None", f"SAFE_MODE_PIN = {safe_mode_pin}")
+    uses_usb = bool((settings.get("controller") or {}).get("usb"))
+    return Bundle(architecture, version, files, main.encode(), uses_usb, tuple(firmware_sources(*modules)))
+
+
+def separate_modules(architecture: str, *modules: str) -> dict[str, bytes]:
+    """These modules and all of the firmware that they import. Each has its public names."""
+    sources = firmware_sources(*modules)
+    if architecture.startswith("sim-"):
+        return dict(compile_module(*each, architecture) for each in sources.items())
+    names = modules_in(sources)
+    return dict(link_module(name, architecture, names) for name in sorted(names))
+
+
+def _linked_app(
+    parts: tuple[str, ...], imported: list[str], sources: Mapping[str, str], architecture: str
+) -> dict[str, bytes]:
+    """What a model or a script imports has to stay a module. All the rest becomes part of `start`."""
+    files = separate_modules(architecture, "kinekit_fw", *imported)
+    own = tuple(name for name in parts if file_name(name.rpartition(".")[0]))
+    used = frozenset().union(*map(names_used, [*sources.values(), *firmware_sources(*imported).values()]))
+    return files | dict([link_app(own, architecture, modules_in(files), used)])
+
+
+def modules_in(files: Iterable[str]) -> frozenset[str]:
+    return frozenset(file.rpartition(".")[0].removesuffix("/__init__").replace("/", ".") for file in files)
+
+
+def _parts_in(value: Any) -> Iterator[str]:
+    if isinstance(value, Part):
+        yield value
+    elif isinstance(value, Mapping | list):
+        for each in value.values() if isinstance(value, Mapping) else value:
+            yield from _parts_in(each)
+
+
+@functools.lru_cache(maxsize=256)
+def _imports(source: str, even_late: bool = False) -> list[str]:
+    """What may be modules among all that it imports when it is loaded, or `even_late`, within a function."""
+    modules = []
+    for node in ast.walk(ast.parse(source)) if even_late else ast.parse(source).body:
+        if isinstance(node, ast.ImportFrom) and node.module:
+            modules += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+        elif isinstance(node, ast.Import):
+            modules += [alias.name for alias in node.names]
+    return modules
+
+
+def firmware_sources(*modules: str) -> dict[str, str]:
+    """These modules and all of the firmware that they import, by file name."""
+    sources: dict[str, str] = {}
+    pending = list(modules)
+    while pending:
+        if (name := file_name(module := pending.pop())) is None or name in sources:
+            continue
+        sources[name] = (ROOT / name).read_text(encoding="utf-8")
+        pending += [module.rpartition(".")[0], *_imports(sources[name])]
+    return dict(sorted(sources.items()))
