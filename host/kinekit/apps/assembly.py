@@ -22,33 +22,41 @@ _LEVEL_WINDOW_S = 0.8
 
 
 def bundle_app(
-    project: Project, recogniser: Recogniser | None, architecture: str | None = None, **changes: Any
+    project: Project,
+    recogniser: Recogniser | None,
+    architecture: str | None = None,
+    stock: bool = False,
+    **changes: Any,
 ) -> Bundle:
     """For the project's board, or for the given architecture. `changes` overrides parts of its settings.json."""
     for problem in pin_problems(project.settings, project.profile):
         raise DataError(f"{FILE_NAME}: {problem}")
-    own = _bundle(project, recogniser, project.profile.architecture, changes)
+    own = _bundle(project, recogniser, project.profile.architecture, stock, changes)
     footprint = footprint_of(own, project, recogniser)
     if lack := shortage(footprint, project):
         if recogniser and recogniser.smaller:
             compact = dataclasses.replace(recogniser, program=recogniser.smaller, smaller=None)
-            return bundle_app(project, compact, architecture, **changes)
+            return bundle_app(project, compact, architecture, stock, **changes)
         raise DataError(
             f"The app does not fit {project.settings.board}: it needs {lack}. Use a smaller model, fewer sensors or "
             "fewer commands, or raise [memory] in a profile of your own."
         )
     bundle = (
-        own if architecture in (None, own.architecture) else _bundle(project, recogniser, str(architecture), changes)
+        own
+        if architecture in (None, own.architecture)
+        else _bundle(project, recogniser, str(architecture), stock, changes)
     )
     return dataclasses.replace(bundle, footprint=footprint)
 
 
-def _bundle(project: Project, recogniser: Recogniser | None, architecture: str, changes: dict[str, Any]) -> Bundle:
-    sources = model_sources(project, recogniser, architecture)
+def _bundle(
+    project: Project, recogniser: Recogniser | None, architecture: str, stock: bool, changes: dict[str, Any]
+) -> Bundle:
+    sources = model_sources(project, recogniser, architecture, stock)
     if project.settings.script:
         sources["kinekit_script.py"] = script_source(project)
     settings = app_settings(project, recogniser) | changes
-    return make_bundle(settings, sources, architecture, safe_mode_pin(project.settings, project.profile))
+    return make_bundle(settings, sources, architecture, safe_mode_pin(project.settings, project.profile), stock=stock)
 
 
 def without_commands(project: Project) -> Project:
@@ -58,11 +66,13 @@ def without_commands(project: Project) -> Project:
     return project.with_settings(controller=plain.controller, commands={}, pointer=plain.pointer, **unused)
 
 
-def model_sources(project: Project, recogniser: Recogniser | None, architecture: str) -> dict[str, str]:
+def model_sources(
+    project: Project, recogniser: Recogniser | None, architecture: str, stock: bool = False
+) -> dict[str, str]:
     if not recogniser:
         return {}
     require_fit(recogniser.program, project.profile, project.settings.board, recogniser.ram_allowance)
-    return {"kinekit_model.py": recogniser.source_for(architecture)}
+    return {"kinekit_model.py": recogniser.source_for(architecture, stock)}
 
 
 def app_settings(project: Project, recogniser: Recogniser | None) -> dict[str, Any]:

@@ -43,7 +43,8 @@ class Recogniser:
     buffer_bytes: int = 0  # that its stage holds, beyond the program's cost
     tables: tuple[str, ...] = ()  # of kinekit.toml, which only this kind of recogniser reads
 
-    def source_for(self, architecture: str) -> str:
+    def source_for(self, architecture: str, stock: bool = False) -> str:
         """The virtual board, for one, is not the processor that the project names."""
         source = self.program.source()
-        return self.portable.source() if self.portable and not thumb.can_run(source, architecture) else source
+        is_viper = stock or not thumb.can_run(source, architecture)
+        return self.portable.source() if self.portable and is_viper else source

@@ -78,13 +78,16 @@ def make_bundle(
     architecture: str,
     safe_mode_pin: int | None = None,
     is_linked: bool = True,
+    stock: bool = False,
 ) -> Bundle:
     """With the firmware that the settings name, and that it and `sources` import. A linked app can start only once."""
     parts = tuple(dict.fromkeys(_parts_in(settings)))
     imported = [module for source in sources.values() for module in _imports(source, even_late=True)]
     modules = [START, *imported, *(name.rpartition(".")[0] for name in parts)]
     files = dict(compile_module(*each, architecture) for each in sources.items())
-    if is_linked and not architecture.startswith("sim-"):
+    if stock:
+        files |= dict(compile_module(*each, architecture) for each in firmware_sources(*modules).items())
+    elif is_linked and not architecture.startswith("sim-"):
         files |= _linked_app(parts, imported, sources, architecture)
     else:
         files |= separate_modules(architecture, *modules)

@@ -45,8 +45,11 @@ def checked_controller(project: Project, recogniser: Recogniser | None) -> dict[
     return control
 
 
-def build(project: Project, architecture: str | None = None) -> Bundle:
-    """The project's app with its model, for its board or for the given architecture."""
+def build(project: Project, architecture: str | None = None, stock: bool = False) -> Bundle:
+    """The project's app with its model, for its board or for the given architecture.
+
+    With `stock`, each module is as mpy-cross compiles it: slower and larger, but with nothing of kinekit's toolchain.
+    """
     recogniser = project_recogniser(project)
     checked_controller(project, recogniser)
     spare_us = Layout.of_project(project).spare_us
@@ -56,7 +59,7 @@ def build(project: Project, architecture: str | None = None) -> Bundle:
         and cost_on(project.profile, Cost(recogniser.busiest_us, 0)).time_us > spare_us
     ):
         _log.warning("The sensors and the model need more time than a sample has. Lower `rate_hz` under [sensor].")
-    return bundle_app(project, recogniser, architecture)
+    return bundle_app(project, recogniser, architecture, stock)
 
 
 def deploy(
@@ -65,12 +68,13 @@ def deploy(
     on_file: Callable[[int, int], None] = lambda done, total: None,
     wifi: WifiLogin | None = None,
     ask_wifi: Callable[[], WifiLogin] = cannot_ask,
+    stock: bool = False,
 ) -> Bundle:
     """Install the project's app and model, and see it start. If it does not, the last good version runs again.
 
     An app that uses Wi-Fi gets `wifi`, or else the environment's. With neither it keeps its own, or gets `ask_wifi`'s.
     """
-    bundle = build(project, port.architecture)
+    bundle = build(project, port.architecture, stock)
     if not project.settings.uses_wifi:
         install_and_start(bundle, port, on_file)
         return bundle
