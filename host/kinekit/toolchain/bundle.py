@@ -19,7 +19,10 @@ FOLDER = "kinekit"  # on the board; main.py names it too
 STATE_FILE = f"{FOLDER}/state.json"
 
 # These come last in settings.json, and the board frees them once it has started. It keeps the rest, to tell a host.
-_PRIVATE_KEYS = ("source", "stages", "outputs", "drivers", "chips", "i2c", "motion", "filter", "swing_rules", "model")
+_PRIVATE_KEYS = (
+    *("source", "stages", "outputs", "drivers", "chips", "i2c", "switches"),
+    *("motion", "filter", "swing_rules", "model", "models"),
+)
 
 
 class Part(str):
