@@ -239,18 +239,23 @@ def test_a_pico_w_can_only_be_watched_and_only_if_asked(project):
         board.run_unread(2.5)
         (computer := Computer(board)).connect()
         requests = [(protocol.BUZZ, [0, 100, 900]), (protocol.STORE, [0, 2, 123, 125]), (protocol.PAIR, [1])]
+        asked = b"".join(frames.encode(kind, 0, values) for kind, values in requests)
+        buzzing = []
         for _ in range(40):
-            computer.write(
-                SUBSCRIBE + b"".join(frames.encode(kind, 0, values) for kind, values in requests) + b"\x03\x04"
-            )
+            computer.write(SUBSCRIBE + asked + b"\x03\x04")
             board.run_unread(0.1), computer.listen()
-            assert not board.motor_levels["head"] or board.usb.reports
+            buzzing.append(board.motor_levels["head"] > 0)
+        assert not any(buzzing[:15]) and sum(buzzing) <= 4, "only the nod's confirmation may buzz"
         samples = [each for each in frames.Decoder().feed(bytes(computer.text)) if each.kind == protocol.SAMPLE]
         assert len(samples) > 350 and not (board.flash / "calibration.json").exists() and not board.resets
         assert board.usb.reports, "a watcher must not switch the wearer's commands off"
         computer.is_jammed = True
         board.run_unread(10)
         assert len(board.radios.bluetooth.outgoing) < 80
+        with Link(board):
+            board.write(asked)
+            board.run_unread(0.5)
+            assert board.motor_levels["head"] > 0, "by cable, the same request does buzz"
 
 
 def test_the_cable_comes_first_and_the_repl_still_answers(board, headset):

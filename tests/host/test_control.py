@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import kinekit
 from benchmarks import controller as experiments
 from benchmarks.soak import soak
-from benchmarks.splices import PEOPLE, motion_of
+from benchmarks.splices import PEOPLE, RATE_HZ, motion_of
 from boards import deployed, edited
 from kinekit.live import bridge
 from kinekit.project import actions
@@ -142,8 +142,11 @@ def test_real_wake_gestures_are_caught(real_data, model):
 
 
 def test_everyday_life_does_not_wake_it(real_data, model):
-    paths = [*real_data.glob("head_everyday/*/*.gz"), *real_data.glob("head_earbud/*/*speaking.csv.gz")]
-    assert not any(experiments.wakes(model, map(motion_of, paths)))
+    everyday = [motion_of(path) for path in real_data.glob("head_everyday/*/*.gz")]
+    speaking = [motion_of(path) for path in real_data.glob("head_earbud/*/*speaking.csv.gz")]
+    assert sum(map(len, everyday)) > 60 * 60 * RATE_HZ and len(speaking) >= 7
+    waking = kinekit.Wearer(0).perform([("still", 3), ("shake", 2), ("nod", 2), ("still", 1)]).motion()
+    assert experiments.wakes(model, [*everyday, *speaking, waking]) == [0] * len(everyday + speaking) + [1]
 
 
 def test_training_over_the_starter_model_names_each_binding_that_is_lost(run, project, data):

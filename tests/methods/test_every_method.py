@@ -21,6 +21,9 @@ from kinekit.wearers.hand_movements import shapes
 
 ONE_OF_EACH = ["forest", "gesture", "hmm", "rules", "coach"]
 LABELS = ["correct", "stir"]  # the coach needs one of this name
+STRANGER = 2  # the lessons are of wearers 0 and 1
+MOVEMENT_S = 2.42
+EXAM = [("", 2), ("stir", 4 * MOVEMENT_S), ("correct", 5 * MOVEMENT_S), ("", 1)]  # not in the lessons' order
 LOCKED_LOOP = """
 import micropython
 from kinekit_fw import start
@@ -28,7 +31,7 @@ loop = start.build('kinekit/settings.json')[0]
 def run_locked():
     micropython.heap_lock()
     try:
-        for _ in range(1700):
+        for _ in range(2500):
             loop.link.subscribe(1)
             loop.run_once()
             time.sleep_ms(10)
@@ -80,6 +83,14 @@ def wrist(tmp_path, **settings):
     return dataclasses.replace(nearest_project(), folder=tmp_path, settings=settings)
 
 
+def assert_passes_the_exam(kind, answers):
+    """A forest says when its label changes. The others name each movement, and may fail where the two kinds meet."""
+    if kind == "forest":
+        assert answers[-2:] == ["stir", "correct"], answers
+    else:
+        assert answers[:3] + answers[-3:] == ["stir"] * 3 + ["correct"] * 3 and 7 <= len(answers) <= 10, answers
+
+
 def test_each_method_is_tried_here():
     assert {KINDS[kind] for kind in ONE_OF_EACH} == set(METHODS)
 
@@ -92,16 +103,22 @@ def test_each_method_is_tried_here():
         ("hmm-codebook", "no gyroscope"),
     ],
 )
-def test_it_learns_any_signals_and_the_firmware_finds_them_again(trained, lessons, tmp_path, kind, form):
+def test_it_learns_any_signals_and_the_firmware_finds_them_in_a_stranger(trained, tmp_path, kind, form):
     training = trained(kind, form)
-    assert training.held_out.held_out == "people" and training.held_out.events.performed > 0
+    score = training.held_out
+    assert score.held_out == "people" and score.accuracy >= 0.9
+    assert score.events.missed < 0.1 * score.events.performed
     training.model.save(tmp_path / "model.json")
     model = kinekit.load_model(tmp_path / "model.json")
     assert model.model_dump() == training.model.model_dump()
 
-    found = list(kinekit.replay(model, [lessons("glove" if form == "joints" else form) / "p0" / "all.csv"]))
+    exam = perform(form.replace("joints", "glove"), EXAM, STRANGER)
+    kinekit.write_recording(path := tmp_path / "exam.csv", exam)
+    found = list(kinekit.replay(model, [path]))
     assert all(0 <= each.confidence <= 1 for each in found)
-    assert any(each.label == "correct" and each.start < 14 for each in found)
+    assert_passes_the_exam(kind, [each.label for each in found])
+    rightly = [exam.texts["label"][round(100 * each.start) : round(100 * each.end)] == each.label for each in found]
+    assert np.concatenate(rightly).mean() > 0.65
 
 
 @pytest.mark.parametrize("kind", ONE_OF_EACH)
@@ -110,15 +127,15 @@ def test_its_events_send_commands_and_its_loop_allocates_nothing(trained, board,
         pytest.skip("CPython cannot lock its heap")
     sensors = {"left": {"channel": 0}, "right": {"channel": 1}}
     controller = {"usb": False, "uart": {"id": 0, "tx": 0, "rx": 1}}
-    commands = {"correct": "send:yes", "stir": "send:no"}
+    commands = {"correct": "send:correct", "stir": "send:stir"}
     project = wrist(tmp_path, sensors=sensors, controller=controller, commands=commands, motors={"m": {"pin": 10}})
     bench = Workbench(board)
     board.wire(project)
     bench.load_bundle(bundle_of(project, trained(kind, "two sensors").model, bench.architecture))
-    show = perform("two sensors", [("", 3), ("stir", 3), ("correct", 14.5)], 0)
+    show = perform("two sensors", EXAM, STRANGER)
     board.feel(np.column_stack(list(show.numbers.values())), 100)
     bench.run(LOCKED_LOOP, timeout_s=60)
-    assert b"yes\n" in board.uart
+    assert_passes_the_exam(kind, board.uart.decode().split())
 
 
 @pytest.mark.parametrize("kind", ONE_OF_EACH)
