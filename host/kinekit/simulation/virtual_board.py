@@ -2,9 +2,11 @@
 
 import json
 import math
+import shutil
 import struct
 import subprocess
 import tempfile
+import weakref
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -27,6 +29,7 @@ _CTRL_C = 3
 _EIO = 5
 _LONGEST_APP_WATCHDOG_US = 10e6  # with none, or a longer one, it is the REPL that runs
 _LATEST_VERSION = (1, 28, 0)
+_EXIT_TIMEOUT_S = 2
 _PASS_US = 50  # charged to every sleep, so that a loop that never waits still moves the clock
 
 
@@ -50,8 +53,9 @@ class VirtualBoard(SimulatedBoard):
         """`flash` is the folder that holds the board's files; without one they last until `close`."""
         super().__init__("sim")
         self._become(profile or load_profile())
-        self._scratch = None if flash else tempfile.TemporaryDirectory(prefix="kinekit-")
-        self.flash = Path(self._scratch.name if self._scratch else str(flash))
+        self.flash = Path(flash or tempfile.mkdtemp(prefix="kinekit-"))
+        # On Windows the folder may still be in use. In Python 3.11.7, TemporaryDirectory then recurses without end.
+        self._remove_flash = None if flash else weakref.finalize(self, shutil.rmtree, self.flash, ignore_errors=True)
         self.flash.mkdir(parents=True, exist_ok=True)
         self.idle_s = 0.0  # for which the processor has truly slept
         self.blocked_writes = 0  # by an app
@@ -100,8 +104,8 @@ class VirtualBoard(SimulatedBoard):
 
     def close(self) -> None:
         self._power_off()
-        if self._scratch:
-            self._scratch.cleanup()
+        if self._remove_flash:
+            self._remove_flash()
 
     def _become(self, profile: Profile) -> None:
         self._profile, self._port = profile, PORTS[profile.chip]
@@ -123,15 +127,26 @@ class VirtualBoard(SimulatedBoard):
             cwd=self.flash,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            start_new_session=True,  # the terminal's Ctrl-C is for the host
+            # The terminal's Ctrl-C is for the host. POSIX takes the first of these, and Windows the second.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         assert self._process.stdin and self._process.stdout
         self._to_board, self._from_board = self._process.stdin, self._process.stdout
 
     def _power_off(self) -> None:
         self.radios.power_off()
+        if self.architecture == "sim-cpython":
+            # In a virtual environment on Windows the process is only a launcher, and killing it would not wait for
+            # the guest. Without its pipes the guest ends at once, and then the launcher does.
+            self._close_pipes()
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(_EXIT_TIMEOUT_S)
         self._process.kill()
         self._process.wait()
+        self._close_pipes()
+
+    def _close_pipes(self) -> None:
         for pipe in (self._to_board, self._from_board):
             with suppress(OSError):
                 pipe.close()

@@ -12,7 +12,11 @@ import sys
 import traceback
 import types
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
+
+# The board's sys.path will not reach the standard library, so what it needs of that is imported beforehand.
+_MICROPYTHONS_MODULES = ("array", "binascii", "errno", "hashlib", "json", "math", "struct", "__future__")
+_TRACEBACKS_LATE_IMPORTS = ("ast", "difflib", "tokenize", "unicodedata")
 
 
 class Pointer:
@@ -88,19 +92,27 @@ class _Pipe(io.FileIO):
 
     def write(self, buffer: Any, length: int) -> None:
         view = memoryview(buffer)[:length]
-        while view:
-            view = view[super().write(view) :]
+        try:
+            while view:
+                view = view[super().write(view) :]
+        except OSError:
+            _lose_power()
 
     def readinto(self, buffer: Any, length: int) -> int:
         done = 0
-        while done < length and (count := super().readinto(memoryview(buffer)[done:length])):
-            done += count
+        while done < length:
+            done += super().readinto(memoryview(buffer)[done:length]) or _lose_power()
         return done
 
 
+def _lose_power() -> NoReturn:
+    """The host has closed the pipes. As in a power cut, no `finally` may run and no file may be flushed."""
+    os._exit(0)
+
+
 def become_board() -> None:
-    for name in ("array", "binascii", "errno", "hashlib", "json", "math", "struct", "__future__"):
-        importlib.import_module(name)  # the board's sys.path will not reach the standard library
+    for name in _MICROPYTHONS_MODULES + _TRACEBACKS_LATE_IMPORTS:
+        importlib.import_module(name)
     vars(builtins).update(viper_builtins(wrap))
     sys.modules["micropython"] = micropython
     sys.dont_write_bytecode = True
