@@ -12,3 +12,6 @@ PortName = Annotated[
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 ViewPort = Annotated[int, Option(help="The page's port. [default: any free one]", show_default=False)]
+Stock = Annotated[
+    bool, Option("--stock", help="Each module as mpy-cross compiles it, with no linker: larger and slower.")
+]

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from kinekit.cli.options import AsJson, Folder
+from kinekit.cli.options import AsJson, Folder, Stock
 from kinekit.cli.terminal import print_json, print_table, say
 from kinekit.errors import BoardError
 
@@ -59,6 +59,7 @@ def build(
     library: Annotated[
         bool, Option("--library", help="Only the mip packages, for every board; needs no project.")
     ] = False,
+    stock: Stock = False,
 ) -> None:
     """Compile the firmware and the model for the project's board."""
     from kinekit.project import load_project
@@ -69,13 +70,13 @@ def build(
     output = output or (folder.parent if folder.is_file() else folder) / "build"
     if library:
         for architecture in sorted({load_profile(board).architecture for board in builtin_boards()}):
-            print(write_library(output / "mip", architecture))
+            print(write_library(output / "mip", architecture, stock))
         return
-    built = building.build(load_project(folder))
+    built = building.build(load_project(folder), stock=stock)
     built.save(output)
     if built.footprint:
         say(f"It runs in about {built.footprint.total_bytes:,} bytes, {built.footprint.code_bytes:,} of them code.")
-    say(f"The sensor and its orientation alone, for mip: {write_library(output / 'mip', built.architecture)}")
+    say(f"The sensor and its orientation alone, for mip: {write_library(output / 'mip', built.architecture, stock)}")
     print(f"{output}: {len(built.files) + 1} files, {built.size_bytes:,} bytes, for {built.architecture}")
 
 

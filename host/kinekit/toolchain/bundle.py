@@ -89,12 +89,12 @@ def make_bundle(
     modules = [START, *imported, *(name.rpartition(".")[0] for name in parts)]
     files = dict(compile_module(*each, architecture) for each in sources.items())
     if stock:
-        files |= dict(compile_module(*each, architecture) for each in firmware_sources(*modules).items())
+        files |= stock_modules(architecture, *modules)
     elif is_linked and not architecture.startswith("sim-"):
         files |= _linked_app(parts, imported, sources, architecture)
     else:
         files |= separate_modules(architecture, *modules)
-    version = hashlib.sha256(repr((sorted(files.items()), settings)).encode()).hexdigest()[:12]
+    version = hashlib.sha256(repr((sorted(files.items()), settings, stock)).encode()).hexdigest()[:12]
     private = {key: settings[key] for key in _PRIVATE_KEYS if key in settings}
     ordered = {key: value for key, value in settings.items() if key not in private} | {"version": version} | private
     files["settings.json"] = json.dumps(ordered, separators=(",", ":"), ensure_ascii=False).encode()
@@ -104,12 +104,16 @@ def make_bundle(
     return Bundle(architecture, version, files, main.encode(), uses_usb, tuple(firmware_sources(*modules)))
 
 
+def stock_modules(architecture: str, *modules: str) -> dict[str, bytes]:
+    """These modules and all of the firmware that they import, each compiled as it is written."""
+    return dict(compile_module(*each, architecture) for each in firmware_sources(*modules).items())
+
+
 def separate_modules(architecture: str, *modules: str) -> dict[str, bytes]:
     """These modules and all of the firmware that they import. Each has its public names."""
-    sources = firmware_sources(*modules)
     if architecture.startswith("sim-"):
-        return dict(compile_module(*each, architecture) for each in sources.items())
-    names = modules_in(sources)
+        return stock_modules(architecture, *modules)
+    names = modules_in(firmware_sources(*modules))
     return dict(link_module(name, architecture, names) for name in sorted(names))
 
 
