@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -5,15 +6,18 @@ from typer.main import get_command
 
 import kinekit
 from kinekit.cli import app
-from release.frozen import read
+from release.frozen import for_each_entry
 
-COMMANDS = read("commands.toml")
 CLASSIFIERS = ["tree", "tree-5", "forest", "forest-5", "knn", "svm", "svm-poly", "svm-linear"]
 VALUES = {
-    "--model": [*CLASSIFIERS, "auto", "hmm", "hmm-codebook", "rules", "coach"],
-    "--input": ["auto", "motion", "posture", "raw", "window:0.1", "window:.5", "window:2"],
+    "--model": [*CLASSIFIERS, "auto", "hmm", "hmm-codebook", "rules", "coach", "gesture"],
+    "--input": [
+        *("auto", "motion", "posture", "rhythm", "raw"),
+        *("window:0.1", "window:.5", "window:2", "summary:0.2", "summary:10"),
+    ],
+    "--label-from": ["auto", "column", "name", "folder"],
     "--codebook": ["classic", "proposed"],
-    "--board": ["pico", "pico2", "esp32", "esp32-s3", "esp32-c3"],
+    "--board": ["pico", "pico2", "esp32", "esp32-s3", "esp32-c3", "pico-w", "pico2-w"],
 }
 
 
@@ -34,12 +38,13 @@ def assert_takes_what_it_did(new, old):
         assert new.multiple or new.nargs == -1, new.opts
     if not old.get("required"):
         default = str(new.default) if isinstance(new.default, Path) else new.default
-        assert (new.required, default) == (False, old.get("default", False if is_switch else None)), new.opts
+        usual = False if is_switch and not old.get("unset") else None
+        assert (new.required, default) == (False, old.get("default", usual)), new.opts
 
 
-@pytest.mark.parametrize("name", COMMANDS)
-def test_a_command_keeps_its_arguments(commands, name):
-    old, new = COMMANDS[name]["arguments"], of_kind(commands[name], "argument")
+@for_each_entry("commands.toml")
+def test_a_command_keeps_its_arguments(commands, release, name, old):
+    old, new = old["arguments"], of_kind(commands[name], "argument")
     assert len(new) >= len(old)
     for argument, released in zip(new, old, strict=False):
         assert_takes_what_it_did(argument, released)
@@ -48,11 +53,11 @@ def test_a_command_keeps_its_arguments(commands, name):
     assert not (added and any(released.get("many") for released in old))  # it would take the last of the many
 
 
-@pytest.mark.parametrize("name", COMMANDS)
-def test_a_command_keeps_its_flags(commands, name):
+@for_each_entry("commands.toml")
+def test_a_command_keeps_its_flags(commands, release, name, old):
     flags = {spelling: flag for flag in of_kind(commands[name], "option") for spelling in flag.opts}
     required = {flag for flag in flags.values() if flag.required}
-    for spellings, released in COMMANDS[name].items():
+    for spellings, released in old.items():
         if spellings != "arguments":
             on, _, off = map(str.split, spellings.partition("/"))
             flag = flags[on[0]]
@@ -60,6 +65,10 @@ def test_a_command_keeps_its_flags(commands, name):
             assert_takes_what_it_did(flag, released)
             required.discard(flag)
     assert required == set()
+
+
+def test_it_still_tells_its_version(run):
+    assert re.search(r"\d+\.\d+", run("--version"))
 
 
 @pytest.mark.parametrize("command", ["train", "evaluate"])
@@ -71,7 +80,7 @@ def test_a_flag_keeps_its_values(run, command, flag):
         assert "absent-data" in run(command, "absent-data", flag, value, fails=True)
 
 
-@pytest.mark.parametrize("name", ["head", "glove", "reps", "coach"])
+@pytest.mark.parametrize("name", ["head", "glove", "reps", "coach", "wrist"])
 def test_init_keeps_its_apps(run, name):
     run("init", name, "new")
     assert kinekit.load_project("new").settings.app == name

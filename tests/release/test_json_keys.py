@@ -1,4 +1,4 @@
-"""The keys of `replay` and `monitor` are held with their values, in test_recognition.py."""
+"""The keys of every release. Those of `replay` and `monitor` are held with their values, in test_recognition.py."""
 
 import json
 import shutil
@@ -6,12 +6,16 @@ from pathlib import Path
 
 import pytest
 
-from release.frozen import FROZEN, copy_project
+from release.frozen import FIRST
 
 NUMBER = (int, float)
 # "*" stands for every item of a list or of an object, of which there must be one.
-SCORES = {
+OUTCOME = {
     "accuracy": NUMBER,
+    "held_out": str,
+    "events": {"performed": int, "missed": int, "false": int, "false_per_hour": NUMBER},
+}
+SCORES = OUTCOME | {
     "samples": int,
     "labels": {"*": str},
     "models": {"*": str},
@@ -20,8 +24,7 @@ SCORES = {
     "by_label": {"*": {"sensitivity": NUMBER, "specificity": NUMBER, "f1": NUMBER}},
     "people": {"*": NUMBER},
 }
-COUNTS = {
-    "accuracy": NUMBER,
+COUNTS = OUTCOME | {
     "too_many": NUMBER,
     "under_others": NUMBER,
     "truth_is_estimated": bool,
@@ -47,7 +50,9 @@ BENCH_CASE = {
     "garbage_bytes": NUMBER,
     "predicted_us": int | None,
     "predicted_ram_bytes": int | None,
+    "profile": list,
 }
+PROFILE = {"*": {"function": str, "calls": NUMBER, "own_us": NUMBER, "whole_us": NUMBER}}
 
 
 @pytest.fixture(autouse=True)
@@ -73,7 +78,7 @@ def people(folder, recording, count):
     """A data set in which everyone has the same recording."""
     for number in range(count):
         (person := Path(folder, f"{folder}{number}")).mkdir(parents=True)
-        shutil.copy(FROZEN / "recordings" / f"{recording}.csv.gz", person)
+        shutil.copy(FIRST.frozen / "recordings" / f"{recording}.csv.gz", person)
     return folder
 
 
@@ -81,6 +86,7 @@ def people(folder, recording, count):
     ("kind", "recording", "shape"),
     [
         ("tree", "head", SCORES),
+        ("gesture", "shapes", SCORES),
         ("hmm", "shapes", SCORES),
         ("hmm-codebook", "shapes", SCORES),
         ("coach", "coach", SCORES),
@@ -98,7 +104,7 @@ def test_compare_keeps_its_keys(run):
 
 
 def test_practice_keeps_its_keys(run, tmp_path):
-    copy_project("coach", tmp_path)
+    FIRST.copy_project("coach", tmp_path)
     first, second = people("first", "coach", 3), people("second", "coach", 3)
     assert_has_shape(json.loads(run("practice", "model.json", first, "--against", second, "--json")), PRACTICE)
 
@@ -106,3 +112,9 @@ def test_practice_keeps_its_keys(run, tmp_path):
 @pytest.mark.usefixtures("pico_image")
 def test_bench_keeps_its_keys(run):
     assert_has_shape(json.loads(run("bench", "orientation", "--json")), {"*": BENCH_CASE})
+
+
+@pytest.mark.long
+@pytest.mark.usefixtures("pico_image")
+def test_a_profile_keeps_its_keys(run):
+    assert_has_shape(json.loads(run("bench", "orientation", "--profile", "--json")), {"*": {"profile": PROFILE}})

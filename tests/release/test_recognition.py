@@ -1,12 +1,15 @@
 import csv
+import json
 import shutil
 
 import pytest
 
 import kinekit
-from release.frozen import FROZEN, MONITOR_TOLERANCE_S, assert_prints, copy_project, read
+from release.frozen import MONITOR_TOLERANCE_S, assert_prints, for_each_entry, near
 
-RESULTS = read("results.toml")
+
+def for_each_result_of(command):
+    return for_each_entry("results.toml", lambda results: results.get(command, {}))
 
 
 def rows_of(path):
@@ -14,35 +17,44 @@ def rows_of(path):
         return [{key: float(cell) for key, cell in row.items() if key != "label"} for row in csv.DictReader(file)]
 
 
-@pytest.mark.parametrize("name", RESULTS["replay"])
-def test_replay_recognises_the_same(run, tmp_path, name):
-    case = RESULTS["replay"][name]
-    copy_project(case["project"], tmp_path)
-    arguments = case["arguments"].split()
-    assert_prints(run("replay", *arguments, "--json"), case["lines"], are_commands="--commands" in arguments)
+def assert_script_heard(text, lines, tolerance_s):
+    """Each hook is called as it was. A command may come before or after an event near it."""
+    heard = [json.loads(line) for line in text.splitlines()]
+    assert heard[0]["hook"] == "setup"
+    for hook in ("setup", "update", "on_event", "on_command"):
+        new, old = ([each for each in calls if each["hook"] == hook] for calls in (heard, lines))
+        assert new == [near(each, tolerance_s) for each in old]
 
 
-@pytest.mark.parametrize("name", RESULTS["monitor"])
-def test_a_deployed_project_recognises_the_same(run, tmp_path, name):
-    case = RESULTS["monitor"][name]
-    copy_project(case["project"], tmp_path)
+@for_each_result_of("replay")
+def test_replay_recognises_the_same(run, tmp_path, release, name, old):
+    release.copy_project(old["project"], tmp_path)
+    arguments = old["arguments"].split()
+    assert_prints(run("replay", *arguments, "--json"), old["lines"], are_commands="--commands" in arguments)
+
+
+@for_each_result_of("monitor")
+def test_a_deployed_project_recognises_the_same(run, tmp_path, release, name, old):
+    release.copy_project(old["project"], tmp_path)
     for key, file in (("settings", "kinekit.toml"), ("calibration", "calibration.json")):
-        if key in case:
-            shutil.copy(FROZEN / "settings" / case[key], file)
-    if (tmp_path / "calibration.json").exists():
-        with kinekit.connect("sim", kinekit.load_project()) as board:
+        if key in old:
+            shutil.copy(release.frozen / "settings" / old[key], file)
+    with kinekit.connect("sim", kinekit.load_project()) as board:
+        if (tmp_path / "calibration.json").exists():
             shutil.copy("calibration.json", board.flash)
     run("deploy", "--port", "sim")
-    assert_prints(run("monitor", "--port", "sim", "--feed", case["feed"], "--json"), case["lines"], MONITOR_TOLERANCE_S)
+    tolerance_s = old.get("tolerance_s", MONITOR_TOLERANCE_S)
+    assert_prints(run("monitor", "--port", "sim", "--feed", old["feed"], "--json"), old["lines"], tolerance_s)
+    if "heard" in old:
+        assert_script_heard((board.flash / "heard.jsonl").read_text(), old["heard"], tolerance_s)
 
 
-@pytest.mark.parametrize("name", RESULTS["track"])
-def test_track_gives_the_same_poses(run, tmp_path, name):
-    case = RESULTS["track"][name]
-    copy_project(case["project"], tmp_path)
-    run("track", *case["arguments"].split(), "-o", "poses.csv")
+@for_each_result_of("track")
+def test_track_gives_the_same_poses(run, tmp_path, release, name, old):
+    release.copy_project(old["project"], tmp_path)
+    run("track", *old["arguments"].split(), "-o", "poses.csv")
     poses = {row["t"]: row for row in rows_of(tmp_path / "poses.csv")}
-    assert len(poses) == case["rows"]
+    assert len(poses) == old["rows"]
     # Only some rows are frozen, since each depends on those before it.
-    for old in rows_of(FROZEN / "tracks" / f"{name}.csv"):
-        assert {column: poses[old["t"]][column] for column in old} == pytest.approx(old, abs=1e-6)
+    for row in rows_of(release.frozen / "tracks" / f"{name}.csv"):
+        assert {column: poses[row["t"]][column] for column in row} == pytest.approx(row, abs=1e-6)
