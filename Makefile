@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTHON_VERSIONS := 3.11 3.12 3.13 3.14
+PLATFORMS := x86_64-pc-windows-msvc aarch64-apple-darwin x86_64-manylinux_2_28 aarch64-manylinux_2_28
 
-.PHONY: demo test test-long lint runtimes test-boards bench pictures clean
+.PHONY: demo test test-long lint check-wheels runtimes test-boards bench pictures clean
 
 demo: .venv/installed
 	$(BIN)/kinekit demo
@@ -15,6 +17,14 @@ lint: .venv/dev-installed
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file firmware/mypy.ini
+
+# The default install needs no compiler anywhere. Unlike pip, uv evaluates markers for the platform that it is given.
+check-wheels: .venv/dev-installed
+	@for version in $(PYTHON_VERSIONS); do for platform in $(PLATFORMS); do \
+		echo "Python $$version on $$platform"; \
+		$(BIN)/uv pip compile pyproject.toml --quiet --only-binary :all: \
+			--python-version $$version --python-platform $$platform >/dev/null || exit 1; \
+	done; done
 
 # MicroPython for the boards' three processors, into the user's cache. It needs Debian; docs/boards.md has the packages.
 runtimes: .venv/compilers-installed

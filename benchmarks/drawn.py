@@ -1,12 +1,13 @@
 """Drawn gestures on real recordings: single takes, streams, and the codebook paper's protocol."""
 
 import functools
+import importlib.util
 
 import numpy as np
 
 from benchmarks.common import data_set, heard, table
-from kinekit import DrawnModel, Recipe, Workers
-from kinekit.methods.gestures import codebook, gaussian, shape
+from kinekit import DrawnModel, KinekitError, Recipe, Workers
+from kinekit.methods.gestures import shape
 from kinekit.methods.gestures.hmms import answers, fit
 from kinekit.methods.gestures.report import paper_protocol
 from kinekit.methods.gestures.takes import Take
@@ -36,13 +37,16 @@ def takes_of(name: str) -> list[Take]:
 
 
 def _float_answer(hmms: GaussianHmms | CodebookHmms, take: Take) -> int:
+    from benchmarks import hmm_reference  # only here, so that the other benchmarks run without hmmlearn
+
     assert take.frames is not None
     if isinstance(hmms, GaussianHmms):
-        models = map(gaussian.reference, hmms.chains)
+        models = map(hmm_reference.gaussian, hmms.chains)
         observed: np.ndarray = take.features[:, : hmms.feature_count] / 1024
     else:
         symbols = shape.symbols(take.frames, hmms.levels, hmms.roll_levels)
-        models, observed = map(codebook.reference, hmms.hmms), np.searchsorted(hmms.symbols, symbols)[:, None]
+        models = map(hmm_reference.categorical, hmms.hmms)
+        observed = np.searchsorted(hmms.symbols, symbols)[:, None]
     return int(np.argmax([model.decode(observed)[0] for model in models]))
 
 
@@ -64,6 +68,8 @@ def _own_five(takes: list[Take], recipe: Recipe, person: str) -> list[bool]:
 
 
 def accuracy() -> str:
+    if not importlib.util.find_spec("hmmlearn"):
+        raise KinekitError("it compares with hmmlearn, which is not installed")
     rows = []
     for name in ("head_shapes", "air_letters"):
         takes = takes_of(name)

@@ -7,7 +7,6 @@ from scipy.spatial.transform import Rotation
 
 import kinekit
 from kinekit import Recipe, Recording, Wearer, Workers
-from kinekit.methods.gestures import gaussian
 from kinekit.methods.gestures import report as codebooks
 from kinekit.methods.gestures.hmms import answers, fit
 from kinekit.wearers.shapes import draw
@@ -74,10 +73,13 @@ def test_quaternions_alone_at_another_heading_speed_and_size(drawn_model, tmp_pa
 
 
 def test_the_integer_viterbi_is_hmmlearns(lessons, project):
+    pytest.importorskip("hmmlearn")
+    from benchmarks import hmm_reference as reference
+
     takes = Recipe("hmm").load([lessons], project)
     hmms = fit(takes[:15], Recipe("hmm"))
     features = np.array([take.features for take in takes])
-    floats = [[-gaussian.reference(chain).decode(x / 1024)[0] / 24 for chain in hmms.chains] for x in features]
+    floats = [[-reference.gaussian(chain).decode(x / 1024)[0] / 24 for chain in hmms.chains] for x in features]
     gaps = hmms.costs(features) / 256 - floats
     assert np.abs(gaps - np.median(gaps)).max() < 0.02 * np.ptp(floats)
     assert answers(hmms, takes).tolist() == np.argmin(floats, axis=1).tolist()

@@ -1,14 +1,13 @@
 """Learning a left-to-right Gaussian HMM for each gesture."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from hmmlearn.hmm import GaussianHMM
 from scipy.spatial.transform import Rotation
 
-from kinekit.methods.gestures import shape
-from kinekit.project.sensor import Integers
+from kinekit.methods.gestures import forward_backward, shape
+from kinekit.project.sensor import Floats, Integers
 from kinekit_codegen.hmm import FEATURE_LIMIT, LEAST_DEVIATION, Chain
 
 if TYPE_CHECKING:
@@ -19,6 +18,17 @@ _MOUNTING_DEGREES = 10
 _SPIN_DEGREES = 60  # about the vertical, where gravity cannot show how the sensor sits
 _LEAST_EXAMPLES = 100  # with the turned copies
 _STEADY_GRAVITY = 0.95  # the mean of unit vectors that scatter by 18°
+_MOST_ROUNDS = 5
+_LEAST_GAIN_NATS = 0.01
+# The first guess counts for this many observations, so that a state which no take reaches is still a state.
+_GUESS_WEIGHT = 1e-3
+_LEAST_OCCUPANCY = 1e-5
+
+
+class _States(NamedTuple):
+    stays: Floats
+    means: Floats
+    variances: Floats
 
 
 def feature_count(takes: Sequence["Take"]) -> int:
@@ -46,32 +56,47 @@ def with_turned_copies(takes: Sequence["Take"], count: int) -> Integers:
 
 
 def fit_chain(features: Integers, state_count: int) -> Chain:
-    """Baum-Welch, from states that share the path equally."""
-    values = features / 1024
-    parts = [part.reshape(-1, values.shape[2]) for part in np.array_split(values, state_count, axis=1)]
-    prior = _ADDED_DEVIATION**2 * len(parts[0])
-    hmm = GaussianHMM(state_count, "diag", covars_prior=prior, n_iter=5, params="tmc", init_params="")
-    hmm.startprob_ = np.eye(state_count)[0]
-    hmm.transmat_ = _transitions([1 - state_count / shape.STEPS] * (state_count - 1) + [1])
-    hmm.means_ = np.array([part.mean(axis=0) for part in parts])
-    hmm.covars_ = np.array([part.var(axis=0) for part in parts]) + _ADDED_DEVIATION**2
-    # A trace of the start stays, so that a state which no take reaches is still a state.
-    hmm.set_params(means_prior=hmm.means_.copy(), means_weight=1e-3, transmat_prior=1 + 1e-3 * hmm.transmat_)
-    hmm.fit(np.concatenate(values), [shape.STEPS] * len(values))
+    """Baum-Welch, from states that share the path equally. `features` are indexed by take, step and feature."""
+    values = features.swapaxes(0, 1) / 1024
+    parts = np.array_split(values, state_count)
+    states = guess = _States(
+        stays=np.array([1 - state_count / shape.STEPS] * (state_count - 1) + [1.0]),
+        means=np.array([part.mean(axis=(0, 1)) for part in parts]),
+        variances=np.array([part.var(axis=(0, 1)) for part in parts]) + _ADDED_DEVIATION**2,
+    )
+    added_scatter = _ADDED_DEVIATION**2 * len(parts[0]) * len(features)
+    previous = -np.inf
+    for _ in range(_MOST_ROUNDS):
+        expected = forward_backward.left_to_right(states.stays, _log_densities(states, values))
+        states = _reestimated(expected, values, guess, added_scatter)
+        if expected.log_likelihood - previous < _LEAST_GAIN_NATS:
+            break
+        previous = expected.log_likelihood
     return Chain(
-        [*np.clip(np.diag(hmm.transmat_)[:-1], 0.02, 0.98).round(5).tolist(), 1],
-        np.clip(hmm.means_, -FEATURE_LIMIT, FEATURE_LIMIT).round(5).tolist(),
-        np.clip(np.sqrt(np.diagonal(hmm.covars_, axis1=1, axis2=2)), LEAST_DEVIATION, 5).round(5).tolist(),
+        [*np.clip(states.stays[:-1], 0.02, 0.98).round(5).tolist(), 1],
+        np.clip(states.means, -FEATURE_LIMIT, FEATURE_LIMIT).round(5).tolist(),
+        np.clip(np.sqrt(states.variances), LEAST_DEVIATION, 5).round(5).tolist(),
     )
 
 
-def reference(chain: Chain) -> GaussianHMM:
-    """The same model in hmmlearn's floats."""
-    hmm = GaussianHMM(len(chain.stays), "diag")
-    hmm.startprob_, hmm.transmat_ = np.eye(len(chain.stays))[0], _transitions(chain.stays)
-    hmm.means_, hmm.covars_ = np.array(chain.means), np.square(chain.deviations)
-    return hmm
+def _log_densities(states: _States, values: Floats) -> Floats:
+    """By step, state and take. The squared distance is multiplied out, which makes it two products of matrices."""
+    precisions = 1 / states.variances
+    constants = (np.log(2 * np.pi * states.variances) + precisions * states.means**2).sum(axis=1, keepdims=True)
+    densities: Floats = (precisions * states.means) @ values.mT - (precisions @ values.mT**2 + constants) / 2
+    return densities
 
 
-def _transitions(stays: Sequence[float]) -> np.ndarray:
-    return np.diag(stays) + np.diag(1 - np.array(stays[:-1]), 1)
+def _reestimated(
+    expected: forward_backward.Expectation, values: Floats, guess: _States, added_scatter: float
+) -> _States:
+    """The most probable states a posteriori. `added_scatter` is the prior that keeps a variance from collapsing."""
+    counts = expected.occupancy.sum(axis=(0, 2))[:, None]
+    sums, squares = ((expected.occupancy @ powers).sum(axis=0) for powers in (values, values**2))
+    means = (sums + _GUESS_WEIGHT * guess.means) / (counts + _GUESS_WEIGHT)
+    scatter = squares - 2 * means * sums + counts * means**2 + _GUESS_WEIGHT * (means - guess.means) ** 2
+    return _States(
+        stays=(expected.moves.diagonal() + _GUESS_WEIGHT * guess.stays) / (expected.moves.sum(axis=1) + _GUESS_WEIGHT),
+        means=means,
+        variances=(scatter + added_scatter) / np.maximum(counts, _LEAST_OCCUPANCY),
+    )

@@ -30,7 +30,6 @@ _ALIKE_COST = 0.25
 _ALIKE_SHARE = 0.25
 
 _log = logging.getLogger(__name__)
-logging.getLogger("hmmlearn").setLevel(logging.ERROR)  # it remarks on every prior and every small data set
 
 
 def fit(takes: Sequence[Take], recipe: Recipe) -> Hmms:

@@ -1,7 +1,5 @@
 """Learning templates or HMMs from outlines. `owners` numbers the gestures from 0."""
 
-import logging
-
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -11,8 +9,6 @@ from kinekit_codegen.gesture_matchers import Chains, Templates, chain_features
 
 _ROUNDS = 8
 _MOST_CHAIN_TAKES = 40  # more would only slow Baum-Welch down
-
-logging.getLogger("hmmlearn").setLevel(logging.ERROR)  # it remarks on every prior and every small data set
 
 
 def learn_templates(outlines: Integers, owners: Integers, most_each: int) -> Templates:
