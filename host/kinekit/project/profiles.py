@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Literal, NamedTuple, TypeAlias
 
 from pydantic import Field
 
@@ -16,6 +16,24 @@ DEFAULT_BOARD = "pico"
 
 Chip: TypeAlias = Literal["rp2040", "rp2350", "esp32", "esp32s3", "esp32c3"]
 _Pins: TypeAlias = Annotated[list[Annotated[int, Field(ge=0, le=255)]], Field(max_length=256)]
+
+
+class _Traits(NamedTuple):
+    """By which a chip is recognised in a profile that does not name it."""
+
+    architectures: tuple[str, ...]
+    stock_clocks_mhz: tuple[int, ...]
+    highest_gpio: int
+    has_usb_hid: bool
+
+
+_TRAITS: dict[Chip, _Traits] = {
+    "rp2040": _Traits(("armv6m",), stock_clocks_mhz=(125, 133, 200), highest_gpio=29, has_usb_hid=True),
+    "rp2350": _Traits(("armv7m", "armv7emsp", "rv32imc"), stock_clocks_mhz=(150,), highest_gpio=47, has_usb_hid=True),
+    "esp32": _Traits(("xtensawin",), stock_clocks_mhz=(80, 160, 240), highest_gpio=39, has_usb_hid=False),
+    "esp32s3": _Traits(("xtensawin",), stock_clocks_mhz=(80, 160, 240), highest_gpio=48, has_usb_hid=True),
+    "esp32c3": _Traits(("rv32imc",), stock_clocks_mhz=(80, 160), highest_gpio=21, has_usb_hid=False),
+}
 
 
 class Pins(Table):
@@ -66,6 +84,7 @@ class Profile(Table):
     version: Literal[1]
     description: str = ""
     architecture: Literal["armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp", "xtensawin", "rv32imc"]
+    microcontroller: Chip | Literal["other"] | None = None
     cpu_mhz: int = Field(ge=10, le=2000)
     uart_baud: int = Field(0, ge=0, le=5_000_000)
     usb_hid: bool = False
@@ -81,10 +100,19 @@ class Profile(Table):
     i2c: list[I2cBus] = Field(min_length=1, max_length=2)
 
     @property
-    def chip(self) -> Chip:
-        """As it says, or else the likeliest."""
+    def known_chip(self) -> Chip | None:
+        """The one that it names, or else the first that fits all that it says. Many others share an architecture."""
+        if self.microcontroller:
+            return None if self.microcontroller == "other" else self.microcontroller
         if self.micropython:
             return self.micropython.chip
+        return next((chip for chip, traits in _TRAITS.items() if self._fits(traits)), None)
+
+    @property
+    def chip(self) -> Chip:
+        """The known chip, or else the nearest, for the virtual board to play. The nearest says nothing about pins."""
+        if known := self.known_chip:
+            return known
         if self.architecture == "xtensawin":
             return "esp32s3" if self.usb_hid else "esp32"
         if self.architecture == "rv32imc" and not self.usb_hid:
@@ -107,6 +135,15 @@ class Profile(Table):
     def can_bond(self) -> bool:
         """MicroPython has pairing only with NimBLE, and the Pico W has BTstack."""
         return self.is_esp32
+
+    def _fits(self, traits: _Traits) -> bool:
+        pins = [pin for bus in self.i2c for pin in (bus.sda, bus.scl)] + (self.pins.usable if self.pins else [])
+        return (
+            self.architecture in traits.architectures
+            and self.cpu_mhz in traits.stock_clocks_mhz
+            and max(pins) <= traits.highest_gpio
+            and (traits.has_usb_hid or not self.usb_hid)
+        )
 
 
 def builtin_boards() -> list[str]:
