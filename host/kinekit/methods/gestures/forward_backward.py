@@ -50,26 +50,28 @@ def ergodic(starts: Floats, transitions: Floats, likelihoods: Floats, is_observe
     `is_observed`, by step and sequence, is false past a sequence's end, where its `likelihoods` must be 1. Each step is
     scaled to a sum of 1, which is quicker than logarithms.
     """
-    shape = steps, hmms, states, sequences = likelihoods.shape
+    steps, hmms, states, sequences = likelihoods.shape
     # Side by side, the HMMs are one with a block-diagonal matrix. That makes each step a plain product of matrices.
-    likelihoods = likelihoods.reshape(steps, hmms * states, sequences)
+    joined: Floats = likelihoods.reshape(steps, hmms * states, sequences)
     departures, totals = block_diag(*transitions), np.kron(np.eye(hmms), np.ones((states, states)))
     arrivals = departures.T.copy()
 
-    forward, scales = likelihoods.copy(), np.empty_like(likelihoods)
+    forward, scales = joined.copy(), np.empty_like(joined)
     predicted = starts.reshape(-1, 1)
     for now, scale in zip(forward, scales, strict=True):
         now *= predicted
         now /= totals.dot(now, out=scale)
         predicted = arrivals.dot(now)
     # `onward` becomes the likelihood of a step's observation and all later ones; `backward` is of the later ones alone.
-    onward, backward = likelihoods / scales, np.ones_like(likelihoods)
+    onward, backward = joined / scales, np.ones_like(joined)
     for step in reversed(range(1, steps)):
         after = onward[step]
         after *= backward[step]
         departures.dot(after, out=backward[step - 1])
 
-    forward, backward, onward, scales = (array.reshape(shape) for array in (forward, backward, onward, scales))
+    forward, backward, onward, scales = (
+        array.reshape(likelihoods.shape) for array in (forward, backward, onward, scales)
+    )
     onward *= is_observed[:, None, None]
     moves = transitions * (forward[:-1] @ onward[1:].mT).sum(axis=0)
     return Expectation(np.log(scales[:, :, 0]).sum(axis=(0, 2)), forward * backward, moves)

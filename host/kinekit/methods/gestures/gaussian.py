@@ -71,7 +71,7 @@ def fit_chain(features: Integers, state_count: int) -> Chain:
         states = _reestimated(expected, values, guess, added_scatter)
         if expected.log_likelihood - previous < _LEAST_GAIN_NATS:
             break
-        previous = expected.log_likelihood
+        previous = float(expected.log_likelihood)
     return Chain(
         [*np.clip(states.stays[:-1], 0.02, 0.98).round(5).tolist(), 1],
         np.clip(states.means, -FEATURE_LIMIT, FEATURE_LIMIT).round(5).tolist(),
