@@ -5,6 +5,7 @@ from array import array
 import micropython
 
 from kinekit_fw import protocol
+from kinekit_fw.layout import FIRST_READING, GYRO, READING_WORDS
 from kinekit_fw.rig import Rig
 from kinekit_fw.streams import Samples
 
@@ -14,16 +15,18 @@ def coarsen(coarse: ptr32, sample: ptr32, count: int, shifts: int) -> object:
     """`shifts` is as a `Sensor`'s. The first word and the last are no readings."""
     coarse[0] = sample[0]
     coarse[count - 1] = sample[count - 1]
-    for first in range(1, count - 1, 6):
-        for at in range(first, first + 6):
-            shift = shifts & 3 if at < first + 3 else shifts >> 2
+    first = int(FIRST_READING)
+    while first < count - 1:
+        for at in range(first, first + int(READING_WORDS)):
+            shift = shifts & 3 if at < first + int(GYRO) else shifts >> 2
             coarse[at] = sample[at] + (1 << shift >> 1) >> shift
+        first += int(READING_WORDS)
 
 
 class CoarseSamples(Samples):
     def __init__(self, rig: Rig, topic: int = protocol.SAMPLES | protocol.WATCHED_SAMPLES) -> None:
         super().__init__(rig, topic)
-        self._coarse = array("i", [0] * rig.source.sample_size)
+        self._coarse = array("i", rig.source.sample)
         self._shifts = rig.source.sensors[0].shifts
 
     def step(self, sample: array[int]) -> bool:

@@ -8,6 +8,7 @@ from kinekit_fw.drivers.any_chip import AnyChip, AnyChipAnywhere
 from kinekit_fw.drivers.fifo_sensor import FifoSensor
 from kinekit_fw.drivers.identities import SENSOR_NAMES
 from kinekit_fw.drivers.sensor import ACCEL_RANGES_G, GYRO_RANGES_DPS, LOW_PASS_HZ
+from kinekit_fw.layout import FIRST_GYRO, FIRST_READING, INDEX, LONE_SAMPLE_WORDS
 from kinekit_fw.motion import gyro_offset
 from kinekit_fw.motion.orientation import Orientation, steps_per_sample
 
@@ -59,7 +60,7 @@ class Imu:
                 raise ValueError(name + " must be one of " + str(choices))
             settings[name] = value
         bus: Any = _PlainBus(i2c)
-        self.sample = array("i", [0] * 7)  # its number, then ax ay az gx gy gz in counts
+        self.sample = array("i", [0] * LONE_SAMPLE_WORDS)  # its number, then ax ay az gx gy gz in counts
         self.is_calibrated = False
         self._sensor = FifoSensor(AnyChip if address else AnyChipAnywhere, bus, settings)
         self._offsets = gyro_offset.new_state()
@@ -75,19 +76,22 @@ class Imu:
         sensor, sample = self._sensor, self.sample
         count = sensor.poll()
         if sensor.lost_samples:
-            sample[0] = (sample[0] + sensor.lost_samples) & protocol.INDEX_MASK
+            sample[INDEX] = (sample[INDEX] + sensor.lost_samples) & protocol.INDEX_MASK
             sensor.lost_samples = 0
             self._orientation.doubt()
         for frame in range(count):
-            sample[0] = (sample[0] + 1) & protocol.INDEX_MASK
+            sample[INDEX] = (sample[INDEX] + 1) & protocol.INDEX_MASK
             sensor.load(frame, sample)
-            if gyro_offset.remove(self._offsets, sample, 1, self._steps * self._step_us) & gyro_offset.MEASURED:
+            if (
+                gyro_offset.remove(self._offsets, sample, FIRST_READING, self._steps * self._step_us)
+                & gyro_offset.MEASURED
+            ):
                 if not self.is_calibrated:  # what it has integrated so far is mostly offset
                     self._orientation.restart()
                 self._orientation.forget_trim()
                 self.is_calibrated = True
             for _ in range(self._steps):
-                self._orientation.step(sample, 1, self._step_us)
+                self._orientation.step(sample, FIRST_READING, self._step_us)
         return count
 
     @property
@@ -100,11 +104,11 @@ class Imu:
 
     @property
     def acceleration_g(self) -> tuple[float, ...]:
-        return tuple(count / protocol.ACCEL_COUNTS_PER_G for count in self.sample[1:4])
+        return tuple(count / protocol.ACCEL_COUNTS_PER_G for count in self.sample[FIRST_READING:FIRST_GYRO])
 
     @property
     def rates_dps(self) -> tuple[float, ...]:
-        return tuple(1000 * count / protocol.GYRO_COUNTS_PER_KDPS for count in self.sample[4:7])
+        return tuple(1000 * count / protocol.GYRO_COUNTS_PER_KDPS for count in self.sample[FIRST_GYRO:])
 
     @property
     def quaternion(self) -> tuple[float, ...]:

@@ -12,6 +12,7 @@ from micropython import const
 
 from kinekit_fw import protocol
 from kinekit_fw.drivers.source import Source
+from kinekit_fw.layout import INDEX
 from kinekit_fw.link import Link
 
 TYPE_CHECKING = False
@@ -30,7 +31,7 @@ class Stage:
     topics = 0  # if it has any, it may be left out while no host asks for one of them
 
     def step(self, sample: array[int]) -> bool:
-        """Take a sample: its index, then ax ay az gx gy gz for each sensor. False keeps it from the later stages."""
+        """Take a sample, as in kinekit_fw.layout. False keeps it from the later stages."""
         raise NotImplementedError
 
     def report(self) -> None:
@@ -69,7 +70,7 @@ class Loop:
         self.link = link
         self.period_ms = 0
         self.idle_ms = 0  # for whoever wants to know, and clears it
-        self.sample = array("i", [-1] + [0] * (source.sample_size - 1))  # the latest
+        self.sample = source.sample
         self._sensor_states = array("i", [0] * 2 * len(source.sensors))
         self._status = array("i", [0] * 4)
         self.lost_samples = 0
@@ -122,7 +123,7 @@ class Loop:
     def _skip_lost(self) -> None:
         """The index skips what was lost, so it stays a clock."""
         source = self.source
-        self.sample[0] = (self.sample[0] + source.lost_samples) & protocol.INDEX_MASK
+        self.sample[INDEX] = (self.sample[INDEX] + source.lost_samples) & protocol.INDEX_MASK
         self.lost_samples = (self.lost_samples + source.lost_samples) & protocol.INDEX_MASK
         source.lost_samples = 0
 
@@ -130,7 +131,7 @@ class Loop:
         sample = self.sample
         frame = 0
         while frame < count:
-            sample[0] = (sample[0] + 1) & protocol.INDEX_MASK
+            sample[INDEX] = (sample[INDEX] + 1) & protocol.INDEX_MASK
             self._load(frame, sample)
             for step in self._steps if self.link.topics & self._stages_topics else self._unasked_steps:
                 if not step(sample):
@@ -155,7 +156,7 @@ class Loop:
             stage.report()
         for output in self._outputs:
             output.report()
-        self._status[0] = (self.sample[0] + 1) & protocol.INDEX_MASK
+        self._status[0] = (self.sample[INDEX] + 1) & protocol.INDEX_MASK
         self._status[1] = self.lost_samples
         self._status[2] = link.dropped_frames
         link.send(protocol.STATUS, self._status, 4)

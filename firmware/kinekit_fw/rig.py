@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
     from kinekit_fw.control.controller import Controller
     from kinekit_fw.drivers.usb_hid import UsbHid
-    from kinekit_fw.loop import Loop, Output
+    from kinekit_fw.loop import Loop, Output, Stage
+    from kinekit_fw.motion.orientation_stage import OrientationStage
+    from kinekit_fw.motion.tracking import Tracking
     from kinekit_fw.outputs.hid import Hid
     from kinekit_fw.outputs.vibration import Vibration
     from kinekit_fw.power.battery import Battery
@@ -41,6 +43,8 @@ class Rig:
         self.link = link
         self.buses = [Bus(bus) for bus in settings["i2c"]]
         self.signals: dict[str, Any] = {}  # arrays that a stage renews with each sample, by name
+        self.oriented: dict[int, OrientationStage | Tracking] = {}  # the stage that follows each sensor's orientation
+        self.stages: list[Stage] = []
         self.events = Events(link)
         self.outputs: list[Output] = []
         self.on_command: list[Callable[[int], None]] = []  # take its number

@@ -25,11 +25,21 @@ def build(settings_path: str) -> tuple[Loop, int]:
     for name in settings["outputs"]:
         if isinstance(part := rig.make(name), Output):  # the others only listen
             rig.outputs.append(part)
-    source = rig.source = rig.make(settings["source"])
-    stages = [stage for name in settings["stages"] if (stage := rig.make(name))]  # one may find itself needless
-    loop = rig.loop = Loop(source, stages, rig.outputs, rig.link)
+    rig.source = rig.make(settings["source"])
+    add_stages(rig)
+    loop = rig.loop = Loop(rig.source, rig.stages, rig.outputs, rig.link)
     shed()
     return loop, settings["period_ms"]
+
+
+def add_stages(rig: Rig) -> list[str]:
+    """Returns, for each stage, the name of the part that brought it. A part may bring those that it reads, or none."""
+    names: list[str] = []
+    for name in rig.settings["stages"]:
+        if stage := rig.make(name):
+            rig.stages.append(stage)
+        names += [name] * (len(rig.stages) - len(names))
+    return names
 
 
 def _described(text: bytes) -> bytes:

@@ -78,7 +78,7 @@ class Wearable:
         settings = source_settings(project, Layout.of_project(project))
         settings["sensor"] = project.settings.sensor.model_dump()
         bench.run(f"source = {settings['source'].rpartition('.')[2]}(Rig({settings}))")
-        bench.run("sample, index = array('i', [0] * source.sample_size), 0")
+        bench.run("sample, index = source.sample, 0")
 
     def run(self, seconds, period_ms=10, keeps=True):
         self.bench.run(f"rows = []\nrun({round(1000 * seconds / period_ms)}, {1000 * period_ms}, {keeps})", 4000)

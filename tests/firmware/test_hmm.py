@@ -25,7 +25,7 @@ poses = st.lists(st.tuples(*[st.sampled_from([0, 180, -180]) | st.floats(-180, 1
 
 
 def trail_of(turns_deg):
-    board = trail.Trail(100, 16)
+    board = trail.Trail(kernels.firmware("motion.orientation").Orientation(), 100, 16)
     frames, angles = [], array("i", [0] * 3)
     for at, quaternion in enumerate(Rotation.from_rotvec(turns_deg, degrees=True).as_quat(scalar_first=True)):
         rotation = array("i", [0] * 9 + [round(part * 2**30) for part in quaternion])

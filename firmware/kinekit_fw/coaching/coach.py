@@ -8,6 +8,7 @@ from kinekit_fw import protocol
 from kinekit_fw.coaching.follower import Follower
 from kinekit_fw.coaching.matching import PHASES
 from kinekit_fw.events import NOBODY
+from kinekit_fw.layout import INDEX, PRESENT
 from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
 
@@ -36,10 +37,10 @@ class Coach(Stage):
         self._link = rig.link
 
     def step(self, sample: array[int]) -> bool:
-        self._index = sample[0]
+        self._index = sample[INDEX]
         if self._quiet_samples:
             self._quiet_samples -= 1
-        if sample[-1] & self._needs != self._needs:  # half a wearer must not be corrected
+        if sample[PRESENT] & self._needs != self._needs:  # half a wearer must not be corrected
             self._matched_frames = 0
             return True
         self.follower.step(sample)

@@ -4,6 +4,7 @@ from array import array
 
 from kinekit_fw.coaching.coach import Coach
 from kinekit_fw.coaching.follower import Follower
+from kinekit_fw.layout import INDEX, sample_words
 from kinekit_fw.link import Link
 from kinekit_fw.rig import Rig
 
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 def trace(follower: Follower, period_frames: int, source_path: str, target_path: str) -> None:
     """Writes every limb's signals for each frame."""
-    sample = array("i", [0] * (2 + 6 * len(follower.limbs)))
+    sample = array("i", [0] * sample_words(len(follower.limbs)))
     with open(source_path, "rb") as source, open(target_path, "wb") as target:
         while source.readinto(sample):
             if follower.sense(sample, period_frames):
@@ -33,13 +34,21 @@ def practise(settings: dict[str, Any], source_path: str, target_path: str) -> No
     rig.on_cue.append(note_cue)
     coach = Coach(rig)
     now = coach.follower
-    sample = array("i", [0] * (2 + 6 * len(now.limbs)))
+    sample = array("i", [0] * sample_words(len(now.limbs)))
     with open(source_path, "rb") as source, open(target_path, "wb") as target:
         while source.readinto(sample):
             note_cue(-1, -1)
             coach.step(sample)
             if now.has_decided:
-                words = [sample[0], now.is_matched, now.is_cycle_over, now.label, now.tempo, now.range, now.time_point]
+                words = [
+                    sample[INDEX],
+                    now.is_matched,
+                    now.is_cycle_over,
+                    now.label,
+                    now.tempo,
+                    now.range,
+                    now.time_point,
+                ]
                 words += (
                     [now.late_ms, now.matcher.distance, now.confidence()] + cue + list(now.error) + list(now.values)
                 )

@@ -9,6 +9,7 @@ from array import array
 import micropython
 from micropython import const
 
+from kinekit_fw.layout import GYRO, reading_at
 from kinekit_fw.motion import gyro_offset
 from kinekit_fw.motion.fixed import atan2, rotate
 from kinekit_fw.motion.orientation import Orientation
@@ -32,7 +33,7 @@ def _accumulate(state: ptr32, rotation: ptr32, sample: ptr32, at: int) -> object
         for part in range(3):
             total += rotation[3 * axis + part] * (sample[at + part] >> 4)
         state[_SUMS + axis] += total >> 13  # Q12 g
-        state[_SUMS + 3 + axis] += sample[at + 3 + axis]
+        state[_SUMS + 3 + axis] += sample[at + int(GYRO) + axis]
     state[_SUMS + 6] += 1
 
 
@@ -97,7 +98,7 @@ def _to_sensor(rotation: ptr32, vector: ptr32) -> object:
 class Limb:
     def __init__(self, sensor: int) -> None:
         self.values = array("i", [0] * 15)
-        self._at = 1 + 6 * sensor
+        self._at = reading_at(sensor)
         self._orientation = Orientation()
         self._offsets = gyro_offset.new_state()
         self._state = array("i", [0] * 10)

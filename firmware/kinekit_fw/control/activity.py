@@ -5,6 +5,7 @@ from array import array
 import micropython
 from micropython import const
 
+from kinekit_fw.layout import FIRST_READING
 from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
 
@@ -42,7 +43,7 @@ def update(state: ptr32, level_rates: ptr32, sample: ptr32, dt_ms: int) -> objec
     squared = 0
     for axis in range(3):
         state[RATES + axis] += ((level_rates[axis] << 4) - state[RATES + axis]) * dt_ms // _SMOOTHING_MS
-        squared += (sample[1 + axis] >> 6) * (sample[1 + axis] >> 6)
+        squared += (sample[int(FIRST_READING) + axis] >> 6) * (sample[int(FIRST_READING) + axis] >> 6)
     squared -= _WHOLE
     squared = 0 - squared if squared < 0 else _HARDEST_BLOW if squared > _HARDEST_BLOW else squared
     state[_BOUNCE] += (squared - state[_BOUNCE]) * dt_ms // _BOUNCE_MS

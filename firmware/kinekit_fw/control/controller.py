@@ -5,6 +5,7 @@ from array import array
 from kinekit_fw import protocol
 from kinekit_fw.control.menu import Menu
 from kinekit_fw.control.sequences import Sequences
+from kinekit_fw.layout import INDEX
 from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
 
@@ -35,10 +36,10 @@ class Controller(Stage):
 
     def step(self, sample: array[int]) -> bool:
         # No gesture is pieced together across a gap.
-        is_after_gap = (sample[0] - self._index) & protocol.INDEX_MASK > self._longest_step
+        is_after_gap = (sample[INDEX] - self._index) & protocol.INDEX_MASK > self._longest_step
         if is_after_gap or ((topics := self._link.topics) and topics & self._link.deafening_topics):
             self._enter(self._mode)
-        self._index = sample[0]
+        self._index = sample[INDEX]
         is_woken = self._watch(self._mode)
         if self.is_awake:
             self._step_awake(is_woken)

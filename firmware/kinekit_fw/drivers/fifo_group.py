@@ -8,6 +8,7 @@ from kinekit_fw import protocol
 from kinekit_fw.drivers.fifo_sensor import FifoSensor
 from kinekit_fw.drivers.sensor import driver_for
 from kinekit_fw.drivers.source import Source
+from kinekit_fw.layout import FIRST_READING, LONE_SAMPLE_WORDS, PRESENT, READING_WORDS, sample_words
 from kinekit_fw.rig import Rig
 
 TYPE_CHECKING = False
@@ -21,11 +22,11 @@ class FifoGroup(Source):
             FifoSensor(driver_for(rig.settings, number), rig.buses[bus], dict(rig.settings["sensor"], address=address))
             for number, (bus, _, address) in enumerate(rig.settings["places"])
         ]
-        super().__init__([member.sensors[0] for member in members], 2 + 6 * len(members))
+        super().__init__([member.sensors[0] for member in members], sample_words(len(members)))
         self._members = members
         self._present = 0
         self._counts = [0] * len(members)
-        self._loads = [(number, member.load, array("i", [0] * 7)) for number, member in enumerate(members)]
+        self._loads = [(number, member.load, member.sample) for number, member in enumerate(members)]
 
     def poll(self) -> int:
         counts = self._counts
@@ -52,11 +53,11 @@ class FifoGroup(Source):
         for number, load, reading in self._loads:
             if counts[number]:
                 load(frame * counts[number] // counts[0], reading)
-            _copy(reading, sample, 6 * number)
-        sample[-1] = self._present
+            _copy(reading, sample, READING_WORDS * number)
+        sample[PRESENT] = self._present
 
 
 @micropython.viper
 def _copy(reading: ptr32, sample: ptr32, offset: int) -> object:
-    for at in range(1, 7):
+    for at in range(int(FIRST_READING), int(LONE_SAMPLE_WORDS)):
         sample[offset + at] = reading[at]

@@ -9,6 +9,7 @@ from kinekit_fw import protocol
 from kinekit_fw.drivers.bus import DIRECT, Bus
 from kinekit_fw.drivers.sensor import Sensor, driver_for, unpack
 from kinekit_fw.drivers.source import Source
+from kinekit_fw.layout import LONE_SAMPLE_WORDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ _SILENCE_MS = const(500)
 class FifoSensor(Source):
     def __init__(self, driver: Driver, bus: Bus, settings: dict[str, Any]) -> None:
         self._sensor = Sensor(driver, bus, DIRECT, settings["address"], settings, 1000 // settings["rate_hz"])
-        super().__init__([self._sensor], 7)
+        super().__init__([self._sensor], LONE_SAMPLE_WORDS)
         self._frames = bytearray()
         self._shifts = self._sensor.shifts
         self._started = False

@@ -8,6 +8,7 @@ from micropython import const
 from kinekit_fw import protocol
 from kinekit_fw.drivers.bus import Bus
 from kinekit_fw.drivers.identities import FOREIGN, is_named
+from kinekit_fw.layout import FIRST_READING
 from kinekit_fw.parts import find
 
 TYPE_CHECKING = False
@@ -29,11 +30,11 @@ LOW_PASS_HZ = (250, 184, 92, 41, 20, 10, 5)
 
 @micropython.viper
 def unpack(data: ptr8, start: int, stride: int, count: int, sample: ptr32, shifts: int) -> object:
-    """Put `count` frames into sample[1:], in the units of `protocol`.
+    """Put `count` frames into the sample, in the units of `protocol`.
 
     A frame of 14 bytes has the temperature in its middle, and one of 12 does not.
     """
-    at = 1
+    at = int(FIRST_READING)
     for _ in range(count):
         shift = shifts & 3
         for axis in range(6):

@@ -12,6 +12,7 @@ from micropython import const
 from kinekit_fw import protocol
 from kinekit_fw.drivers.sensor import POLLED, Sensor, driver_for, unpack
 from kinekit_fw.drivers.source import Source
+from kinekit_fw.layout import PRESENT, sample_words
 from kinekit_fw.rig import Rig
 
 _READING_BYTES = const(14)
@@ -23,7 +24,7 @@ class SensorArray(Source):
             Sensor(driver_for(rig.settings, number), rig.buses[bus], channel, address, rig.settings["sensor"], POLLED)
             for number, (bus, channel, address) in enumerate(rig.settings["places"])
         ]
-        super().__init__(sensors, 2 + 6 * len(sensors))
+        super().__init__(sensors, sample_words(len(sensors)))
         self.dt_us = 0  # since the frame before
         self._period_us: int = 1_000_000 // rig.rate_hz
         self._data = bytearray(_READING_BYTES * len(sensors))
@@ -58,7 +59,7 @@ class SensorArray(Source):
 
     def load(self, frame: int, sample: array[int]) -> None:
         unpack(self._data, 0, _READING_BYTES, self._count, sample, self._shifts)
-        sample[-1] = self._present
+        sample[PRESENT] = self._present
 
     def _periods_passed(self) -> int:
         now_us = time.ticks_us()

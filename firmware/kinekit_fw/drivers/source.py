@@ -8,15 +8,11 @@ if TYPE_CHECKING:
 
 
 class Source:
-    """No method waits, and none raises for a fault on the bus.
+    """No method waits, and none raises for a fault on the bus. `sample` is the latest, as in kinekit_fw.layout."""
 
-    A sample is its index, then ax ay az gx gy gz for each sensor. Named sensors add a last word, whose bit n says that
-    sensor n was read.
-    """
-
-    def __init__(self, sensors: list[Sensor], sample_size: int) -> None:
+    def __init__(self, sensors: list[Sensor], sample_words: int) -> None:
         self.sensors = sensors
-        self.sample_size = sample_size
+        self.sample = array("i", [-1] + [0] * (sample_words - 1))
         # The loop clears these two.
         self.lost_samples = 0
         self.changed = False  # a sensor has come or gone
@@ -26,5 +22,5 @@ class Source:
         raise NotImplementedError
 
     def load(self, frame: int, sample: array[int]) -> None:
-        """Put a fetched frame into sample[1:]."""
+        """Put a fetched frame into the sample, all but its index."""
         raise NotImplementedError

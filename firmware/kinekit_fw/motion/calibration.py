@@ -5,6 +5,7 @@ from array import array
 from micropython import const
 
 from kinekit_fw import protocol
+from kinekit_fw.layout import FIRST_READING, PRESENT, reading_at
 from kinekit_fw.loop import Stage
 from kinekit_fw.motion import gyro_offset
 from kinekit_fw.motion.mounting import remount
@@ -33,8 +34,8 @@ class Calibration(Stage):
 
     def step(self, sample: array[int]) -> bool:
         if self._mounting:
-            self._remount(self._mounting, sample, 1, _NEVER_SATURATED)
-        status = gyro_offset.remove(self._state, sample, 1, self._period_us)
+            self._remount(self._mounting, sample, FIRST_READING, _NEVER_SATURATED)
+        status = gyro_offset.remove(self._state, sample, FIRST_READING, self._period_us)
         return self.is_done or self._hold_back(status)
 
     def report(self) -> None:
@@ -58,8 +59,8 @@ class GroupCalibration(Calibration):
     def step(self, sample: array[int]) -> bool:
         are_known = True
         for sensor in range(len(self._states)):
-            if sample[-1] >> sensor & 1:
-                status = gyro_offset.remove(self._states[sensor], sample, 1 + 6 * sensor, self._period_us)
+            if sample[PRESENT] >> sensor & 1:
+                status = gyro_offset.remove(self._states[sensor], sample, reading_at(sensor), self._period_us)
                 are_known = are_known and status != gyro_offset.UNKNOWN
         return self.is_done or self._hold_back(are_known)
 

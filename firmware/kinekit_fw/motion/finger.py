@@ -5,6 +5,7 @@ from array import array
 import micropython
 from micropython import const
 
+from kinekit_fw.layout import FIRST_READING, READING_WORDS
 from kinekit_fw.motion.fixed import SINES
 
 TYPE_CHECKING = False
@@ -44,15 +45,16 @@ _NO_LIMITS = (-360, 360, -360, 360)
 @micropython.viper
 def _observe(state: ptr32, seen: ptr32, frame: ptr32, flags: ptr8, dt_us: int, parts: object) -> object:
     """Tell each link's filter what its sensor and the hand's have felt. kinekit_fw.motion.filters describes `seen`."""
-    x = frame[1]
-    y = frame[2]
-    z = frame[3]
+    hand = ptr32(uint(frame) + 4 * int(FIRST_READING))
+    x = hand[0]
+    y = hand[1]
+    z = hand[2]
     hand_x = state[_PLANE] * x + state[_PLANE + 1] * y + state[_PLANE + 2] * z + 0x2000 >> 14
     knuckle_y = state[_PLANE + 3] * x + state[_PLANE + 4] * y + state[_PLANE + 5] * z + 0x2000 >> 14
     knuckle_z = state[_PLANE + 6] * x + state[_PLANE + 7] * y + state[_PLANE + 8] * z + 0x2000 >> 14
-    x = state[_PLANE] * frame[4] + state[_PLANE + 1] * frame[5] + state[_PLANE + 2] * frame[6] + 0x800 >> 12
-    y = state[_PLANE + 3] * frame[4] + state[_PLANE + 4] * frame[5] + state[_PLANE + 5] * frame[6] + 0x800 >> 12
-    z = state[_PLANE + 6] * frame[4] + state[_PLANE + 7] * frame[5] + state[_PLANE + 8] * frame[6] + 0x800 >> 12
+    x = state[_PLANE] * hand[3] + state[_PLANE + 1] * hand[4] + state[_PLANE + 2] * hand[5] + 0x800 >> 12
+    y = state[_PLANE + 3] * hand[3] + state[_PLANE + 4] * hand[4] + state[_PLANE + 5] * hand[5] + 0x800 >> 12
+    z = state[_PLANE + 6] * hand[3] + state[_PLANE + 7] * hand[4] + state[_PLANE + 8] * hand[5] + 0x800 >> 12
     # From a change of rate to acceleration across a link, Q20 g for each millimetre from its joint.
     per_change = (227_840 << 2) // dt_us if dt_us >= 500 else 0
     swung = 0
@@ -65,11 +67,11 @@ def _observe(state: ptr32, seen: ptr32, frame: ptr32, flags: ptr8, dt_us: int, p
             sensor = state[_SENSORS - 1 + link]
             if not (sensor and flags[sensor]):
                 continue
-            reading = ptr32(uint(frame) + 24 * sensor)
+            reading = ptr32(uint(hand) + 4 * int(READING_WORDS) * sensor)
             means = ptr32(uint(seen) + 36)
-            x = reading[4]
-            y = reading[5]
-            z = reading[6]
+            x = reading[3]
+            y = reading[4]
+            z = reading[5]
         # Both sides of a difference are rounded alike, so flooring the means adds no drift.
         last = ptr32(uint(state) + 4 * _LAST_RATES + 12 * link)
         across = (x - last[0]) * per_change >> 6
@@ -96,9 +98,9 @@ def _observe(state: ptr32, seen: ptr32, frame: ptr32, flags: ptr8, dt_us: int, p
         seen[0] = (((x >> 8) * dt_us + ((x & 255) * dt_us + 128 >> 8)) * 16 + 62) // 125
         seen[1] = swung + (size * reach_mm >> 4)
         seen[2] = flags[sensor] >> _OFFSET_SHIFT
-        seen[3] = reading[1] + 2 >> 2
-        seen[4] = (reading[2] << 6) - along * reach_mm + 128 >> 8
-        seen[5] = (reading[3] << 6) - across * reach_mm + 128 >> 8
+        seen[3] = reading[0] + 2 >> 2
+        seen[4] = (reading[1] << 6) - along * reach_mm + 128 >> 8
+        seen[5] = (reading[2] << 6) - across * reach_mm + 128 >> 8
         seen[6] = hand_x
         seen[7] = knuckle_y
         seen[8] = knuckle_z

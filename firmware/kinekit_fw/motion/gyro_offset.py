@@ -10,6 +10,8 @@ from array import array
 import micropython
 from micropython import const
 
+from kinekit_fw.layout import GYRO
+
 # What `remove` returns.
 UNKNOWN = const(0)
 KNOWN = const(1)
@@ -56,10 +58,10 @@ def remove(state_array: object, sample: ptr32, at: int, dt_us: int) -> int:
     state = ptr32(state_array)  # type: ignore[arg-type]
     for axis in range(3):
         state[_SUMS + axis] += sample[at + axis]
-        state[_SUMS + 3 + axis] += sample[at + 3 + axis]
+        state[_SUMS + 3 + axis] += sample[at + int(GYRO) + axis]
         due = state[_LEFT_OVER + axis] + state[OFFSETS + axis]
         state[_LEFT_OVER + axis] = due & 15
-        sample[at + 3 + axis] -= due >> 4
+        sample[at + int(GYRO) + axis] -= due >> 4
     state[_SAMPLES] += 1
     state[_ELAPSED_US] += dt_us
     if state[_ELAPSED_US] < _BLOCK_US and state[_SAMPLES] < 2048:

@@ -5,6 +5,17 @@ from array import array
 import micropython
 from micropython import const
 
+from kinekit_fw.layout import (
+    FINGER_CONFIDENCE,
+    FINGER_WORDS,
+    FIRST_FINGER,
+    FIRST_GYRO,
+    FIRST_READING,
+    INDEX,
+    QUATERNION,
+    READING_WORDS,
+    finger_at,
+)
 from kinekit_fw.motion import gyro_offset
 from kinekit_fw.motion.finger import Finger, step_fingers
 from kinekit_fw.motion.mounting import IDENTITY, STRAIGHT, remount
@@ -35,28 +46,28 @@ def _condition(frame: object, flags: ptr8, present: int, dt_us: int, sensors: ob
             flags[sensor] = 0
             continue
         state = _PRESENT
-        if remount(sensors[2 * sensor + 1], frame, 1 + 6 * sensor, saturation):  # type: ignore[index]
+        at = int(FIRST_READING) + int(READING_WORDS) * sensor
+        if remount(sensors[2 * sensor + 1], frame, at, saturation):  # type: ignore[index]
             state |= _UNSURE
         if not flags[sensor] or dt_us > _LONGEST_GAP_US:
             state |= _UNSURE
         offsets = sensors[2 * sensor + 2]  # type: ignore[index]
-        flags[sensor] = state | int(gyro_offset.remove(offsets, frame, 1 + 6 * sensor, dt_us)) << _OFFSET_SHIFT
+        flags[sensor] = state | int(gyro_offset.remove(offsets, frame, at, dt_us)) << _OFFSET_SHIFT
 
 
 @micropython.viper
 def _write_fingers(pose: ptr32, states: object, count: int) -> object:
-    at = 5
+    at = int(FIRST_FINGER)
     for number in range(count):
         finger = ptr32(states[number])  # type: ignore[index]
         for joint in range(3):
             pose[at + joint] = finger[joint] + 512 >> 10
-        pose[at + 3] = finger[3] * 100 + 1023 >> 10
-        at += 4
+        pose[at + int(FINGER_CONFIDENCE)] = finger[3] * 100 + 1023 >> 10
+        at += int(FINGER_WORDS)
 
 
 class Hand:
-    """`pose` is the sample's index, the quaternion (Q15), then each finger's three joints (64ths of a degree) and
-    confidence (per cent)."""
+    """`pose` is as kinekit_fw.layout describes it."""
 
     def __init__(self, settings: dict[str, Any], calibration: dict[str, Any]) -> None:
         names = settings["sensors"]
@@ -79,12 +90,12 @@ class Hand:
         self._fingers = [finger.parts for finger in fingers]
         self._finger_states = [finger.state for finger in fingers]
         self._saturation: int = settings["saturation"]
-        self._orientation = Orientation()
+        self.orientation = Orientation()
         self._flags = bytearray(len(names))
-        self.pose = array("i", [0] * (5 + 4 * len(self._fingers)))
+        self.pose = array("i", [0] * finger_at(len(self._fingers)))
 
     def step(self, frame: array[int], present: int, dt_us: int) -> None:
-        """Correct the frame (its index, then six values a sensor) in place, and renew `pose`.
+        """Correct the readings of the frame, which is a sample, in place, and renew `pose`.
 
         Bit n of `present` says that sensor n was read.
         """
@@ -95,18 +106,18 @@ class Hand:
             self._advance(frame, dt_us)
         else:
             self._bridge(frame, dt_us)
-        self.pose[0] = frame[0]
-        self._orientation.write_quaternion(self.pose, 1)
+        self.pose[INDEX] = frame[INDEX]
+        self.orientation.write_quaternion(self.pose, QUATERNION)
         _write_fingers(self.pose, self._finger_states, len(self._fingers))
 
     def _heed(self, frame: array[int], flags: int) -> None:
         """Of the sensor on the back of the hand."""
         if flags & _UNSURE:
-            self._orientation.doubt()
+            self.orientation.doubt()
         if flags & _JUST_MEASURED:
-            self._orientation.forget_trim()
+            self.orientation.forget_trim()
             if flags & _UNMOVED:
-                self._orientation.restart()
+                self.orientation.restart()
         if not flags:
             self._hold_still(frame)
 
@@ -119,11 +130,11 @@ class Hand:
 
     def _advance(self, frame: array[int], dt_us: int) -> None:
         if self._flags[0]:
-            self._orientation.step(frame, 1, dt_us)
+            self.orientation.step(frame, FIRST_READING, dt_us)
         step_fingers(self._fingers, len(self._fingers), frame, self._flags, dt_us)
 
     def _hold_still(self, frame: array[int]) -> None:
         """Without its sensor, the hand is taken to rest as it was last seen, so the fingers can go on."""
         for axis in range(3):
-            frame[1 + axis] = self._orientation.rotation[6 + axis] >> 1
-            frame[4 + axis] = 0
+            frame[FIRST_READING + axis] = self.orientation.rotation[6 + axis] >> 1
+            frame[FIRST_GYRO + axis] = 0

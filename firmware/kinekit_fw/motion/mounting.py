@@ -3,6 +3,8 @@
 import micropython
 from micropython import const
 
+from kinekit_fw.layout import GYRO
+
 IDENTITY = [4096, 0, 0, 0, 4096, 0, 0, 0, 4096]
 STRAIGHT = [0] * 6 + IDENTITY
 
@@ -12,9 +14,10 @@ _FULL_SCALE = const(1 << 18)
 @micropython.viper
 def remount(mounting: ptr32, frame: ptr32, at: int, saturation: int) -> bool:
     """Take off the six offsets, and turn by the Q12 matrix that follows them. True if the gyroscope saturated."""
-    x = frame[at + 3]
-    y = frame[at + 4]
-    z = frame[at + 5]
+    values = ptr32(uint(frame) + 4 * (at + int(GYRO)))
+    x = values[0]
+    y = values[1]
+    z = values[2]
     saturated = x > saturation or y > saturation or z > saturation
     saturated = saturated or 0 - x > saturation or 0 - y > saturation or 0 - z > saturation
     for part in range(0, 6, 3):

@@ -9,6 +9,7 @@ from array import array
 import micropython
 from micropython import const
 
+from kinekit_fw.layout import GYRO
 from kinekit_fw.motion.fixed import root
 from kinekit_fw.motion.rotation import new_rotation, turn
 
@@ -32,7 +33,7 @@ _AGE = const(11)
 @micropython.viper
 def _step(state: ptr32, sample: ptr32, at: int, dt_us: int, state_array: object, rotation: object) -> object:
     for axis in range(3):
-        rate = (sample[at + 3 + axis] << 6) - (state[_TRIM + axis] >> 10)
+        rate = (sample[at + int(GYRO) + axis] << 6) - (state[_TRIM + axis] >> 10)
         state[_RATES + axis] = rate + state[_CORRECTION + axis]
     turn(rotation, 0, state_array, dt_us)
 
@@ -60,7 +61,7 @@ def _step(state: ptr32, sample: ptr32, at: int, dt_us: int, state_array: object,
     lean_y = 16384 if lean_y > 16384 else -16384 if lean_y < -16384 else lean_y
     calm = age >= _GROWN and lean_x * lean_x + lean_y * lean_y < 800 * 800
     for axis in range(3):
-        rate = sample[at + 3 + axis]
+        rate = sample[at + int(GYRO) + axis]
         if rate > _CALM or rate < 0 - _CALM:
             calm = False
     for axis in range(3):

@@ -6,6 +6,7 @@ from array import array
 import micropython
 from micropython import const
 
+from kinekit_fw.layout import finger_at
 from kinekit_fw.loop import Stage
 from kinekit_fw.recognition import hand_shape
 from kinekit_fw.rig import Rig
@@ -45,7 +46,7 @@ class OpenGloves(Stage):
             letter = "ABCDE"[number]
             text += (letter if number else "") + "0000"
             if name in fingers:
-                mcp = 5 + 4 * fingers.index(name)
+                mcp = finger_at(fingers.index(name))
                 full = hand_shape.FULL_THUMB_CURL if name == "thumb" else hand_shape.FULL_CURL
                 fields += [len(text), mcp, mcp + 1, full]
                 for joint in range(2):

@@ -7,6 +7,7 @@ import micropython
 from micropython import const
 
 from kinekit_fw import protocol
+from kinekit_fw.layout import FIRST_READING, GYRO, READING_WORDS
 from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
 
@@ -17,16 +18,15 @@ _GYRO_TOLERANCE = const(393)  # 3 °/s
 
 @micropython.viper
 def _has_moved(anchor: ptr32, sample: ptr32, count: int) -> bool:
-    """From the anchor, which then moves too."""
-    at = 1
-    while at <= count:
-        change = sample[at] - anchor[at]
-        tolerance = _ACCEL_TOLERANCE if (at - 1) % 6 < 3 else _GYRO_TOLERANCE
+    """Whether any of `count` values has left the anchor, which then moves too."""
+    values = ptr32(uint(sample) + 4 * int(FIRST_READING))
+    for at in range(count):
+        change = values[at] - anchor[at]
+        tolerance = _ACCEL_TOLERANCE if at % int(READING_WORDS) < int(GYRO) else _GYRO_TOLERANCE
         if change > tolerance or change < 0 - tolerance:
-            for each in range(1, count + 1):
-                anchor[each] = sample[each]
+            for each in range(count):
+                anchor[each] = values[each]
             return True
-        at += 1
     return False
 
 
@@ -38,8 +38,8 @@ class Rest(Stage):
         self._can_rest: bool = settings["can_rest"]
         self._skips: bool = settings["skips_stages"]
         self._periods_ms = rig.settings["period_ms"], settings["period_ms"]
-        self._count = 6 * len(rig.source.sensors)
-        self._anchor = array("i", [0] * (1 + self._count))
+        self._count = READING_WORDS * len(rig.source.sensors)
+        self._anchor = array("i", [0] * self._count)
         self._needed = _STILL_MS * rig.rate_hz // 1000
         self._still = 0
         self._rig = rig

@@ -5,6 +5,7 @@ from array import array
 import micropython
 from micropython import const
 
+from kinekit_fw.layout import INDEX, QUATERNION
 from kinekit_fw.loop import Output
 from kinekit_fw.motion.fixed import atan2, root
 from kinekit_fw.radio.numbers import multiply, put_double
@@ -42,12 +43,12 @@ class Opentrack(Output):
 
     def update(self) -> None:
         pose = self._signals["pose"]
-        if pose[0] == self._index:
+        if pose[INDEX] == self._index:
             return
         if not self._index:
             for part in range(4):
-                self._undo_first[part] = -pose[1 + part] if part else pose[1]
-        self._index = pose[0] or -1
+                self._undo_first[part] = -pose[QUATERNION + part] if part else pose[QUATERNION]
+        self._index = pose[INDEX] or -1
         multiply(self._turn, pose, self._undo_first)
         _write_angles(self._packet, self._turn)
         self._channel.send(self._packet, _PACKET_BYTES)

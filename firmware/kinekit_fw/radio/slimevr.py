@@ -8,6 +8,7 @@ import micropython
 from micropython import const
 
 from kinekit_fw import protocol
+from kinekit_fw.layout import INDEX
 from kinekit_fw.loop import Output
 from kinekit_fw.motion.fixed import rotate
 from kinekit_fw.motion.stored_calibration import load_calibration
@@ -110,8 +111,8 @@ class SlimeVr(Output):
             self._tick()
         pose = self._rig.signals["pose"]
         is_early = self._rig.is_resting and 0 <= time.ticks_diff(now_ms, self._sent_ms) < _RESTING_EVERY_MS
-        if channel.is_answered and pose[0] != self._index and not is_early:
-            self._index = pose[0]
+        if channel.is_answered and pose[INDEX] != self._index and not is_early:
+            self._index = pose[INDEX]
             self._sent_ms = now_ms
             self._send_rotations(pose)
 

@@ -4,6 +4,7 @@ from array import array
 
 from kinekit_fw import protocol
 from kinekit_fw.events import MODEL
+from kinekit_fw.layout import INDEX, PRESENT
 from kinekit_fw.loop import Stage
 from kinekit_fw.recognition import vote
 from kinekit_fw.recognition.bounds import likeness
@@ -33,7 +34,7 @@ class Classifier(Stage):
         model.predict(self.input.features)  # a model that cannot run must fail while its version is still on trial
 
     def step(self, sample: array[int]) -> bool:
-        if self._needs and sample[-1] & self._needs != self._needs:
+        if self._needs and sample[PRESENT] & self._needs != self._needs:
             self._ballot = self._none
         elif self._renew(sample):
             self._ballot = self.predict(self._features)
@@ -42,7 +43,7 @@ class Classifier(Stage):
                 if not self._likeness:
                     self._ballot = self._none
         if vote.cast(self._vote, self._ballot):
-            self._take_over(sample[0])
+            self._take_over(sample[INDEX])
         return True
 
     def report(self) -> None:

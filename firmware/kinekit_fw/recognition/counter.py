@@ -3,7 +3,9 @@
 from array import array
 
 from kinekit_fw import protocol
+from kinekit_fw.layout import INDEX, PRESENT
 from kinekit_fw.loop import Stage
+from kinekit_fw.motion.orientation_stage import orientation_of
 from kinekit_fw.recognition.senses import Senses
 from kinekit_fw.rig import Rig
 from kinekit_fw.signals import Channels
@@ -16,7 +18,8 @@ class Counter(Stage):
     def __init__(self, rig: Rig) -> None:
         model = rig.settings["model"]
         self._joints = Channels(rig)
-        self._senses = Senses(rig.rate_hz, model["sensors"], len(self._joints.values))
+        sensors = [(sensor, orientation_of(rig, sensor)) for sensor in model["sensors"]]
+        self._senses = Senses(rig.rate_hz, sensors, len(self._joints.values))
         self._rules = __import__("kinekit_model").step
         self._found = bytearray(len(rig.settings["labels"]))
         self._counts = [0] * len(self._found)
@@ -28,7 +31,7 @@ class Counter(Stage):
         self._events = rig.events
 
     def step(self, sample: array[int]) -> bool:
-        if sample[-1] & self._needs != self._needs:
+        if sample[PRESENT] & self._needs != self._needs:
             return True
         for _ in range(self._senses.step(sample)):
             self._step_frame(sample)
@@ -43,7 +46,7 @@ class Counter(Stage):
         if self._rules(inputs, self._found):
             for label in range(len(self._found)):
                 if self._found[label]:
-                    self._count(label, sample[0])
+                    self._count(label, sample[INDEX])
 
     def _count(self, label: int, index: int) -> None:
         elapsed = (index - self._counted_at[label]) & protocol.INDEX_MASK

@@ -3,6 +3,7 @@
 from array import array
 
 from kinekit_fw import protocol
+from kinekit_fw.layout import INDEX, PRESENT
 from kinekit_fw.loop import Stage
 from kinekit_fw.recognition.gestures.finder import Finder
 from kinekit_fw.rig import Rig
@@ -20,9 +21,9 @@ class GestureStage(Stage):
         self._events = rig.events
 
     def step(self, sample: array[int]) -> bool:
-        if sample[-1] & self._needs != self._needs:
+        if sample[PRESENT] & self._needs != self._needs:
             return True  # which leaves a gap
-        finder, index = self._finder, sample[0]
+        finder, index = self._finder, sample[INDEX]
         if self._index >= 0 and (index - self._index) & protocol.INDEX_MASK > self._longest_step:
             finder.forget()
         self._index = index

@@ -7,6 +7,7 @@ from micropython import const
 
 from kinekit_fw import protocol
 from kinekit_fw.events import HAND_SHAPE
+from kinekit_fw.layout import FINGER_CONFIDENCE, FINGER_WORDS, FIRST_FINGER, INDEX, finger_at
 from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
 
@@ -18,11 +19,6 @@ PINCH = const(4)
 # MCP plus PIP in a tight fist, in 64ths of a degree.
 FULL_CURL = const(180 * 64)
 FULL_THUMB_CURL = const(110 * 64)
-
-# In `Hand.pose`.
-_FINGERS = const(5)
-_FINGER_WORDS = const(4)
-_CONFIDENCE = const(3)
 
 _SLACK = const(10)  # a shape lasts until a curl is this far outside its range
 _SETTLE_MS = const(100)  # a closing hand passes through a pinch in less
@@ -52,9 +48,9 @@ def _shape_now(pose: ptr32, kinds: ptr8, count: int, ranges: ptr32, current: int
         seen = 0
         fits = True
         for finger in range(count):
-            at = _FINGERS + _FINGER_WORDS * finger
+            at = int(FIRST_FINGER) + int(FINGER_WORDS) * finger
             kind = kinds[finger]
-            if pose[at + _CONFIDENCE]:  # a finger with no sensor left has no confidence
+            if pose[at + int(FINGER_CONFIDENCE)]:  # a finger with no sensor left has no confidence
                 seen |= 1 << kind
                 curl = (pose[at] + pose[at + 1]) * 100
                 full = FULL_CURL if kind else FULL_THUMB_CURL
@@ -95,7 +91,7 @@ class HandShape(Stage):
         elif shape != held:
             self._candidate_samples += 1
             if self._candidate_samples >= self._settle_samples:
-                self._take(shape, sample[0])
+                self._take(shape, sample[INDEX])
         return True
 
     def report(self) -> None:
@@ -106,7 +102,7 @@ class HandShape(Stage):
         """A shape is as sure as the fingers' angles are."""
         total = 0
         for finger in range(len(self._kinds)):
-            total += self._pose[_FINGERS + _FINGER_WORDS * finger + _CONFIDENCE]
+            total += self._pose[finger_at(finger) + FINGER_CONFIDENCE]
         self._confidence = total // len(self._kinds)
         self._shape[0] = shape
         self._since_index = index

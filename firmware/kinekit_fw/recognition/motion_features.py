@@ -5,6 +5,7 @@ from array import array
 import micropython
 from micropython import const
 
+from kinekit_fw.layout import FIRST_READING, GYRO
 from kinekit_fw.loop import Stage
 from kinekit_fw.motion.fixed import root
 from kinekit_fw.rig import Rig
@@ -79,9 +80,9 @@ def motion(state: ptr32, sample: ptr32, features: ptr32) -> object:
         up_y = 0 - up_y
         up_z = 0 - up_z
 
-    rate_x = sample[at + 3] >> 3
-    rate_y = sample[at + 4] >> 3
-    rate_z = sample[at + 5] >> 3
+    rate_x = sample[at + int(GYRO)] >> 3
+    rate_y = sample[at + int(GYRO) + 1] >> 3
+    rate_z = sample[at + int(GYRO) + 2] >> 3
     yaw = (rate_x * up_x + rate_y * up_y + rate_z * up_z) >> 12
     lean = (yaw + rate_z) * _UNIT // (_UNIT + up_z)  # of the shortest rotation that takes up to z
     state[_RATES] = rate_x - (up_x * lean >> 12)
@@ -126,7 +127,7 @@ def motion(state: ptr32, sample: ptr32, features: ptr32) -> object:
     features[_SIDE] = features[0] * (_WHOLE if roll > _WHOLE else 0 - _WHOLE if roll < 0 - _WHOLE else roll) >> 10
 
 
-def new_state(window_samples: int, rate_hz: int, at: int = 1) -> array[int]:
+def new_state(window_samples: int, rate_hz: int, at: int = FIRST_READING) -> array[int]:
     """For a window of up to a second."""
     state = array("i", [0] * (_RING + _SLOT_WORDS * window_samples))
     state[_WINDOW] = window_samples

@@ -4,14 +4,16 @@ from array import array
 
 import micropython
 
-from kinekit_fw.motion.orientation import Orientation, steps_per_sample
+from kinekit_fw.layout import GYRO, LONE_SAMPLE_WORDS, reading_at
+from kinekit_fw.motion.orientation import Orientation
+from kinekit_fw.motion.orientation_stage import OrientationStage
 from kinekit_fw.protocol import FRAME_HZ
 
 
 @micropython.viper
 def _accumulate(sums: ptr32, sample: ptr32, at: int) -> object:
     for axis in range(3):
-        sums[axis] += sample[at + 3 + axis]
+        sums[axis] += sample[at + int(GYRO) + axis]
     sums[3] += 1
 
 
@@ -26,12 +28,11 @@ def _write(inputs: ptr32, at: int, rotation: ptr32, sums: ptr32) -> object:
 
 
 class Senses:
-    def __init__(self, rate_hz: int, sensors: list[int], extra_inputs: int = 0) -> None:
-        """`inputs` has six words for each of these sensors of the sample, and then room for others."""
+    def __init__(self, rate_hz: int, sensors: list[tuple[int, Orientation]], extra_inputs: int = 0) -> None:
+        """`inputs` has six words for each sensor, given by its number and its orientation, and then room for others."""
         self.inputs = array("i", [0] * (6 * len(sensors) + extra_inputs))
-        self._sensors = [(1 + 6 * sensor, Orientation(), array("i", [0] * 4)) for sensor in sensors]
+        self._sensors = [(reading_at(sensor), each.rotation, array("i", [0] * 4)) for sensor, each in sensors]
         self._rate_hz = rate_hz
-        self._steps, self._step_us = steps_per_sample(rate_hz)
         self._due = 0
 
     def step(self, sample: array[int]) -> int:
@@ -40,21 +41,21 @@ class Senses:
         frames = self._due // self._rate_hz
         self._due %= self._rate_hz
         place = 0
-        for at, orientation, sums in self._sensors:
-            for _ in range(self._steps):
-                orientation.step(sample, at, self._step_us)
+        for at, rotation, sums in self._sensors:
             _accumulate(sums, sample, at)
             if frames:
-                _write(self.inputs, place, orientation.rotation, sums)
+                _write(self.inputs, place, rotation, sums)
             place += 6
         return frames
 
 
 def trace(source_path: str, target_path: str, rate_hz: int) -> None:
     """From a file of one sensor's samples to a file of frames, for training and for the host's engine."""
-    senses = Senses(rate_hz, [0])
-    sample = array("i", [0] * 7)
+    stage = OrientationStage(rate_hz)
+    senses = Senses(rate_hz, [(0, stage.orientation)])
+    sample = array("i", [0] * LONE_SAMPLE_WORDS)
     with open(source_path, "rb") as source, open(target_path, "wb") as target:
         while source.readinto(sample):
+            stage.step(sample)
             for _ in range(senses.step(sample)):
                 target.write(senses.inputs)

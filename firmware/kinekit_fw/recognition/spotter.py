@@ -5,7 +5,9 @@ from array import array
 from micropython import const
 
 from kinekit_fw import protocol
+from kinekit_fw.layout import INDEX, PRESENT
 from kinekit_fw.loop import Stage
+from kinekit_fw.motion.orientation_stage import orientation_of
 from kinekit_fw.recognition.hmms import Hmms
 from kinekit_fw.recognition.trail import REST_FRAMES, Trail, path_length
 from kinekit_fw.rig import Rig
@@ -21,7 +23,7 @@ class Spotter(Stage):
     def __init__(self, rig: Rig) -> None:
         model = rig.settings["model"]
         hmms: Hmms = __import__("kinekit_model").hmms
-        self._trail = Trail(rig.rate_hz, _CAPACITY, model["places"][0])
+        self._trail = Trail(orientation_of(rig, model["sensor"]), rig.rate_hz, _CAPACITY)
         self._needs: int = model["needs"]
         self._hmms = hmms
         self._events = rig.events
@@ -31,13 +33,12 @@ class Spotter(Stage):
         self._age = self._older_age = _NONE  # the frames since the last two starts
 
     def step(self, sample: array[int]) -> bool:
-        if sample[-1] & self._needs != self._needs:
+        if sample[PRESENT] & self._needs != self._needs:
             return True  # which leaves a gap
-        if (sample[0] - self._index) & protocol.INDEX_MASK != 1:
-            self._trail.orientation.doubt()
+        if (sample[INDEX] - self._index) & protocol.INDEX_MASK != 1:
             self._age = self._older_age = _NONE
-        self._index = sample[0]
-        if self._trail.step(sample):
+        self._index = sample[INDEX]
+        if self._trail.step():
             self._step_frame()
         return True
 

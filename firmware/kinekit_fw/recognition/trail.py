@@ -9,7 +9,7 @@ import micropython
 from micropython import const
 
 from kinekit_fw.motion.fixed import root
-from kinekit_fw.motion.orientation import Orientation, steps_per_sample
+from kinekit_fw.motion.orientation import Orientation
 
 REST_FRAMES = const(5)
 _REST_DISTANCE = const(172)  # 1.2°
@@ -48,21 +48,17 @@ def path_length(ring: ptr16, first: int, count: int, mask: int) -> int:
 
 
 class Trail:
-    def __init__(self, rate_hz: int, capacity: int, at: int = 1) -> None:
-        """`capacity` is in frames, and a power of two. The sensor's values are at sample[at:]."""
-        self._at = at
+    def __init__(self, orientation: Orientation, rate_hz: int, capacity: int) -> None:
+        """`capacity` is in frames, and a power of two."""
         self.ring = array("H", bytearray(10 * capacity))
         self.mask = capacity - 1
         self.newest = -1
         self.samples_per_frame = (rate_hz + 12) // 25
-        self.orientation = Orientation()
-        self._steps, self._step_us = steps_per_sample(rate_hz)
+        self._rotation = orientation.rotation
         self._countdown = 0
 
-    def step(self, sample: array[int]) -> bool:
-        """True if it has added a frame."""
-        for _ in range(self._steps):
-            self.orientation.step(sample, self._at, self._step_us)
+    def step(self) -> bool:
+        """Called once a sample, when the orientation has taken it. True if it has added a frame."""
         if self._countdown:
             self._countdown -= 1
             return False
@@ -76,7 +72,7 @@ class Trail:
     def _add_frame(self) -> None:
         if self.newest < 0:  # the first frame stands in for those before it
             for frame in range(self.mask + 1 - REST_FRAMES, self.mask + 1):
-                _write(self.ring, 5 * frame, 5 * frame, self.orientation.rotation)
+                _write(self.ring, 5 * frame, 5 * frame, self._rotation)
         before = self.newest & self.mask
         self.newest = self.newest + 1 & self.mask
-        _write(self.ring, 5 * self.newest, 5 * before, self.orientation.rotation)
+        _write(self.ring, 5 * self.newest, 5 * before, self._rotation)

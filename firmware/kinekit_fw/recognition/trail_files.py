@@ -2,7 +2,9 @@
 
 from array import array
 
+from kinekit_fw.layout import INDEX, LONE_SAMPLE_WORDS
 from kinekit_fw.loop import Stage
+from kinekit_fw.motion.orientation_stage import OrientationStage, orientation_of
 from kinekit_fw.recognition.codebook_hmm import euler
 from kinekit_fw.recognition.trail import Trail
 from kinekit_fw.rig import Rig
@@ -15,15 +17,18 @@ CAPACITY = 1024
 
 
 def _trails(path: str, rate_hz: int) -> "Iterator[Trail]":
-    """A row of the file is seven words: the samples that are left of its take after it, then ax ay az gx gy gz."""
-    sample = array("i", [0] * 7)
-    trail = Trail(rate_hz, CAPACITY)
+    """A row of the file is a lone sensor's sample. Each take's indices begin at 0."""
+    sample = array("i", [0] * LONE_SAMPLE_WORDS)
     with open(path, "rb") as source:
-        while source.readinto(sample):
-            trail.step(sample)
-            if not sample[0]:
-                yield trail
-                trail = Trail(rate_hz, CAPACITY)
+        has_more = source.readinto(sample)
+        while has_more:
+            stage = OrientationStage(rate_hz)
+            trail = Trail(stage.orientation, rate_hz, CAPACITY)
+            while has_more and (sample[INDEX] or trail.newest < 0):
+                stage.step(sample)
+                trail.step()
+                has_more = source.readinto(sample)
+            yield trail
 
 
 def trace(source_path: str, target_path: str, rate_hz: int) -> None:
@@ -41,12 +46,12 @@ class WholeFile(Stage):
 
     def __init__(self, rig: Rig) -> None:
         model = rig.settings["model"]
-        self._trail = Trail(rig.rate_hz, CAPACITY, model["places"][0])
+        self._trail = Trail(orientation_of(rig, model["sensor"]), rig.rate_hz, CAPACITY)
         self._least_confidence: int = model["least_confidence"]
         self._events = rig.events
 
     def step(self, sample: array[int]) -> bool:
-        self._trail.step(sample)
+        self._trail.step()
         return True
 
     def finish(self) -> None:

@@ -10,8 +10,8 @@ from kinekit.project import FILE_NAME, Project
 from kinekit.project.glove import JOINTS, fingers_of
 from kinekit.project.sensor import AXES
 from kinekit.recordings import signals
+from kinekit_fw.layout import FIRST_READING, READING_WORDS, finger_at, reading_at, sample_words
 
-_FIRST_JOINT, _FINGER_WORDS = 5, 4  # in the firmware's `Hand.pose`
 _MOST_FIFO_SENSORS = 4
 # What a pass of the loop takes on the emulated Pico, with the time on the wires.
 _PASS_US, _SENSOR_US = 500, 560
@@ -39,8 +39,7 @@ class Layout:
         sensors = list(settings.sensor_places)
         places = _sensor_places(sensors)
         for number, finger in enumerate(fingers_of(sensors) if settings.tracks_hand else ()):
-            first = _FIRST_JOINT + _FINGER_WORDS * number
-            places |= {f"{finger}.{joint}": -(first + at) for at, joint in enumerate(JOINTS)}
+            places |= {f"{finger}.{joint}": -(finger_at(number) + at) for at, joint in enumerate(JOINTS)}
         is_multiplexed = any(place.channel is not None for place in settings.sensor_places.values())
         if not (settings.tracks_hand or is_multiplexed or len(sensors) > _MOST_FIFO_SENSORS):
             return cls(sensors, places)
@@ -53,11 +52,16 @@ class Layout:
 
     @classmethod
     def of_signals(cls, names: Sequence[str]) -> Self:
-        """For a file in place of the sensors. Its samples carry the joints too."""
+        """For a file in place of the sensors. Its samples carry the joints too, as slow signals."""
         sensors = signals.sensors_in(names) or [""]
         places = _sensor_places(sensors)
         joints = filter(signals.is_joint, names)
-        return cls(sensors, places | {name: place for place, name in enumerate(joints, 1 + len(places))})
+        return cls(sensors, places | {name: place for place, name in enumerate(joints, reading_at(len(sensors)))})
+
+    @property
+    def sample_words(self) -> int:
+        """The length of a sample that has all of these signals in it, and says which sensors were read."""
+        return sample_words(len(self.sensors), len(self.places) - READING_WORDS * len(self.sensors))
 
     def find(self, names: Sequence[str]) -> dict[str, Any]:
         """The settings of the firmware's `Channels`, and `needs`: a bit for each sensor that has to be there.
@@ -77,9 +81,14 @@ class Layout:
         return {"places": [self.places[name] for name in names], "needs": needs}
 
 
+def sensor_at(place: int) -> int:
+    """The number of the sensor whose reading has this place in a sample."""
+    return (place - FIRST_READING) // READING_WORDS
+
+
 def _sensor_places(sensors: list[str]) -> dict[str, int]:
     names = [signals.signal_name(sensor, axis) for sensor in sensors for axis in AXES]
-    return {name: place for place, name in enumerate(names, 1)}
+    return {name: place for place, name in enumerate(names, FIRST_READING)}
 
 
 def _remedy(signal: str, sensors: list[str]) -> str:

@@ -20,6 +20,7 @@ from kinekit.recordings.signals import at_rest
 from kinekit.simulation.workbench import Workbench
 from kinekit.toolchain.bundle import FOLDER, make_bundle, part
 from kinekit_fw import protocol
+from kinekit_fw.layout import INDEX, PRESENT
 
 _BYTES_PER_BATCH = 400_000  # the emulated Pico's flash holds them
 _TIMEOUT_S = 3600
@@ -38,7 +39,7 @@ class Player:
         """The recogniser is one that was made for `Layout.of_signals(signals)`."""
         project, layout = self._project, Layout.of_signals(signals)
         self._signals = signals
-        self._sample_words = 2 + len(layout.places)
+        self._sample_words = layout.sample_words
         self._places = layout.find(signals)["places"]
         self._tail_samples = round(recogniser.tail_s * project.settings.sensor.rate_hz)
         control = controller_settings(project, recogniser, project.settings.tracks_hand) if commands else None
@@ -65,7 +66,7 @@ class Player:
         """Start the firmware afresh on [sample, signal]."""
         counts = np.vstack([counts, np.tile(at_rest(self._signals, counts[-1]), (self._tail_samples, 1))])
         rows = np.zeros((len(counts), self._sample_words), "<i4")
-        rows[:, 0], rows[:, self._places], rows[:, -1] = np.arange(len(rows)), counts, -1  # every sensor is there
+        rows[:, INDEX], rows[:, self._places], rows[:, PRESENT] = np.arange(len(rows)), counts, -1  # all are read
         decoder, reader = Decoder(), EventReader(self._settings)
         batches = np.array_split(rows, rows.nbytes // _BYTES_PER_BATCH + 1)
         text = ""

@@ -13,6 +13,7 @@ from kinekit.project.glove import FINGERS, fingers_of
 from kinekit.project.wireless import POSITIONS, BatterySettings, Server
 from kinekit.toolchain.bundle import Part, part
 from kinekit_fw import protocol
+from kinekit_fw.layout import finger_at
 
 _STREAMING_PERIOD_MS = 10
 _RESTING_PERIOD_MS = 100  # half of what the smallest FIFO bridges at the highest rate
@@ -145,7 +146,7 @@ def _trackers(project: Project) -> list[list[Any]]:
         position_number = (
             _FIRST_FINGER_BONE[settings.glove.side] + 3 * FINGERS.index(finger) + link - (finger != "thumb")
         )
-        first = 5 + 4 * fingers_of(settings.sensor_places).index(finger)
+        first = finger_at(fingers_of(settings.sensor_places).index(finger))
         trackers.append([position_number, finger, first, first + link])
     return trackers
 

@@ -79,8 +79,9 @@ def reps_frame(is_whole: bool, meter: Meter) -> Result:
     motion = Wearer(0).perform([("nod", 3)]).motion()
     what = f"{len(model.script.rules)} rules of 8 exercises"
     if not is_whole:
-        load_rows(meter, "rows", [[0, *row] for row in sensor.counts(motion[100:124]).tolist()])
-        meter.run("step = loop.stages[-1].step\nfor row in rows[:4]: step(row)")
+        load_rows(meter, "rows", [[index, *row] for index, row in enumerate(sensor.counts(motion[100:124]).tolist())])
+        meter.run("orient, count = (stage.step for stage in loop.stages[-2:])\ndef step(row): orient(row); count(row)")
+        meter.run("for row in rows[:4]: step(row)")
         return Result.of("reps", f"a sample's orientation and {what}", meter.time("time_calls(step, rows)"), ram_bytes)
     meter.board.feel(motion, feed_rate_hz(project))
     meter.run("for _ in range(8): loop.run_once(); time.sleep_ms(100)")

@@ -7,6 +7,7 @@ import numpy as np
 
 from kinekit.project.glove import JOINTS
 from kinekit.project.sensor import Floats, Integers
+from kinekit_fw.layout import FINGER_WORDS, FIRST_FINGER
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,6 @@ def pose_columns(fingers: Sequence[str], prefix: str = "hand.") -> list[str]:
 
 def pose_values(words: Integers) -> Floats:
     """Rows of the firmware's `Hand.pose`, without their index, under `pose_columns`."""
-    values = words[:, 1:] / np.array([1] * 4 + [64, 64, 64, 100] * ((words.shape[1] - 5) // 4))
+    values = words[:, 1:] / np.array([1] * 4 + [64, 64, 64, 100] * ((words.shape[1] - FIRST_FINGER) // FINGER_WORDS))
     values[:, :4] /= np.linalg.norm(values[:, :4], axis=1, keepdims=True)
     return values

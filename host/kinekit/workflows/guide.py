@@ -21,6 +21,7 @@ from kinekit.simulation.board import SimulatedBoard
 from kinekit.wearers.feeds import feed_rate_hz
 from kinekit.wearers.head import Script
 from kinekit_fw import protocol
+from kinekit_fw.layout import PRESENT, READING_WORDS
 
 COUNTDOWN_S = 3
 SETTLE_S = 3  # from the board's start, for its gyroscope calibration
@@ -123,8 +124,8 @@ def guide(
 def physical(samples: list[list[int]]) -> Floats:
     """The samples' words as [sample, sensor, axis] in g and °/s, NaN where a sensor was not read."""
     words = np.array(samples)
-    count = words.shape[1] // 6
-    motion = words[:, : 6 * count].reshape(len(words), count, 6) / COUNTS_PER_UNIT
-    if words.shape[1] > 6 * count:
-        motion[words[:, -1:] >> np.arange(count) & 1 == 0] = np.nan
+    count = words.shape[1] // READING_WORDS
+    motion = words[:, : READING_WORDS * count].reshape(len(words), count, READING_WORDS) / COUNTS_PER_UNIT
+    if words.shape[1] > READING_WORDS * count:
+        motion[words[:, PRESENT:] >> np.arange(count) & 1 == 0] = np.nan
     return motion

@@ -5,6 +5,7 @@ from array import array
 import micropython
 from micropython import const
 
+from kinekit_fw.layout import FIRST_GYRO
 from kinekit_fw.loop import Stage
 from kinekit_fw.motion.stored_calibration import load_calibration
 from kinekit_fw.rig import Rig
@@ -32,8 +33,8 @@ def update(state: ptr32, sample: ptr32) -> object:
     slot = _RING + 3 * state[_POSITION]
     state[_POSITION] = state[_POSITION] + 1 if state[_POSITION] + 1 < state[_WINDOW] else 0
     for axis in range(3):
-        state[_SUMS + axis] += (sample[4 + axis] >> 3) - state[slot + axis]
-        state[slot + axis] = sample[4 + axis] >> 3
+        state[_SUMS + axis] += (sample[int(FIRST_GYRO) + axis] >> 3) - state[slot + axis]
+        state[slot + axis] = sample[int(FIRST_GYRO) + axis] >> 3
     x = state[_SUMS] // state[_WINDOW]
     y = state[_SUMS + 1] // state[_WINDOW]
     z = state[_SUMS + 2] // state[_WINDOW]

@@ -8,6 +8,8 @@ from array import array
 import micropython
 from micropython import const
 
+from kinekit_fw.layout import FIRST_READING
+
 _ROLL = const(0)
 _PITCH = const(1)
 
@@ -96,7 +98,7 @@ def follow(state: ptr32, rates: ptr32, sample: ptr32, dt_ms: int) -> bool:
     speeds = 0
     force = 0
     for axis in range(3):
-        force += (sample[1 + axis] >> 6) * (sample[1 + axis] >> 6)
+        force += (sample[int(FIRST_READING) + axis] >> 6) * (sample[int(FIRST_READING) + axis] >> 6)
         rate = rates[axis]
         rate = _FASTEST if rate > _FASTEST else 0 - _FASTEST if rate < 0 - _FASTEST else rate
         rate = state[RATES + axis] + (rate - state[RATES + axis]) * dt_ms // (dt_ms + _SMOOTHING_MS)

@@ -9,6 +9,7 @@ from kinekit_fw import protocol
 from kinekit_fw.control.head import rules, strokes
 from kinekit_fw.control.head.rules import ECHO_AXIS, MISS, NOTHING, TURN_ROUNDS, echo, judge
 from kinekit_fw.control.head.strokes import follow, measure
+from kinekit_fw.layout import INDEX
 from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
 
@@ -46,7 +47,7 @@ class Swings(Stage):
         signals["swings"] = self
 
     def step(self, sample: array[int]) -> bool:
-        self._index = sample[0]
+        self._index = sample[INDEX]
         found = _search(self._rules, self._strokes, self._rates, sample, self._dt_ms)
         if found != _NO_NEWS or self.axis != NOTHING:
             self._heed(found)

@@ -7,7 +7,7 @@ import sys
 import time
 from array import array
 
-from kinekit_fw.start import Link, Loop, Rig  # a linked app has no other module
+from kinekit_fw.start import Link, Loop, Rig, add_stages  # a linked app has no other module
 
 _EVENTS, _SAMPLES, _POSES, _RUNNING = 1, 2, 8, 2  # as in `protocol`
 _REST_MS, _MOVE_MS, _PAUSE_MS, _WHOLE_MS = 2200, 1400, 900, 13_000
@@ -38,8 +38,7 @@ def assemble(folder: str) -> tuple:
         if name.endswith(".Vibration"):
             rig.make(name)
     rig.source = rig.make(settings["source"])
-    stages = [(name, rig.make(name)) for name in settings["stages"]]
-    return rig, [each for each in stages if each[1]]
+    return rig, list(zip(add_stages(rig), rig.stages))
 
 
 def buffers_of(thing: object, seen: list) -> list:
@@ -83,8 +82,8 @@ def known_answers(folder: str) -> list:
     rig.source.dt_us = 1_000_000 // rig.rate_hz
     rig.link.topics = _EVENTS | _SAMPLES | _POSES
     frames = rig.link.digest = hashlib.sha256()
-    sample = array("i", [0] * rig.source.sample_size)
-    seen = [rig, rig.link, rig.source]
+    sample = rig.source.sample
+    seen = [rig, rig.link, rig.source, sample]
     if "kinekit_model" in sys.modules:  # its scratch memory depends on its back end, so only its answers count
         buffers_of(list(sys.modules["kinekit_model"].__dict__.values()), seen)
     parts = [(name, [(each, hashlib.sha256()) for each in buffers_of(stage, seen)]) for name, stage in stages]
@@ -180,8 +179,8 @@ def free_executable_bytes() -> int | None:
 
 def health(folder: str) -> dict:
     """The app on its real sensors."""
-    rig, stages = assemble(folder)
-    loop, period_ms = Loop(rig.source, [stage for _, stage in stages], [], rig.link), rig.settings["period_ms"]
+    rig = assemble(folder)[0]
+    loop, period_ms = Loop(rig.source, rig.stages, [], rig.link), rig.settings["period_ms"]
     gc.collect()
     found = {"used_bytes": gc.mem_alloc(), "free_bytes": gc.mem_free(), "period_ms": period_ms}
     found["free_executable_bytes"] = free_executable_bytes()

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kinekit.apps.layout import Layout
+from kinekit.apps.layout import Layout, sensor_at
 from kinekit.errors import DataError, suggestion
 from kinekit.methods.coach.distance import PHASES
 from kinekit.methods.coach.lesson import FILE_NAME, SIGNALS, Lesson, load_lesson
@@ -56,7 +56,7 @@ def plan(model: CoachModel, project: Project, layout: Layout) -> dict[str, Any]:
     others = len(model.signals) - len(model.weights)
     found = layout.find(model.sensor_signals)
     return {
-        "sensors": [first // len(AXES) for first in found["places"][:: len(AXES)]],
+        "sensors": list(map(sensor_at, found["places"][:: len(AXES)])),
         "needs": found["needs"],
         "signals": [divmod(names.index(name), len(SIGNALS)) for name in model.signals],
         "weights": [round(256 * weight) for weight in model.weights],

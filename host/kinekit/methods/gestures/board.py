@@ -4,7 +4,7 @@ import logging
 import math
 
 from kinekit.apps.budget import cost_on
-from kinekit.apps.layout import Layout
+from kinekit.apps.layout import Layout, sensor_at
 from kinekit.apps.recogniser import Recogniser
 from kinekit.methods.gestures.hmms import least_confidence
 from kinekit.methods.gestures.model import DrawnModel
@@ -28,7 +28,7 @@ def recogniser(model: DrawnModel, project: Project, layout: Layout) -> Recognise
     program, settings = model.program_for(project.profile), layout.find(model.signals)
     if not isinstance(program, Gestures):
         stage, whole = part("recognition.spotter.Spotter"), part("recognition.trail_files.WholeFile")
-        settings |= {"least_confidence": least_confidence(model)}
+        settings |= {"sensor": sensor_at(settings["places"][0]), "least_confidence": least_confidence(model)}
         return Recogniser(
             model.labels,
             program,

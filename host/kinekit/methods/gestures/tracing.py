@@ -17,7 +17,7 @@ _LEAST_SAMPLES = 9  # two frames at any rate
 def trace(takes: Sequence[Integers], project: Project) -> list[Integers]:
     """Each take's counts as the frames of `shape`."""
     padded = [np.pad(take, ((0, max(_LEAST_SAMPLES - len(take), 0)), (0, 0)), mode="edge") for take in takes]
-    samples = np.vstack([np.column_stack([np.arange(len(take))[::-1], take]) for take in padded])
+    samples = np.vstack([np.column_stack([np.arange(len(take)), take]) for take in padded])
     call = f"trace('scratch/takes', 'scratch/frames', {project.settings.sensor.rate_hz})"
     with connect_simulated("sim", project) as board:
         bench = Workbench(board)

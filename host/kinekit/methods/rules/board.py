@@ -1,6 +1,6 @@
 """Where a script's inputs are on a board."""
 
-from kinekit.apps.layout import Layout
+from kinekit.apps.layout import Layout, sensor_at
 from kinekit.apps.recogniser import Recogniser
 from kinekit.errors import DataError
 from kinekit.methods.rules.model import RulesModel
@@ -9,9 +9,9 @@ from kinekit.project.glove import FINGERS
 from kinekit.recordings import signals
 from kinekit.toolchain.bundle import part
 from kinekit_codegen.gdl.compiler import CompiledRules
+from kinekit_fw.layout import READING_WORDS
 
 SENSED = [f"{part}.{axis}" for part in ("gravity", "rate") for axis in "xyz"]
-_SENSOR_WORDS = 6
 _RAM_ALLOWANCE = 1.6  # rules cannot be thinned to a budget as a classifier can, and each exercise takes some 12 KB
 
 
@@ -31,15 +31,15 @@ def signals_read(model: RulesModel) -> list[str]:
 def recogniser(model: RulesModel, project: Project, layout: Layout) -> Recogniser:
     settings, read, sensors = project.settings, signals_read(model), _sensors(model)
     found = layout.find(read)
-    joints = read[_SENSOR_WORDS * len(sensors) :]
+    joints = read[READING_WORDS * len(sensors) :]
     inputs = [signals.signal_name(sensor, name) for sensor in sensors for name in SENSED] + joints
-    firsts = found["places"][: _SENSOR_WORDS * len(sensors) : _SENSOR_WORDS]
+    firsts = found["places"][: READING_WORDS * len(sensors) : READING_WORDS]
     return Recogniser(
         model.labels,
         CompiledRules(model.script, {name: place for place, name in enumerate(inputs)}, project.profile.architecture),
         part("recognition.counter.Counter"),
         {
-            "sensors": [first // _SENSOR_WORDS for first in firsts],
+            "sensors": list(map(sensor_at, firsts)),
             "needs": found["needs"],
             "places": found["places"][len(read) - len(joints) :],
             "span_samples": settings.sensor.samples(model.script.span_s),

@@ -79,7 +79,9 @@ class Framer:
         return Frames(recording.name, feed.times_s[ends], inputs, feed.rows[ends])
 
     def _sense(self, counts: Integers) -> Floats:
-        self._bench.write_file("scratch/samples", np.pad(counts, ((0, 0), (1, 0))).astype("<i4").tobytes())
+        self._bench.write_file(
+            "scratch/samples", np.column_stack([np.arange(len(counts)), counts]).astype("<i4").tobytes()
+        )
         call = f"trace('scratch/samples', 'scratch/senses', {self._project.settings.sensor.rate_hz})"
         self._bench.run(f"from kinekit_fw.recognition.senses import trace\n{call}", timeout_s=3600)
         return np.frombuffer(self._bench.read_file("scratch/senses"), "<i4").reshape(-1, 6) / 65536
