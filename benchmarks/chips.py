@@ -20,7 +20,7 @@ from kinekit.project.chips import CHIPS
 from kinekit.project.sensor import Floats
 from kinekit.simulation.board import MODELS
 from kinekit.simulation.virtual_board import VirtualBoard
-from kinekit.workflows.building import recogniser_of
+from kinekit.workflows.project_models import recogniser_of
 from kinekit.workflows.starter import starter_model
 
 _REST_S = 3  # for the gyroscope's offsets to be found
@@ -55,7 +55,7 @@ def events_through(
     with VirtualBoard(profile=project.profile) as board:
         board.wire(project)
         board.sensors[""] = board.buses[0].chips[address] = MODELS[fitting.chip](clock_error=fitting.clock_error)
-        install(bundle_app(project, recogniser_of(model, project), board.architecture, period_ms=_PASS_MS), board)
+        install(bundle_app(project, [recogniser_of(model, project)], board.architecture, period_ms=_PASS_MS), board)
         for motion in motions:
             rest, tail = (motion[at] * [1, 1, 1, 0, 0, 0] for at in (0, -1))
             felt = np.vstack([[rest] * _REST_S * RATE_HZ, motion, [tail] * _TAIL_S * RATE_HZ])

@@ -56,5 +56,5 @@ def heard(model: StoredModel, motions: Iterable[Floats], project: Project, comma
     method = method_of(model)
     names = method.signals(model)
     with player(project) as board:
-        board.load(method.recogniser(model, project, Layout.of_signals(names)), names, commands)
+        board.load([method.recogniser(model, project, Layout.of_signals(names))], names, commands)
         return [board.play(counts_of(names, motion, project.settings.sensor)) for motion in motions]

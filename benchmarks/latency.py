@@ -8,24 +8,17 @@ import numpy as np
 
 import kinekit
 from benchmarks.common import table
+from benchmarks.locked_heap import run_locked
 from benchmarks.signals import GESTURE, first_and_later, joined, uwave_folder
 from kinekit import DrawnModel, KinekitError, Project, Workers
 from kinekit.apps.assembly import bundle_app
-from kinekit.bench.meter import Meter
-from kinekit.board.events import EventReader
-from kinekit.board.link import Link
 from kinekit.project import Settings, nearest_project
 from kinekit.project.sensor import Floats
 from kinekit.recordings.signals import sensors_in
-from kinekit.simulation.emulated_pico import EmulatedPico
-from kinekit.toolchain.bundle import FOLDER
-from kinekit.workflows.building import recogniser_of
+from kinekit.workflows.project_models import recogniser_of
 
 _TAKES = 8
 _MOVING_DPS = 20
-_BUILD = f"from kinekit_fw import start\nloop, period_ms = start.build('{FOLDER}/settings.json')"
-# With the heap locked, the first byte of garbage would stop the loop.
-_RUN = "import micropython\nidle = lambda: None\nmicropython.heap_lock()\nloop.run(period_ms, idle, idle)"
 
 
 def _project(model: DrawnModel, rate_hz: int) -> Project:
@@ -53,30 +46,19 @@ def _measure(_: None, title: str, model: DrawnModel, paths: Sequence[Path], rate
     ends = [(start + _end(motion[start:end]), f"type:{label}") for start, end, label in spans]
     lead = 2 * rate_hz  # for the gyroscopes' calibration
     felt = np.pad(np.pad(motion, ((lead, 0), (0, 0)), "edge"), ((0, 0), (0, -motion.shape[1] % 6)))
-    with EmulatedPico() as pico:
-        meter = Meter(pico)
-        pico.wire(project)
-        meter.load_bundle(bundle_app(project, recogniser_of(model, project)))
-        ram_bytes = meter.ram_bytes(_BUILD)
-        pico.feel(felt, rate_hz)
-        began_s = pico.now_s()
-        meter.launch(_RUN)
-        while "" in pico.sensors and not pico.sensor.samples_taken:  # a lone sensor's motion begins with its FIFO
-            pico.run_unread(0.001)
-            began_s = pico.now_s() - (pico.sensor.samples_taken + 1) / rate_hz
-        link = Link(pico)
-        frames = link.frames(len(felt) / rate_hz - (pico.now_s() - began_s))
-        events = filter(None, map(EventReader(link.settings).read, frames))
-        commands = [(pico.now_s(), event.label) for event in events if event.kind == "command"]
+    run = run_locked(project, bundle_app(project, [recogniser_of(model, project)]), felt)
+    commands = [
+        (at_s, each.label) for at_s, each in zip(run.arrivals_s, run.events, strict=True) if each.kind == "command"
+    ]
     delays_ms = []
     for end, name in ends:
-        end_s = began_s + (lead + end) / rate_hz
+        end_s = (lead + end) / rate_hz
         own_s = [time_s - end_s for time_s, sent in commands if sent == name and abs(time_s - end_s) < 2]
         delays_ms += [1000 * delay_s for delay_s in own_s[:1]]
     if not delays_ms:
         raise KinekitError(f"no gesture of {title} was answered")
     delays = (f"{delay:.0f} ms" for delay in (np.median(delays_ms), max(delays_ms)))
-    return [title, f"{len(delays_ms)} of {len(ends)}", *delays, link.health.lost_samples, f"{ram_bytes:,}"]
+    return [title, f"{len(delays_ms)} of {len(ends)}", *delays, run.lost_samples, f"{run.ram_bytes:,}"]
 
 
 def pico() -> str:

@@ -19,7 +19,7 @@ from kinekit.recordings.signals import six_of
 from kinekit.simulation.emulated_pico import EmulatedPico
 from kinekit.wearers.feeds import feed_rate_hz, move_glove
 from kinekit.wearers.hand_movements import exercise
-from kinekit.workflows.building import recogniser_of
+from kinekit.workflows.project_models import recogniser_of
 
 _CHIPS = {"MPU": "mpu", "ICM-20948": "icm20948", "LSM6DSO": "lsm6dso", "QMI8658": "qmi8658", '`"auto"`, an MPU': "auto"}
 _PASSES = 22

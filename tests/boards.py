@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from hidtools.hid import ReportDescriptor
 
 import kinekit
 from kinekit.apps.assembly import bundle_app
@@ -10,8 +11,10 @@ from kinekit.board.deployment import install
 from kinekit.board.link import Link
 from kinekit.project.profiles import load_profile
 from kinekit.project.sensor import COUNTS_PER_UNIT
-from kinekit.workflows.building import recogniser_of
+from kinekit.workflows.project_models import recogniser_of
 from kinekit_fw import protocol
+
+UART = "[controller]\nuart = { id = 0, tx = 0, rx = 1 }\n"
 
 
 def with_sensor(project, **changes):
@@ -28,6 +31,23 @@ def edited(project, *changes):
         text = text.replace(old, new)
     path.write_text(text)
     return kinekit.load_project(project.folder)
+
+
+def with_text(project, text):
+    path = project.folder / "kinekit.toml"
+    path.write_text(path.read_text() + text)
+    return kinekit.load_project(project.folder)
+
+
+def typed(board):
+    """As a computer with a US layout would see it. The USB tables name each key's two characters."""
+    descriptor, text = ReportDescriptor.from_bytes(board.usb.report_descriptor), ""
+    named = {"Spacebar": " ", "Return (ENTER)": "\n", "Tab": "\t", "Keyboard, and <": ","}
+    for _, report in board.usb.reports:
+        if report[0] == 1 and report[2]:
+            name = list(descriptor.get(1, len(report)))[-1].get_usage_name(report[2])
+            text += named.get(name) or name.split(" and ")[report[1] == 2]
+    return text
 
 
 def deployed_file(board, name):
@@ -72,7 +92,7 @@ def row_numbers(samples):
 
 
 def bundle_of(project, model, architecture=None, **changes):
-    return bundle_app(project, recogniser_of(model, project) if model else None, architecture, **changes)
+    return bundle_app(project, [recogniser_of(model, project)] if model else [], architecture, **changes)
 
 
 def with_tables(project, board_name, tables):

@@ -15,7 +15,7 @@ COMMAND = 9  # sample index, command number
 CONTROL = 10  # the controller's mode, the menu's item, and the value on offer or -1
 POINTER = 11  # pixels across and down, from a board without USB HID
 SETTING = 12  # the menu's item, and the value that it has just been given
-GESTURE = 13  # first and last sample index, label number; for a repetition, its count and its set
+GESTURE = 13  # first and last sample index, label number; for a repetition or a set's end, its count and its set
 PRACTICE = 14  # sample index, 1 as a cycle ends, class, tempo and range (Q8), time point, ms late, path error in mm
 CUE = 15  # sample index, kind of cue, motor
 CONFIDENCE = 19  # label number and per cent, for the DECISION, GESTURE or end of a cycle that follows
@@ -66,7 +66,11 @@ WIFI_NOT_FOUND = 2
 WIFI_REFUSED = 3
 WIFI_JOINED = 4
 
+MAX_MODELS = 4
+SHAPE_HOLDER = MAX_MODELS  # a model holds its label under its own number, and a glove its shape under this
 SHAPES = ("none", "open", "fist", "point", "pinch")
+
+SWITCH_EVENTS = ("press", "release", "hold", "double press")
 
 # The controller's modes.
 ASLEEP = 0
@@ -92,7 +96,6 @@ OPEN_PAIRING = 13
 # How a held label is told to be meant, besides by its axis: 0, 1 or 2 for roll, pitch or yaw.
 BY_LABEL = -2  # the classifier names it, and the wearer moves
 BY_POSE = -3  # the classifier names it
-UNUSED = -4  # it is part of no command
 
 # Why a movement did not count. Those before these are the measures of control/head/strokes.py, then too few of them.
 WHILE_ASLEEP = 15

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from kinekit_fw.control.controller import Controller
+    from kinekit_fw.control.head.swings import Swings
     from kinekit_fw.drivers.usb_hid import UsbHid
     from kinekit_fw.loop import Loop, Output, Stage
     from kinekit_fw.motion.orientation_stage import OrientationStage
@@ -28,6 +29,7 @@ class Rig:
     source: Any
     vibration: Vibration
     controller: Controller
+    swings: Swings
     keyboard: UsbHid | Keyboard
     bluetooth: Peripheral
     wifi: Wifi
@@ -51,6 +53,6 @@ class Rig:
         self.on_setting: list[Callable[[int, int], None]] = []  # take the menu's item and value
         self.on_cue: list[Callable[[int, int], None]] = []  # take its kind and its motor
 
-    def make(self, name: str) -> Any:
-        """`name` is "module.Class", or that of a function."""
-        return find(name)(self)
+    def make(self, name: str, *arguments: object) -> Any:
+        """`name` is "module.Class", or that of a function. It is called with the rig, and then these."""
+        return find(name)(self, *arguments)

@@ -6,6 +6,10 @@ import micropython
 
 from kinekit_fw.rig import Rig
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 
 @micropython.viper
 def gather(values: ptr32, places: ptr32, count: int, sample: ptr32, pose: ptr32) -> object:
@@ -16,8 +20,8 @@ def gather(values: ptr32, places: ptr32, count: int, sample: ptr32, pose: ptr32)
 
 
 class Channels:
-    def __init__(self, rig: Rig) -> None:
-        self._places = array("i", rig.settings["model"]["places"])
+    def __init__(self, rig: Rig, model: dict[str, Any]) -> None:
+        self._places = array("i", model["places"])
         self._pose = rig.signals.get("pose", self._places)
         self.values = array("i", [0] * len(self._places))
 

@@ -18,9 +18,9 @@ def build(settings_path: str) -> tuple[Loop, int]:
     with open(settings_path, "rb") as file:
         text = file.read()
     settings = json.loads(text)
-    if settings["model"] is not None and not settings.get("starts_radios_first"):
+    for model in () if settings.get("starts_radios_first") else settings["models"]:
         gc.collect()
-        __import__("kinekit_model")  # first, for it may need a larger gap than the other imports leave in the heap
+        __import__(model["module"])  # first, for it may need a larger gap than the other imports leave in the heap
     rig = Rig(settings, Link(_described(text), settings["uart_baud"]))
     for name in settings["outputs"]:
         if isinstance(part := rig.make(name), Output):  # the others only listen
@@ -34,9 +34,13 @@ def build(settings_path: str) -> tuple[Loop, int]:
 
 def add_stages(rig: Rig) -> list[str]:
     """Returns, for each stage, the name of the part that brought it. A part may bring those that it reads, or none."""
+    settings = rig.settings
+    parts: list[tuple[str, tuple[object, ...]]] = [(name, ()) for name in settings["stages"]]
+    parts += [(model["stage"], (model,)) for model in settings["models"]]
+    parts += [(name, ()) for name in settings["controls"]]
     names: list[str] = []
-    for name in rig.settings["stages"]:
-        if stage := rig.make(name):
+    for name, arguments in parts:
+        if stage := rig.make(name, *arguments):
             rig.stages.append(stage)
         names += [name] * (len(rig.stages) - len(names))
     return names

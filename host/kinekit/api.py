@@ -35,6 +35,7 @@ from kinekit.workflows.comparison import compare
 from kinekit.workflows.evaluation import evaluate
 from kinekit.workflows.export import export
 from kinekit.workflows.guide import Prompt
+from kinekit.workflows.keeping import keep_model
 from kinekit.workflows.monitor import Gesture, NearMiss, Repetition, gestures
 from kinekit.workflows.practice import practice
 from kinekit.workflows.recording import Recorded, record
@@ -89,6 +90,7 @@ __all__ = [
     "flash",
     "gestures",
     "init",
+    "keep_model",
     "load_model",
     "load_project",
     "practice",

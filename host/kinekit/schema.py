@@ -5,9 +5,9 @@ import re
 import tomllib
 import typing
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, TypeAdapter, ValidationError
 
 from kinekit.errors import DataError, suggestion
 from kinekit.files import read_text
@@ -21,6 +21,17 @@ class Table(BaseModel):
 
 
 _T = TypeVar("_T", bound=Table)
+
+
+def one_or_more(item: Any, most: int) -> PlainValidator:
+    """For a key that takes a value or a list of them. A union would report each fault twice, once for either form."""
+    one, several = TypeAdapter(item), TypeAdapter(Annotated[list[item], Field(min_length=1, max_length=most)])
+    return PlainValidator(lambda value: (several if isinstance(value, list) else one).validate_python(value))
+
+
+def listed(value: str | list[str]) -> list[str]:
+    """The values of a key that takes one or more."""
+    return [value] if isinstance(value, str) else value
 
 
 def read_toml(path: Path, schema: type[_T]) -> _T:

@@ -10,7 +10,7 @@ from benchmarks.random_models import random_model
 from boards import bundle_of
 from kinekit.project.profiles import load_profile
 from kinekit.toolchain.mpy import contents_of
-from kinekit.workflows.building import recogniser_of
+from kinekit.workflows.project_models import recogniser_of
 from kinekit_codegen import generate
 from kinekit_codegen.generation import cost_of_shape
 from thumb_checks import check_classifier, check_matcher, telling_rows

@@ -4,26 +4,12 @@ import string
 from unittest.mock import Mock
 
 import pytest
-from hidtools.hid import ReportDescriptor
 
 import kinekit
-from boards import deployed, edited
+from boards import UART, deployed, edited, typed, with_text
 from kinekit.live import bridge
 from kinekit.project.actions import canonical_action, parse_action
 from kinekit.wearers.feeds import act_out, feed_rate_hz, start_feed
-
-UART = "[controller]\nuart = { id = 0, tx = 0, rx = 1 }\n"
-
-
-def typed(board):
-    """As a computer with a US layout would see it. The USB tables name each key's two characters."""
-    descriptor, text = ReportDescriptor.from_bytes(board.usb.report_descriptor), ""
-    named = {"Spacebar": " ", "Return (ENTER)": "\n", "Tab": "\t", "Keyboard, and <": ","}
-    for _, report in board.usb.reports:
-        if report[0] == 1 and report[2]:
-            name = list(descriptor.get(1, len(report)))[-1].get_usage_name(report[2])
-            text += named.get(name) or name.split(" and ")[report[1] == 2]
-    return text
 
 
 def commands(board, project, script):
@@ -31,12 +17,6 @@ def commands(board, project, script):
     deployed(board, project).perform(motion, feed_rate_hz(project))
     events = kinekit.gestures(board, len(motion) / feed_rate_hz(project), commands=True)
     return [event.label for event in events if event.kind == "command"]
-
-
-def with_text(project, text):
-    path = project.folder / "kinekit.toml"
-    path.write_text(path.read_text() + text)
-    return kinekit.load_project(project.folder)
 
 
 def test_a_gloves_shape_types_a_text(board, glove_project):

@@ -102,4 +102,4 @@ def test_the_loop_runs_with_the_heap_locked(bench, project, model):
     bench.board.sensor.play(motion_of(rest(1.8), move(PITCH, 10, 2, 6)), 100)
     sent = Decoder().feed(bench.run(LOCKED_LOOP).encode())
     assert {protocol.SAMPLE, protocol.POSE, protocol.STATUS} <= {frame.kind for frame in sent}
-    assert bench.evaluate("loop.stages[-4].events.held") == model.labels.index("nod")
+    assert bench.evaluate("loop.stages[-4].events.held[0]") == model.labels.index("nod")

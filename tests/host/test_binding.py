@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import kinekit
 from kinekit.project.editing import change_settings
-from kinekit.workflows import binding, training
+from kinekit.workflows import binding
 
 OLD = """\
 version = 1  # mine
@@ -68,8 +68,8 @@ def test_a_table_that_is_pasted_twice_is_named(project):
 def test_a_kept_model_becomes_the_projects_whatever_its_kind(tmp_path, model):
     project = kinekit.init("reps", tmp_path)
     comments = re.findall("#.*", (tmp_path / "kinekit.toml").read_text())
-    assert kinekit.load_model(training.keep(model, project).model_path) == model
+    assert kinekit.load_model(kinekit.keep_model(model, project).model_path) == model
     assert kinekit.load_project(tmp_path).settings.model == "model.json"
     assert re.findall("#.*", (tmp_path / "kinekit.toml").read_text()) == comments
     with pytest.raises(kinekit.DataError, match="outside the project"):
-        training.keep(model, project.with_settings(model="../model.json"))
+        kinekit.keep_model(model, project.with_settings(model="../model.json"))

@@ -21,7 +21,7 @@ from kinekit.project import actions
 from kinekit.project.controller import PRESETS
 from kinekit.wearers.feeds import start_feed
 from kinekit.workflows import demo
-from kinekit.workflows.building import checked_controller, recogniser_of
+from kinekit.workflows.building import checked_controller, project_events
 from kinekit_fw import protocol
 
 
@@ -50,8 +50,9 @@ def test_keys_have_the_usages_that_the_usb_tables_give_them(name, usage):
 
 
 @pytest.mark.parametrize("preset", PRESETS)
-def test_every_command_of_a_preset_has_its_own_vibration(project, model, preset):
-    commands = checked_controller(edited(project, '"media"', f'"{preset}"'), recogniser_of(model, project))["commands"]
+def test_every_command_of_a_preset_has_its_own_vibration(project, preset):
+    project = edited(project, '"media"', f'"{preset}"')
+    commands = checked_controller(project, project_events(project))["commands"]
     assert {*PRESETS[preset].values()} <= {command[0] for command in commands}
     assert len({tuple(command[-1]) for command in commands}) == len(commands)
 

@@ -34,8 +34,8 @@ class Cable(kinekit.Port):
 @pytest.fixture
 def cable(board, project, monkeypatch):
     deployed(board, project).feel(motion_of(rest(10)), 100, repeat=True)
-    for module in ("port", "connection"):
-        monkeypatch.setattr(f"kinekit.board.{module}.SerialPort", lambda name: Cable(board))
+    for module in ("board.port", "connection"):
+        monkeypatch.setattr(f"kinekit.{module}.SerialPort", lambda name: Cable(board))
     return Cable(board)
 
 

@@ -26,7 +26,7 @@ from kinekit.toolchain.compiler import compile_module
 from kinekit.wearers.feeds import start_feed
 from kinekit.wearers.hand import SimulatedHand
 from kinekit.wearers.hand_movements import exercise
-from kinekit.workflows.building import project_recogniser
+from kinekit.workflows.project_models import project_models
 from kinekit_fw import protocol
 
 # One for each processor, and the Pico's code too, which the armv7m interpreter also runs.
@@ -58,11 +58,11 @@ def behaviour(on, project, has_own_code):
             shutil.copy(calibration, board.flash)
         version = kinekit.deploy(project, board).version
         answers = known_answers(Workbench(board), f"{FOLDER}/{version}")
-        recogniser = project_recogniser(project)
+        labels = [label for model in project_models(project).values() for label in model.labels]
         board.stall(
             100 * math.ceil(board.now_s() / 100) - board.now_s()
         )  # so that the clocks agree, whatever the deployment took
-        seconds = start_feed(board, project, None, labels=recogniser.labels if recogniser else ())
+        seconds = start_feed(board, project, None, labels=labels)
         with Link(board, protocol.EVENTS | protocol.POSES) as link:
             frames = list(link.frames(min(seconds, 16)))
         with Link(board, protocol.SAMPLES) as link:

@@ -54,7 +54,7 @@ def test_watching_the_samples_does_not_stop_a_wearers_commands(project):
         with Link(board) as link:
             list(link.frames(14))
     assert [each.label for each in watcher.events if each.kind == "command"] == ["play_pause", "wake"]
-    assert (watcher.mode, watcher.recognised.label) == ("awake", "nod")
+    assert (watcher.mode, watcher.recognised[None].label) == ("awake", "nod")
     serial, rows = watcher.samples.since(0, ["az"])
     assert len(rows) == serial > 1000 and watcher.samples.since(serial - 1, ["az"]) == (serial, rows[-1:])
 

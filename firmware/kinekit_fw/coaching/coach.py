@@ -7,10 +7,14 @@ from micropython import const
 from kinekit_fw import protocol
 from kinekit_fw.coaching.follower import Follower
 from kinekit_fw.coaching.matching import PHASES
-from kinekit_fw.events import NOBODY
+from kinekit_fw.events import CYCLE
 from kinekit_fw.layout import INDEX, PRESENT
 from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 _SETTLING_FRAMES = const(75)
 
@@ -23,11 +27,11 @@ def ring_motor(x: int, z: int) -> int:
 
 
 class Coach(Stage):
-    def __init__(self, rig: Rig) -> None:
-        plan = rig.settings["model"]
-        self._cues = plan["cues"]
-        self._needs: int = plan["needs"]
-        self.follower = Follower(plan, __import__("kinekit_model").PATTERNS, rig.rate_hz)
+    def __init__(self, rig: Rig, model: dict[str, Any]) -> None:
+        self._first_label: int = model["first_label"]
+        self._cues = model["cues"]
+        self._needs: int = model["needs"]
+        self.follower = Follower(model, __import__(model["module"]).PATTERNS, rig.rate_hz)
         self._vector = array("i", (0, 0, 0))
         self._message = array("i", [0] * 10)
         self._index = self._quiet_samples = self._matched_frames = self._time_point = 0
@@ -62,8 +66,8 @@ class Coach(Stage):
     def _tell_cycle(self) -> None:
         follower = self.follower
         start = max(self._index - follower.period_frames() * self._rate_hz // protocol.FRAME_HZ, 0)
-        self._link.send_numbers(protocol.CONFIDENCE, follower.label, follower.confidence())
-        self._events.notify(follower.label, start, self._index, follower.confidence(), NOBODY)
+        self._link.send_numbers(protocol.CONFIDENCE, self._first_label + follower.label, follower.confidence())
+        self._events.notify(CYCLE, self._first_label + follower.label, start, self._index, follower.confidence())
 
     def _correct(self) -> None:
         follower, cues = self.follower, self._cues
@@ -114,7 +118,7 @@ class Coach(Stage):
         follower, message = self.follower, self._message
         message[0] = self._index
         message[1] = follower.is_cycle_over
-        message[2] = follower.label
+        message[2] = self._first_label + follower.label
         message[3] = follower.tempo
         message[4] = follower.range
         message[5] = follower.time_point

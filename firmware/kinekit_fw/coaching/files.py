@@ -32,7 +32,7 @@ def practise(settings: dict[str, Any], source_path: str, target_path: str) -> No
 
     rig = Rig(settings, Link(b"", 0))
     rig.on_cue.append(note_cue)
-    coach = Coach(rig)
+    coach = Coach(rig, settings["models"][0])
     now = coach.follower
     sample = array("i", [0] * sample_words(len(now.limbs)))
     with open(source_path, "rb") as source, open(target_path, "wb") as target:

@@ -1,24 +1,35 @@
-"""The stage that sleeps, wakes, and turns gestures into commands."""
+"""The stage that sleeps, wakes, and turns events into commands."""
 
 from array import array
 
 from kinekit_fw import protocol
 from kinekit_fw.control.menu import Menu
 from kinekit_fw.control.sequences import Sequences
+from kinekit_fw.events import HELD, SWING, Events
 from kinekit_fw.layout import INDEX
 from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 
 class Controller(Stage):
+    """It obeys an event as it is told. Its own step is for what takes time: sequences, the pointer, and sleep."""
+
+    on_reset: "Callable[[], None] | None" = None
+
     def __init__(self, rig: Rig) -> None:
         control = rig.settings["controller"]
         self._kinds = bytes(command[1] for command in control["commands"])
         self._arguments = [command[2] for command in control["commands"]]
+        self._lists: list[list[int]] = control["lists"]  # of commands. Their numbers follow those of the commands
         self._intent = rig.make(control["intent"])
         self._watch = self._intent.watch
-        self._sequences = Sequences(control["bindings"], self._intent.patience_ms)
-        self._pointer_sequences = Sequences(control["pointer_bindings"], self._intent.patience_ms)
+        self._waking, self._awake, self._pointing = (
+            Sequences(bindings, steps, self._intent.patience_ms) for bindings, steps in control["tables"]
+        )
         self._pointer = control["pointer"] and rig.make(control["pointer"]["part"])
         self._menu = Menu([len(values) for _, values in control["menu"]]) if control["menu"] else None
         self._dt_ms = 1000 // rig.rate_hz
@@ -29,29 +40,75 @@ class Controller(Stage):
         self._mode = protocol.ASLEEP if self._can_sleep else self._first_mode
         self.is_awake = not self._can_sleep
         self._idle_ms = self._index = 0
+        self._sample = rig.source.sample
         self._on_command = rig.on_command
         self._on_setting = rig.on_setting
         self._link = rig.link
+        rig.events.listeners.append(self._hear)
         rig.controller = self
 
     def step(self, sample: array[int]) -> bool:
-        # No gesture is pieced together across a gap.
-        is_after_gap = (sample[INDEX] - self._index) & protocol.INDEX_MASK > self._longest_step
-        if is_after_gap or ((topics := self._link.topics) and topics & self._link.deafening_topics):
-            self._enter(self._mode)
-        self._index = sample[INDEX]
-        is_woken = self._watch(self._mode)
+        self._catch_up()
+        if self._watch(self._mode):
+            self._obey_waking(protocol.WAKE_COMMAND)
+        elif self._waking.length:
+            self._obey_waking(self._intent.wait(self._waking))
         if self.is_awake:
-            self._step_awake(is_woken)
-        elif is_woken:
-            self.run(protocol.WAKE_COMMAND)
+            self._step_awake()
         return True
 
     def report(self) -> None:
         menu = self._menu
         self._link.send_numbers(protocol.CONTROL, self._mode, menu.item if menu else 0, menu.shown if menu else -1)
 
+    def take(self, label: int) -> None:
+        """The wearer has made this gesture, and means it."""
+        if self._catch_up() and not self._obey_waking(self._waking.add(label)) and self.is_awake:
+            self.run((self._awake if self._mode == protocol.AWAKE else self._pointing).add(label))
+
     def run(self, number: int) -> None:
+        """A command, or a list of them. A negative number is none."""
+        if number >= len(self._kinds):
+            for each in self._lists[number - len(self._kinds)]:
+                self._act(each)
+        elif number >= 0:
+            self._act(number)
+
+    def reset(self) -> None:
+        """Forget any gesture or sequence that is under way."""
+        self._intent.reset()
+        self._waking.reset()
+        self._awake.reset()
+        self._pointing.reset()
+        if self._pointer:
+            self._pointer.halt()
+        if self.on_reset:
+            self.on_reset()
+
+    def _hear(self, event: Events) -> None:
+        if event.kind != HELD and (event.kind != SWING or self._intent.heeds_swings):
+            self.take(event.label)
+
+    def _catch_up(self) -> bool:
+        """No gesture is pieced together across a gap. False while the wearer is being recorded, and means nothing."""
+        is_deaf = self._link.topics & self._link.deafening_topics
+        index = self._sample[INDEX]
+        if is_deaf or (index - self._index) & protocol.INDEX_MASK > self._longest_step:
+            self.reset()
+        self._index = index
+        return not is_deaf
+
+    def _obey_waking(self, number: int) -> bool:
+        """True if it has acted. While pointing, the one gesture that cannot be made by accident leads out of it."""
+        if number >= 0 and not self.is_awake:
+            self.run(number)
+        elif number == protocol.WAKE_COMMAND and self._mode != protocol.AWAKE:
+            self.run(protocol.SLEEP_COMMAND)
+        else:
+            return False
+        return True
+
+    def _act(self, number: int) -> None:
         kind = self._kinds[number]
         self._idle_ms = 0
         self._link.send_numbers(protocol.COMMAND, self._index, number)
@@ -70,12 +127,9 @@ class Controller(Stage):
         elif self._pointer:
             self._pointer.halt()
 
-    def _step_awake(self, is_woken: bool) -> None:
-        is_pointing = self._mode != protocol.AWAKE
-        command = self._intent.follow(self._pointer_sequences if is_pointing else self._sequences)
-        if is_woken and is_pointing:  # the one gesture that pointing cannot make by accident leads out of it
-            command = protocol.SLEEP_COMMAND
-        elif command < 0 and self._mode == protocol.POINTING:
+    def _step_awake(self) -> None:
+        command = self._intent.follow(self._awake if self._mode == protocol.AWAKE else self._pointing)
+        if command < 0 and self._mode == protocol.POINTING:
             if self._pointer.step(self._dt_ms):
                 command = protocol.DWELL_COMMAND
             if self._pointer.has_moved:
@@ -95,11 +149,7 @@ class Controller(Stage):
         self.report()
 
     def _enter(self, mode: int) -> None:
-        self._intent.reset()
-        self._sequences.reset()
-        self._pointer_sequences.reset()
-        if self._pointer:
-            self._pointer.halt()
+        self.reset()
         if mode != self._mode:
             self._mode = mode
             self.is_awake = mode != protocol.ASLEEP

@@ -1,7 +1,7 @@
 """Vibrations that confirm a command, count a repetition, or carry the coach's cue."""
 
 from kinekit_fw import protocol
-from kinekit_fw.events import Events
+from kinekit_fw.events import REPETITION, Events
 from kinekit_fw.rig import Rig
 
 _FIRST_MOTOR = 0
@@ -24,10 +24,10 @@ def confirm_commands(rig: Rig) -> None:
 
 
 def confirm_repetitions(rig: Rig) -> None:
-    vibration, target = rig.vibration, rig.settings["model"]["target"]
+    vibration, target = rig.vibration, rig.settings["target_count"]
 
     def confirm(event: Events) -> None:
-        if event.count:
+        if event.kind == REPETITION:
             vibration.play(_FIRST_MOTOR, _FULL_STRENGTH, _TARGET_MS if event.count == target else _REPETITION_MS)
 
     rig.events.listeners.append(confirm)

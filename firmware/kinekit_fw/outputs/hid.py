@@ -12,7 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_QUEUE_LENGTH = const(8)
+_QUEUE_LENGTH = const(16)  # two of the longest lists of actions
 _HOLD_MS = const(30)
 _STALE_MS = const(500)  # a command that could not go by then is dropped: late, it would be a false one
 _STOP_MS = const(100)

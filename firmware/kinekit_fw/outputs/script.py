@@ -8,7 +8,7 @@ import time
 from micropython import const
 
 from kinekit_fw import protocol
-from kinekit_fw.events import Events
+from kinekit_fw.events import SWING, Events
 from kinekit_fw.loop import Output
 from kinekit_fw.rig import Rig
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _STATE_FILE = "kinekit/state.json"
+_KINDS = ("held", "gesture", "repetition", "cycle", "switch", "swing", "set end")
 _REPEAT_MS = const(1000)
 _LONGEST_MESSAGE = const(300)
 
@@ -24,7 +25,7 @@ _LONGEST_MESSAGE = const(300)
 class Event:
     """What `on_event` is given. It is the same object each time."""
 
-    label = ""
+    label = kind = ""
     start_ms = end_ms = confidence = count = 0
 
 
@@ -94,7 +95,10 @@ class Script(Output):
         self._call("setup")
 
     def _on_event(self, events: Events) -> None:
+        if events.kind >= SWING and not self._rig.settings["script"]["all_events"]:
+            return  # a swing repeats a held label, and a set's end its repetitions: a script might count both
         event, dt_ms = self._event, 1000 // self._rig.rate_hz
+        event.kind = _KINDS[events.kind]
         event.label = self._labels[events.label]
         event.start_ms = events.start * dt_ms
         event.end_ms = events.end * dt_ms

@@ -6,7 +6,7 @@ import micropython
 from micropython import const
 
 from kinekit_fw import protocol
-from kinekit_fw.events import HAND_SHAPE
+from kinekit_fw.events import HELD
 from kinekit_fw.layout import FINGER_CONFIDENCE, FINGER_WORDS, FIRST_FINGER, INDEX, finger_at
 from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
@@ -107,4 +107,5 @@ class HandShape(Stage):
         self._shape[0] = shape
         self._since_index = index
         self.report()
-        self._events.notify(self._first_label + shape, index, index, self._confidence, HAND_SHAPE)
+        label = self._events.held[protocol.SHAPE_HOLDER] = self._first_label + shape
+        self._events.notify(HELD, label, index, index, self._confidence)

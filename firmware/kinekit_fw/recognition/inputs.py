@@ -6,12 +6,16 @@ from kinekit_fw.parts import find
 from kinekit_fw.rig import Rig
 from kinekit_fw.signals import Channels, gather
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 
 class Raw:
     """The signals as they come."""
 
-    def __init__(self, rig: Rig) -> None:
-        self._channels = Channels(rig)
+    def __init__(self, rig: Rig, model: dict[str, Any]) -> None:
+        self._channels = Channels(rig, model)
         self.features = self._channels.values
 
     def step(self, sample: array[int]) -> bool:
@@ -22,9 +26,9 @@ class Raw:
 class Windowed:
     """Features of the last seconds, by a module's `new_state`, `push` and `compute`."""
 
-    def __init__(self, rig: Rig) -> None:
-        kernels, arguments, feature_count = rig.settings["model"]["window"]
-        self._channels = Channels(rig)
+    def __init__(self, rig: Rig, model: dict[str, Any]) -> None:
+        kernels, arguments, feature_count = model["window"]
+        self._channels = Channels(rig, model)
         new_state, self._push, self._compute = map(find, kernels)
         self._state = new_state(*arguments)
         self.features = array("i", [0] * feature_count)
@@ -39,9 +43,9 @@ class Windowed:
 class Chosen:
     """Some of another input's features, where a model has no time for all."""
 
-    def __init__(self, rig: Rig) -> None:
-        source, columns = rig.settings["model"]["chosen"]
-        self._source = rig.make(source)
+    def __init__(self, rig: Rig, model: dict[str, Any]) -> None:
+        source, columns = model["chosen"]
+        self._source = rig.make(source, model)
         self._columns = array("i", columns)
         self.features = array("i", [0] * len(columns))
 

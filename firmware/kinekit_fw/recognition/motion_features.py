@@ -10,12 +10,17 @@ from kinekit_fw.loop import Stage
 from kinekit_fw.motion.fixed import root
 from kinekit_fw.rig import Rig
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 # The features. The first three are the shares of roll, pitch and yaw, Q10.
 _LEVEL = const(3)
 _SIDE = const(4)
 _UP = const(5)
 _FEATURE_COUNT = const(8)
 
+_LEVELLING_MS = const(800)  # the window, where no model has one
 _UNIT = const(4096)  # length of the up vector
 _FREE_FALL = const(128)  # 1/8 g: below this, the accelerometer does not say where up is
 _KNEE = const(98)  # 6 °/s: slower turning is noise and sway, and shows no direction
@@ -139,13 +144,20 @@ def new_state(window_samples: int, rate_hz: int, at: int = FIRST_READING) -> arr
 class Motion(Stage):
     """A classifier's input. It is also a stage, where the controller needs the level rates and no classifier does."""
 
-    def __init__(self, rig: Rig) -> None:
-        window_samples, at = rig.settings["motion"]
+    def __init__(self, rig: Rig, model: dict[str, Any]) -> None:
         self.features = array("i", [0] * _FEATURE_COUNT)
-        self.state = new_state(window_samples, rig.rate_hz, at)
+        self.state = new_state(model["motion_samples"], rig.rate_hz, model["places"][0])
         self._kernel = motion  # so that it goes with the last instance
-        rig.signals["level_rates"] = memoryview(self.state)[_RATES : _RATES + 3]
+        self.level_rates = memoryview(self.state)[_RATES : _RATES + 3]
+        rig.signals.setdefault("level_rates", self.level_rates)
 
     def step(self, sample: array[int]) -> bool:
         self._kernel(self.state, sample, self.features)
         return True
+
+
+def level_rates(rig: Rig) -> Motion | None:
+    """The stage that gives the signal "level_rates", unless a classifier's input already does."""
+    if "level_rates" in rig.signals:
+        return None
+    return Motion(rig, {"motion_samples": _LEVELLING_MS * rig.rate_hz // 1000, "places": [FIRST_READING]})

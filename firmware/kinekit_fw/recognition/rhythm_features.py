@@ -8,6 +8,10 @@ from micropython import const
 from kinekit_fw.recognition.motion_features import Motion, motion
 from kinekit_fw.rig import Rig
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 # The features, Q10. The first five are the motion features.
 _UNDONE = const(5)  # the share of the main axis's turning that has been undone: just now, then lately
 _BUSY = const(7)  # the share of the last seconds spent moving
@@ -63,10 +67,10 @@ def _renew(arrays: object, sample: object) -> object:
 
 
 class Rhythm:
-    def __init__(self, rig: Rig) -> None:
+    def __init__(self, rig: Rig, model: dict[str, Any]) -> None:
         self.features = array("i", [0] * _FEATURE_COUNT)
-        plain = Motion(rig)
-        self._arrays = plain.state, plain.features, new_state(rig.rate_hz), rig.signals["level_rates"], self.features
+        plain = Motion(rig, model)
+        self._arrays = plain.state, plain.features, new_state(rig.rate_hz), plain.level_rates, self.features
 
     def step(self, sample: array[int]) -> bool:
         _renew(self._arrays, sample)

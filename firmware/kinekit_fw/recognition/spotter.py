@@ -5,12 +5,17 @@ from array import array
 from micropython import const
 
 from kinekit_fw import protocol
+from kinekit_fw.events import GESTURE
 from kinekit_fw.layout import INDEX, PRESENT
 from kinekit_fw.loop import Stage
 from kinekit_fw.motion.orientation_stage import orientation_of
 from kinekit_fw.recognition.hmms import Hmms
 from kinekit_fw.recognition.trail import REST_FRAMES, Trail, path_length
 from kinekit_fw.rig import Rig
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 _CAPACITY = const(256)
 _NONE = const(_CAPACITY)  # as an age: too old to be in the trail
@@ -20,12 +25,13 @@ _LONGEST_PAUSE = const(15)
 
 
 class Spotter(Stage):
-    def __init__(self, rig: Rig) -> None:
-        model = rig.settings["model"]
-        hmms: Hmms = __import__("kinekit_model").hmms
+    def __init__(self, rig: Rig, model: dict[str, Any]) -> None:
+        hmms: Hmms = __import__(model["module"]).hmms
         self._trail = Trail(orientation_of(rig, model["sensor"]), rig.rate_hz, _CAPACITY)
         self._needs: int = model["needs"]
         self._hmms = hmms
+        self._number: int = model["number"]
+        self._first_label: int = model["first_label"]
         self._events = rig.events
         self._shortest = min(gate[1] for gate in hmms.gates)
         self._index = -1
@@ -45,8 +51,8 @@ class Spotter(Stage):
     def _step_frame(self) -> None:
         self._age = min(self._age + 1, _NONE)
         self._older_age = min(self._older_age + 1, _NONE)
-        self._events.is_busy = not self._trail.is_resting()
-        if self._events.is_busy:
+        is_moving = self._events.busy[self._number] = not self._trail.is_resting()
+        if is_moving:
             if self._rested >= _REST_BEFORE:
                 self._older_age = self._age if self._rested < _LONGEST_PAUSE else _NONE
                 self._age = REST_FRAMES
@@ -65,5 +71,5 @@ class Spotter(Stage):
             return False
         start = self._index - age * trail.samples_per_frame
         end = self._index - REST_FRAMES * trail.samples_per_frame
-        self._events.tell(gesture, max(start, 0), max(end, 0), hmms.confidence(gesture))
+        self._events.tell(GESTURE, self._first_label + gesture, max(start, 0), max(end, 0), hmms.confidence(gesture))
         return True

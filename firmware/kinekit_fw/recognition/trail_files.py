@@ -2,6 +2,7 @@
 
 from array import array
 
+from kinekit_fw.events import GESTURE
 from kinekit_fw.layout import INDEX, LONE_SAMPLE_WORDS
 from kinekit_fw.loop import Stage
 from kinekit_fw.motion.orientation_stage import OrientationStage, orientation_of
@@ -12,6 +13,7 @@ from kinekit_fw.rig import Rig
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from typing import Any
 
 CAPACITY = 1024
 
@@ -42,10 +44,10 @@ def trace(source_path: str, target_path: str, rate_hz: int) -> None:
 
 
 class WholeFile(Stage):
-    """Takes all that it is given as one gesture."""
+    """Takes all that it is given as one gesture. Its model is the only one."""
 
-    def __init__(self, rig: Rig) -> None:
-        model = rig.settings["model"]
+    def __init__(self, rig: Rig, model: dict[str, Any]) -> None:
+        self._hmms = __import__(model["module"]).hmms
         self._trail = Trail(orientation_of(rig, model["sensor"]), rig.rate_hz, CAPACITY)
         self._least_confidence: int = model["least_confidence"]
         self._events = rig.events
@@ -55,10 +57,10 @@ class WholeFile(Stage):
         return True
 
     def finish(self) -> None:
-        hmms = __import__("kinekit_model").hmms
+        hmms = self._hmms
         best = hmms.best(self._trail, 0, self._trail.newest + 1) if self._trail.newest > 0 else -1
         confidence = hmms.confidence(best) if best >= 0 else 0
         if best >= 0 and confidence >= self._least_confidence:
-            self._events.tell(best, 0, 0, confidence)
+            self._events.tell(GESTURE, best, 0, 0, confidence)
         elif self._least_confidence:
-            self._events.tell(len(hmms.gates), 0, 0, 100 - confidence)
+            self._events.tell(GESTURE, len(hmms.gates), 0, 0, 100 - confidence)

@@ -1,16 +1,19 @@
 """An app: a source, stages and outputs, as the settings.json that the firmware assembles it from."""
 
-import dataclasses
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from kinekit.apps.budget import require_fit
-from kinekit.apps.controller import controller_settings
+from kinekit.apps.budget import require_all_fit
+from kinekit.apps.controller import bound_labels, controller_settings
+from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.footprint import footprint_of, shortage
 from kinekit.apps.layout import Layout
-from kinekit.apps.recogniser import Recogniser
+from kinekit.apps.recogniser import MODULE, Recogniser
 from kinekit.apps.script import script_settings, script_source
 from kinekit.apps.sources import source_settings
 from kinekit.apps.swing_rules import rule_words
+from kinekit.apps.switches import switch_settings
 from kinekit.apps.wireless import wireless_outputs, wireless_settings
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project, Settings
@@ -18,12 +21,10 @@ from kinekit.project.pins import pin_problems, safe_mode_pin
 from kinekit.toolchain.bundle import Bundle, Part, make_bundle, part
 from kinekit_fw import protocol
 
-_LEVEL_WINDOW_S = 0.8
-
 
 def bundle_app(
     project: Project,
-    recogniser: Recogniser | None,
+    recognisers: Sequence[Recogniser],
     architecture: str | None = None,
     stock: bool = False,
     **changes: Any,
@@ -31,31 +32,27 @@ def bundle_app(
     """For the project's board, or for the given architecture. `changes` overrides parts of its settings.json."""
     for problem in pin_problems(project.settings, project.profile):
         raise DataError(f"{FILE_NAME}: {problem}")
-    own = _bundle(project, recogniser, project.profile.architecture, stock, changes)
-    footprint = footprint_of(own, project, recogniser)
+    own = _bundle(project, recognisers, project.profile.architecture, stock, changes)
+    footprint = footprint_of(own, project, recognisers)
     if lack := shortage(footprint, project):
-        if recogniser and recogniser.smaller:
-            compact = dataclasses.replace(recogniser, program=recogniser.smaller, smaller=None)
-            return bundle_app(project, compact, architecture, stock, **changes)
+        if any(each.smaller for each in recognisers):
+            return bundle_app(project, [each.compact() for each in recognisers], architecture, stock, **changes)
         raise DataError(
             f"The app does not fit {project.settings.board}: it needs {lack}. Use a smaller model, fewer sensors or "
             "fewer commands, or raise [memory] in a profile of your own."
         )
-    bundle = (
-        own
-        if architecture in (None, own.architecture)
-        else _bundle(project, recogniser, str(architecture), stock, changes)
-    )
-    return dataclasses.replace(bundle, footprint=footprint)
+    if architecture and architecture != own.architecture:
+        own = _bundle(project, recognisers, architecture, stock, changes)
+    return replace(own, footprint=footprint)
 
 
 def _bundle(
-    project: Project, recogniser: Recogniser | None, architecture: str, stock: bool, changes: dict[str, Any]
+    project: Project, recognisers: Sequence[Recogniser], architecture: str, stock: bool, changes: dict[str, Any]
 ) -> Bundle:
-    sources = model_sources(project, recogniser, architecture, stock)
+    sources = model_sources(project, recognisers, architecture, stock)
     if project.settings.script:
         sources["kinekit_script.py"] = script_source(project)
-    settings = app_settings(project, recogniser) | changes
+    settings = app_settings(project, EventLabels(project.settings, recognisers)) | changes
     return make_bundle(settings, sources, architecture, safe_mode_pin(project.settings, project.profile), stock=stock)
 
 
@@ -67,52 +64,52 @@ def without_commands(project: Project) -> Project:
 
 
 def model_sources(
-    project: Project, recogniser: Recogniser | None, architecture: str, stock: bool = False
+    project: Project, recognisers: Sequence[Recogniser], architecture: str, stock: bool = False
 ) -> dict[str, str]:
-    if not recogniser:
-        return {}
-    require_fit(recogniser.program, project.profile, project.settings.board, recogniser.ram_allowance)
-    return {"kinekit_model.py": recogniser.source_for(architecture, stock)}
+    require_all_fit(recognisers, project)
+    return {f"{_module(number)}.py": each.source_for(architecture, stock) for number, each in enumerate(recognisers)}
 
 
-def app_settings(project: Project, recogniser: Recogniser | None) -> dict[str, Any]:
+def app_settings(project: Project, labels: EventLabels) -> dict[str, Any]:
     settings, layout = project.settings, Layout.of_project(project)
-    control = controller_settings(project, recogniser, settings.tracks_hand)
-    app = recognition(project, recogniser, control) | source_settings(project, layout)
+    control = controller_settings(project, labels)
+    app = recognition(project, labels, control) | source_settings(project, layout)
     app |= wireless_settings(project, app)
-    app["stages"] = [*_signal_stages(project), *[part("power.rest.Rest")] * ("rest" in app), *app["stages"]]
-    app["outputs"] = _outputs(project, recogniser, control)
-    if settings.tracks_hand:
+    app["stages"] = _signal_stages(project) + ([part("power.rest.Rest")] if "rest" in app else [])
+    app["outputs"] = _outputs(project, labels, control)
+    bound = bound_labels(control)
+    if labels.shapes:
         app["glove"] = settings.glove.tracking(settings.sensor, layout.sensors)
         app["filter"] = [part(f"motion.filters.{settings.glove.filter}.{name}") for name in ("step", "STATE_SIZE")]
         # Among a model's own gestures, shapes that nothing is bound to would only be in the way.
-        is_bound = control and any(told != protocol.UNUSED for told in control["told"][len(app["labels"]) + 1 :])
-        app["hides_shapes"] = bool(recogniser and not recogniser.feedback and not is_bound)
-        app["stages"] += [part("outputs.opengloves.OpenGloves")] * settings.glove.opengloves
+        has_gestures = any(not each.feedback for each in labels.recognisers)
+        app["hides_shapes"] = has_gestures and not bound & set(labels.shapes.numbers)
+        if settings.glove.opengloves:
+            app["controls"].append(part("outputs.opengloves.OpenGloves"))
+    if settings.switches:
+        app["switches"] = switch_settings(settings, labels, bound)
+    if labels.sets:
+        app["target_count"] = settings.reps.target
     if settings.script:
-        app["script"] = script_settings(project, app["labels"], control)
+        app["script"] = script_settings(project, labels, control)
     return app
 
 
-def recognition(project: Project, recogniser: Recogniser | None, control: dict[str, Any] | None) -> dict[str, Any]:
+def recognition(project: Project, labels: EventLabels, control: dict[str, Any] | None) -> dict[str, Any]:
     """The part of the settings that does not depend on where the samples come from, or where the commands go."""
-    settings = project.settings
-    stages = [recogniser.stage] if recogniser else []
-    motion = recogniser and recogniser.motion
-    if control and control["needs_activity"]:
-        stages += [] if motion else [part("recognition.motion_features.Motion")]
-        names = ["head.fit.stored", "activity.Activity", "head.swings.Swings"]
-        stages += [part(f"control.{name}") for name in (names if "swing_labels" in control else names[1:2])]
+    settings, bound = project.settings, bound_labels(control)
+    wants_all = settings.script and settings.script.all_events
+    told_sets = [number for number, ends in labels.sets.items() if wants_all or bound & set(ends.numbers)]
     return {
         "link_version": protocol.VERSION,
         "app": settings.app,
         "sensor": settings.sensor.model_dump(),
-        "labels": recogniser.labels if recogniser else [],
-        "model": recogniser and recogniser.settings,
-        "motion": motion or (settings.sensor.samples(_LEVEL_WINDOW_S), 1),
+        **labels.described(told_sets),
         "controller": control,
-        "swing_rules": rule_words(settings.controller.sensitivity) if control and "swing_labels" in control else [],
-        "stages": stages + [part("control.controller.Controller")] * bool(control),
+        "swing_rules": rule_words(settings.controller.sensitivity) if control and "head" in control else [],
+        "stages": [],
+        "models": _models(labels, told_sets),
+        "controls": _control_stages(control) if control else [],
         "motors": [
             {
                 "name": name,
@@ -128,6 +125,38 @@ def recognition(project: Project, recogniser: Recogniser | None, control: dict[s
     }
 
 
+def _module(number: int) -> str:
+    return f"{MODULE}_{number + 1}" if number else MODULE
+
+
+def _models(labels: EventLabels, told_sets: list[int]) -> list[dict[str, Any]]:
+    """In the order in which they take each sample."""
+    if sum(each.is_last for each in labels.recognisers) > 1:
+        raise DataError(f"{FILE_NAME}: a board can run only one coach. Take the others out of `model`.")
+    models = [
+        each.settings
+        | {"stage": Part(each.stage.replace(f"{MODULE}.", f"{_module(number)}.")), "module": _module(number)}
+        | {"number": number, "first_label": source.numbers.start, "none_label": source.numbers.stop}
+        | ({"first_set_end": labels.sets[number].numbers.start} if number in told_sets else {})
+        for number, (each, source) in enumerate(zip(labels.recognisers, labels.models, strict=True))
+    ]
+    return sorted(models, key=lambda model: labels.recognisers[model["number"]].is_last)
+
+
+def _control_stages(control: dict[str, Any]) -> list[Part]:
+    names = []
+    if "head" in control:
+        names += ["control.head.fit.stored", "control.activity.Activity", "control.head.swings.Swings"]
+    elif control["pointer"]:
+        names += ["control.activity.Activity"]
+    if names:
+        names.insert(0, "recognition.motion_features.level_rates")
+    names.append("control.controller.Controller")
+    if "holders" in control:
+        names.append("control.held_labels.HeldLabels")
+    return list(map(part, names))
+
+
 def _signal_stages(project: Project) -> list[Part]:
     settings = project.settings
     is_lone = "" in settings.sensor_places
@@ -141,18 +170,26 @@ def _signal_stages(project: Project) -> list[Part]:
         names.append("motion.calibration.stored")
     elif settings.sensor.calibrate_gyro and settings.app != "coach":  # the coach follows the offsets itself
         names.append("motion.calibration.Calibration" if is_lone else "motion.calibration.GroupCalibration")
-    names += [calibrated] + ["motion.pose_stream.PoseStream"] * (
-        settings.app in ("head", "wrist") or settings.uses_wifi
-    )
+    names.append(calibrated)
+    if settings.app in ("head", "wrist") or settings.uses_wifi:
+        names.append("motion.pose_stream.PoseStream")
     return list(map(part, names))
 
 
-def _outputs(project: Project, recogniser: Recogniser | None, control: dict[str, Any] | None) -> list[Part]:
+def confirms_commands(settings: Settings, labels: EventLabels) -> bool:
+    """A counter or a coach that is alone has the motors to itself."""
+    is_alone = labels.recognisers and not settings.switches and all(each.feedback for each in labels.recognisers)
+    return bool(settings.motors) and not is_alone
+
+
+def _outputs(project: Project, labels: EventLabels, control: dict[str, Any] | None) -> list[Part]:
     settings = project.settings
-    outputs = [part("outputs.vibration.Vibration")] if settings.motors or settings.glove.opengloves else []
-    if settings.motors and recogniser and recogniser.feedback:
-        outputs.append(recogniser.feedback)
-    elif settings.motors and control:
+    outputs = [part("switches.Switches")] if settings.switches else []  # first, so that a press goes out in its pass
+    if settings.motors or settings.glove.opengloves:
+        outputs.append(part("outputs.vibration.Vibration"))
+    if settings.motors:
+        outputs += dict.fromkeys(each.feedback for each in labels.recognisers if each.feedback)
+    if control and confirms_commands(settings, labels):
         outputs.append(part("outputs.feedback.confirm_commands"))
     outputs += wireless_outputs(project)
     if control and control["usb"]:
@@ -161,4 +198,6 @@ def _outputs(project: Project, recogniser: Recogniser | None, control: dict[str,
         outputs.append(part("outputs.hid.Hid"))
     if control and control["uart"]:
         outputs.append(part("outputs.uart_lines.UartLines"))
-    return outputs + [part("outputs.script.Script")] * bool(settings.script)
+    if settings.script:
+        outputs.append(part("outputs.script.Script"))
+    return outputs

@@ -2,7 +2,9 @@
 
 import math
 import typing
+from collections.abc import Sequence
 
+from kinekit.apps.recogniser import Recogniser
 from kinekit.errors import DataError
 from kinekit.project import Project
 from kinekit.project.profiles import Profile
@@ -34,6 +36,36 @@ def require_fit(program: Deployable, profile: Profile, board: str, ram_allowance
         f"{profile.budget.time_us:,} µs. Train with `--board {board}`, choose a smaller `--model`, "
         "use fewer labels or rules, or raise [budget] in a profile of your own."
     )
+
+
+def require_all_fit(recognisers: Sequence[Recogniser], project: Project) -> None:
+    """Each alone, and all together: a board's models share one budget."""
+    profile, board = project.profile, project.settings.board
+    for each in recognisers:
+        require_fit(each.program, profile, board, each.ram_allowance)
+    left = budget_left(recognisers, profile)
+    if len(recognisers) > 1 and min(left.time_us, left.ram_bytes) < 0:
+        costs = [(each.name, _charge(each, profile)) for each in recognisers]
+        raise DataError(
+            f"The models do not fit {board} together: "
+            + "; ".join(f"{name} counts as {cost.ram_bytes:,} bytes and {cost.time_us:,} µs" for name, cost in costs)
+            + f". They share {profile.budget.ram_bytes:,} bytes and {profile.budget.time_us:,} µs a sample. Train the "
+            "largest again, which sizes it to its share, or raise [budget] in a profile of your own."
+        )
+
+
+def budget_left(recognisers: Sequence[Recogniser], profile: Profile) -> Cost:
+    """Negative where they take more than there is."""
+    charges = [_charge(each, profile) for each in recognisers]
+    return Cost(
+        profile.budget.time_us - sum(each.time_us for each in charges),
+        profile.budget.ram_bytes - sum(each.ram_bytes for each in charges),
+    )
+
+
+def _charge(recogniser: Recogniser, profile: Profile) -> Cost:
+    cost = cost_on(profile, recogniser.program.cost)
+    return Cost(cost.time_us, round(cost.ram_bytes / recogniser.ram_allowance))
 
 
 def describe_cost(cost: Cost, project: Project) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 
 from kinekit.apps.recogniser import Recogniser
 from kinekit.apps.sources import driver_bytes
@@ -22,17 +23,19 @@ NAME_TABLE_BYTES = 8  # for each: 7 in tables that are seldom full, but MicroPyt
 _RESERVE_BYTES = 14_000  # for the code and the garbage of starting, and for gaps in the heap
 
 
-def footprint_of(bundle: Bundle, project: Project, recogniser: Recogniser | None) -> Footprint:
+def footprint_of(bundle: Bundle, project: Project, recognisers: Sequence[Recogniser]) -> Footprint:
     """The bundle is for a real processor."""
     modules = [contents_of(content) for name, content in bundle.files.items() if name.endswith(".mpy")]
     settings = bundle.files["settings.json"]
     data_bytes = _BASE_BYTES + _BYTES_PER_DESCRIBED_BYTE * settings.rindex(b',"source":')
-    data_bytes += _BYTES_PER_MODEL_SETTINGS_BYTE * len(json.dumps(json.loads(settings)["model"], separators=(",", ":")))
+    data_bytes += _BYTES_PER_MODEL_SETTINGS_BYTE * len(
+        json.dumps(json.loads(settings)["models"], separators=(",", ":"))
+    )
     data_bytes += _BYTES_PER_SENSOR * len(project.settings.sensor_places) + driver_bytes(project)
     data_bytes += sum(len(name) + NAME_TABLE_BYTES for name in names_in(bundle))
     for module in modules:
         data_bytes += _BYTES_PER_MODULE + module.constant_bytes + _BYTES_PER_FUNCTION * module.function_count
-    if recogniser:
+    for recogniser in recognisers:
         data_bytes += _program_buffer_bytes(recogniser.program) + recogniser.buffer_bytes
     return Footprint(data_bytes, sum(module.native_bytes for module in modules))
 

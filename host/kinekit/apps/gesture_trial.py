@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from kinekit.apps.player import Player, player
-from kinekit.apps.recogniser import Holding, Recogniser
+from kinekit.apps.recogniser import MODULE, Holding, Recogniser
 from kinekit.apps.swing_rules import PITCH, ROLL, YAW
 from kinekit.project import Project, Settings, sensor
 from kinekit.project.calibration import Fit
 from kinekit.project.controller import ControllerSettings
 from kinekit.project.sensor import Floats, Integers
-from kinekit.toolchain.bundle import part
+from kinekit.toolchain.bundle import Part
 from kinekit_codegen import Cost
 
 AXES = {"nod": PITCH, "shake": YAW, "tilt_left": ROLL, "tilt_right": ROLL}
@@ -21,7 +21,7 @@ class _NoModel:
     cost, size = Cost(0, 0), "no model"
 
     def source(self) -> str:
-        return ""
+        return "def no_stage(rig, model): pass"
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,10 @@ class GestureTrial:
 def gesture_trial(project: Project, motion: Floats) -> Iterator[GestureTrial]:
     """At the default sensitivity, so that the user's own stays relative to the fit."""
     controller = ControllerSettings(preset="none", wake=[])
-    commands = {name: f"type:{name}" for name in AXES}
+    commands: dict[str, str | list[str]] = {name: f"type:{name}" for name in AXES}
     settings = Settings(version=1, app="head", sensor=project.settings.sensor, controller=controller, commands=commands)
     holding = Holding(["still"], AXES, can_answer_none=False)
     with player(Project(project.folder, settings, project.profile)) as board:
-        recogniser = Recogniser([*AXES, "still"], _NoModel(), part("streams.Samples"), holding=holding)
-        board.load(recogniser, sensor.AXES, commands=True)
+        recogniser = Recogniser([*AXES, "still"], _NoModel(), Part(f"{MODULE}.no_stage"), holding=holding)
+        board.load([recogniser], sensor.AXES, commands=True)
         yield GestureTrial(board, settings.sensor.counts(motion))

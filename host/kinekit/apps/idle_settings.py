@@ -3,18 +3,20 @@
 from collections.abc import Iterator
 from typing import Any
 
-from kinekit.apps.recogniser import Recogniser
+from kinekit.apps.assembly import confirms_commands
+from kinekit.apps.controller import MODES, commands_of
+from kinekit.apps.event_labels import EventLabels
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project, Settings
 from kinekit.project.actions import MENU_KEYS, parse_action
-from kinekit.project.controller import PRESETS
+from kinekit.project.controller import PRESETS, actions_in
 from kinekit_fw import protocol
 
 _MULTIPLEXER_KEYS = ("mux_address", "mux_reset_pin")
 
 
-def refuse_idle_settings(project: Project, recogniser: Recogniser | None, control: dict[str, Any] | None) -> None:
-    for setting, reason in (*_idle(project.settings, recogniser, control), *_idle_pairing(project, control)):
+def refuse_idle_settings(project: Project, labels: EventLabels, control: dict[str, Any] | None) -> None:
+    for setting, reason in (*_idle(project.settings, labels, control), *_idle_pairing(project, control)):
         raise DataError(f"{FILE_NAME}: {setting} would do nothing, because {reason}. Remove it, or change that.")
 
 
@@ -30,14 +32,12 @@ def _changed(settings: Settings, table: str) -> list[str]:
     return [key for key in type(given).model_fields if getattr(given, key) != getattr(default, key)]
 
 
-def _idle(
-    settings: Settings, recogniser: Recogniser | None, control: dict[str, Any] | None
-) -> Iterator[tuple[str, str]]:
+def _idle(settings: Settings, labels: EventLabels, control: dict[str, Any] | None) -> Iterator[tuple[str, str]]:
     yield from _idle_wiring(settings)
-    if "reps" not in (recogniser.tables if recogniser else ()):
+    if not labels.sets:
         yield from ((f"reps.{key}", "the model counts no repetitions") for key in _changed(settings, "reps"))
     if control:
-        yield from _idle_commands(settings, control, bool(settings.motors) and not (recogniser and recogniser.feedback))
+        yield from _idle_commands(settings, control, confirms_commands(settings, labels))
     elif settings.app != "head":  # a head whose model cannot wake it has been warned of
         for table in ("controller", "pointer"):
             yield from ((f"{table}.{key}", "there are no [commands]") for key in _changed(settings, table))
@@ -63,20 +63,25 @@ def _idle_wiring(settings: Settings) -> Iterator[tuple[str, str]]:
 
 def _idle_commands(settings: Settings, control: dict[str, Any], confirms: bool) -> Iterator[tuple[str, str]]:
     changed = _changed(settings, "controller")
-    own = [*settings.commands.values(), *(settings.script.actions if settings.script else ())]
-    bound = {control["commands"][binding[0]][0] for binding in control["bindings"]} | set(own)
+    own = [*actions_in(settings.commands), *(settings.script.actions if settings.script else ())]
+    awake_bindings = control["tables"][MODES.index("awake")][0]
+    bound = {*own, *(name for number, *_ in awake_bindings for name, *_ in commands_of(control, number))}
     preset = settings.controller.preset
-    if "preset" in changed and preset not in ("none", "pointer") and not (own or bound & {*PRESETS[preset].values()}):
+    if (
+        "preset" in changed
+        and preset not in ("none", "pointer")
+        and not (settings.commands or own or bound & {*PRESETS[preset].values()})
+    ):
         yield "controller.preset", "the model has none of its gestures"
     if "sleep_after_s" in changed and settings.controller.sleep_after_s and not control["wake"]:
         yield "controller.sleep_after_s", "with no `wake` gesture it never sleeps"
-    if "sensitivity" in changed and "swing_labels" not in control:
+    if "sensitivity" in changed and "head" not in control:
         yield "controller.sensitivity", "it is for a head's nods, shakes and tilts"
     if settings.controller.vibrations and not confirms:
         yield "controller.vibrations", "no motor is free to confirm commands"
     if not control["pointer"]:
         yield from ((f"pointer.{key}", "no command starts the pointer") for key in _changed(settings, "pointer"))
-    if settings.menu and not (bound | set(settings.pointer.commands.values())) & set(MENU_KEYS):
+    if settings.menu and not (bound | set(actions_in(settings.pointer.commands))) & set(MENU_KEYS):
         yield "[menu]", "no command moves through it"
     for name in filter("none".__ne__, own):
         kind = parse_action(name).kind

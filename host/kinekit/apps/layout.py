@@ -64,10 +64,13 @@ class Layout:
         return sample_words(len(self.sensors), len(self.places) - READING_WORDS * len(self.sensors))
 
     def find(self, names: Sequence[str]) -> dict[str, Any]:
-        """The settings of the firmware's `Channels`, and `needs`: a bit for each sensor that has to be there.
+        """The settings of the firmware's `Channels`, and `needs`: a bit for each sensor that has to be there."""
+        names = self.own_names(names)
+        needs = sum(1 << self.sensors.index(sensor) for sensor in signals.sensors_in(names) if self.sensors != [""])
+        return {"places": [self.places[name] for name in names], "needs": needs}
 
-        A model of one sensor that has no name, or whose board has only one, reads the first.
-        """
+    def own_names(self, names: Sequence[str]) -> Sequence[str]:
+        """A model of one sensor that has no name, or whose board has only one, reads the first."""
         wanted = signals.sensors_in(names)
         if len(wanted) == 1 and wanted[0] not in self.sensors and (wanted == [""] or len(self.sensors) == 1):
             own = dict(zip(signals.six_of(wanted[0]), signals.six_of(self.sensors[0]), strict=True))
@@ -77,8 +80,7 @@ class Layout:
                 raise DataError(
                     f"The model reads {name}, which this project's board cannot see. {_remedy(name, wanted)}"
                 )
-        needs = sum(1 << self.sensors.index(sensor) for sensor in wanted if self.sensors != [""])
-        return {"places": [self.places[name] for name in names], "needs": needs}
+        return names
 
 
 def sensor_at(place: int) -> int:

@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 
+from kinekit.apps.event_labels import SET_END, EventLabels
 from kinekit.project import FILE_NAME, Settings
-from kinekit.project.controller import POINTER_PRESET, PRESETS
-from kinekit_fw import protocol
+from kinekit.project.controller import POINTER_PRESET, PRESETS, actions_in
+from kinekit.schema import listed
 
 
 def lost_bindings(settings: Settings, old_labels: Sequence[str], new_labels: Sequence[str]) -> Iterator[str]:
-    """A sentence for each binding that the old model had the gestures for, and the new one has not."""
-    shapes = protocol.SHAPES[1:] if settings.tracks_hand else ()
+    """A sentence for each binding that the models had the gestures for, and now have not."""
+    others = EventLabels(settings, []).numbers
+
+    def is_among(label: str, labels: Sequence[str]) -> bool:
+        return label in others or label in labels or label.removesuffix(SET_END) in labels
 
     def lacking(sequence: Sequence[str]) -> str:
-        gone = [repr(label) for label in dict.fromkeys(sequence) if label not in (*new_labels, *shapes)]
-        return " or ".join(gone) if set(sequence) <= {*old_labels, *shapes} else ""
+        gone = [repr(label) for label in dict.fromkeys(sequence) if not is_among(label, new_labels)]
+        return " or ".join(gone) if all(is_among(label, old_labels) for label in sequence) else ""
 
     if gone := lacking(wake := settings.controller.wake):
         yield (
@@ -21,10 +25,12 @@ def lost_bindings(settings: Settings, old_labels: Sequence[str], new_labels: Seq
             f"Change `wake` in {FILE_NAME}."
         )
     tables = [(PRESETS[settings.controller.preset], settings.commands, "[commands]")]
-    if settings.controller.preset == "pointer" or {"pointer", "pause"} & set(settings.commands.values()):
+    if settings.controller.preset == "pointer" or {"pointer", "pause"} & set(actions_in(settings.commands)):
         tables.append((POINTER_PRESET, settings.pointer.commands, "[pointer.commands]"))
     for preset, own, table in tables:
-        bindings = {_labels(text, old_labels): action for text, action in (*preset.items(), *own.items())}
+        bindings = {
+            _labels(text, old_labels): ", ".join(listed(action)) for text, action in (*preset.items(), *own.items())
+        }
         for sequence, action in bindings.items():
             if action != "none" and (gone := lacking(sequence)):
                 yield (

@@ -1,4 +1,4 @@
-"""Signals from a file through a recogniser's firmware, on a simulated board."""
+"""Signals from a file through recognisers' firmware, on a simulated board."""
 
 import dataclasses
 from collections.abc import Iterator, Sequence
@@ -8,8 +8,9 @@ import numpy as np
 
 from kinekit.apps.assembly import model_sources, recognition
 from kinekit.apps.controller import controller_settings
+from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.layout import Layout
-from kinekit.apps.recogniser import Recogniser
+from kinekit.apps.recogniser import MODULE, Recogniser
 from kinekit.board.events import Event, EventReader
 from kinekit.board.frames import Decoder, Frame
 from kinekit.connection import connect_simulated
@@ -25,29 +26,33 @@ from kinekit_fw.layout import INDEX, PRESENT
 _BYTES_PER_BATCH = 400_000  # the emulated Pico's flash holds them
 _TIMEOUT_S = 3600
 # A generated module may keep its state in itself, so it too starts afresh.
-_START = f"loop = None\nsys.modules.pop('kinekit_model', None)\nloop = start.build('{FOLDER}/settings.json')[0]"
+_START = f"""loop = None
+for name in list(sys.modules):
+    if name.startswith({MODULE!r}): del sys.modules[name]
+loop = start.build('{FOLDER}/settings.json')[0]"""
 
 
 class Player:
-    """A recording is already calibrated, so the recogniser and the controller are all that it goes through."""
+    """A recording is already calibrated, so the recognisers and the controller are all that it goes through."""
 
     def __init__(self, bench: Workbench, project: Project) -> None:
         self._bench = bench
         self._project = project
 
-    def load(self, recogniser: Recogniser, signals: Sequence[str], commands: bool = False) -> None:
-        """The recogniser is one that was made for `Layout.of_signals(signals)`."""
+    def load(self, recognisers: Sequence[Recogniser], signals: Sequence[str], commands: bool = False) -> None:
+        """The recognisers are those that were made for `Layout.of_signals(signals)`."""
         project, layout = self._project, Layout.of_signals(signals)
         self._signals = signals
         self._sample_words = layout.sample_words
         self._places = layout.find(signals)["places"]
-        self._tail_samples = round(recogniser.tail_s * project.settings.sensor.rate_hz)
-        control = controller_settings(project, recogniser, project.settings.tracks_hand) if commands else None
-        self._settings = recognition(project, recogniser, control) | {
+        self._tail_samples = round(max(each.tail_s for each in recognisers) * project.settings.sensor.rate_hz)
+        labels = EventLabels(project.settings, recognisers)
+        control = controller_settings(project, labels) if commands else None
+        self._settings = recognition(project, labels, control) | {
             **{"source": part("playback.Playback"), "sample_words": self._sample_words, "outputs": []},
             **{"i2c": [], "uart_baud": 0, "period_ms": 0},
         }
-        sources = model_sources(project, recogniser, self._bench.architecture)
+        sources = model_sources(project, recognisers, self._bench.architecture)
         self._bench.reset()
         self._bench.load_bundle(make_bundle(self._settings, sources, self._bench.architecture, is_linked=False))
         self._bench.run("from kinekit_fw import playback, start")
@@ -60,7 +65,7 @@ class Player:
     def load_whole(self, recogniser: Recogniser, signals: Sequence[str]) -> None:
         """Each file is one gesture."""
         assert recogniser.whole
-        self.load(dataclasses.replace(recogniser, stage=recogniser.whole[0], tail_s=0), signals)
+        self.load([dataclasses.replace(recogniser, stage=recogniser.whole[0], tail_s=0)], signals)
 
     def play(self, counts: Integers) -> list[Event]:
         """Start the firmware afresh on [sample, signal]."""

@@ -1,12 +1,14 @@
 """What a method hands over, for its model to become part of an app."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 from kinekit.toolchain.bundle import Part
 from kinekit_codegen import thumb
 from kinekit_codegen.program import Deployable
+
+MODULE = "kinekit_model"  # an app's first model. The others have their numbers after that, from 2
 
 
 @dataclass(frozen=True)
@@ -20,9 +22,9 @@ class Holding:
 
 @dataclass(frozen=True)
 class Recogniser:
-    """`program` becomes the module `kinekit_model`. `stage` finds `settings` under the rig's key "model".
+    """`program` becomes a module. `stage` is made from the rig and `settings`, as in kinekit_fw.recognition.
 
-    `motion` is the window and the place in a sample of the firmware's `Motion`, if the stage makes one.
+    A stage that the program itself defines is named as a member of MODULE.
     `feedback` is a part that has the motors to itself. `whole` is the stage that names a file as one gesture, and the
     most seconds that it takes.
     """
@@ -32,7 +34,6 @@ class Recogniser:
     stage: Part
     settings: dict[str, Any] = field(default_factory=dict)
     holding: Holding | None = None
-    motion: tuple[int, int] | None = None
     feedback: Part | None = None
     whole: tuple[Part, float] | None = None
     tail_s: float = 0  # the rest that it needs after a movement, to see that it has ended
@@ -41,7 +42,12 @@ class Recogniser:
     portable: Deployable | None = None  # the same in viper, for where `program` is Thumb and cannot run
     ram_allowance: float = 1  # times the board's budget; the whole app must still fit its memory
     buffer_bytes: int = 0  # that its stage holds, beyond the program's cost
-    tables: tuple[str, ...] = ()  # of kinekit.toml, which only this kind of recogniser reads
+    counts_sets: bool = False
+    is_last: bool = False  # it alters the samples, so no other recogniser may come after it
+    name: str = "model"  # among the project's
+
+    def compact(self) -> Self:
+        return replace(self, program=self.smaller or self.program, smaller=None)
 
     def source_for(self, architecture: str, stock: bool = False) -> str:
         """The virtual board, for one, is not the processor that the project names."""

@@ -3,11 +3,10 @@
 import ast
 from typing import Any
 
+from kinekit.apps.event_labels import EventLabels
 from kinekit.errors import DataError, suggestion
 from kinekit.files import read_text
 from kinekit.project import FILE_NAME, Project
-from kinekit.recordings.labels import NONE
-from kinekit_fw import protocol
 
 MAX_CHARACTERS = 100_000
 _HOOKS = {
@@ -43,10 +42,11 @@ def script_source(project: Project) -> str:
     return source
 
 
-def script_settings(project: Project, labels: list[str], control: dict[str, Any] | None) -> dict[str, Any]:
+def script_settings(project: Project, labels: EventLabels, control: dict[str, Any] | None) -> dict[str, Any]:
     assert project.settings.script
     names = [command[0] for command in control["commands"]] if control else []
     return {
-        "labels": [*labels, NONE, *(protocol.SHAPES if project.settings.tracks_hand else ())],
+        "labels": labels.names,
+        "all_events": project.settings.script.all_events,
         "actions": {name: names.index(name) for name in project.settings.script.actions if name in names},
     }

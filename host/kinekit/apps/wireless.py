@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from kinekit.apps import switches
 from kinekit.apps.layout import Layout
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project
@@ -52,12 +53,13 @@ def wireless_settings(project: Project, app: dict[str, Any]) -> dict[str, Any]:
         return {}
     for problem in _problems(project):
         raise DataError(f"{FILE_NAME}: {problem}")
+    resting_period_ms = switches.LONGEST_PERIOD_MS if settings.switches else _RESTING_PERIOD_MS
     added: dict[str, Any] = {
         "rest": {
             "can_rest": bool(control and control["wake"]),
-            "period_ms": app["period_ms"] if is_polled else _RESTING_PERIOD_MS,
+            "period_ms": app["period_ms"] if is_polled else resting_period_ms,
             # Other recognisers need to have seen the rest before a gesture.
-            "skips_stages": bool(control and "swing_labels" in control),
+            "skips_stages": bool(control and "head" in control and len(app["models"]) == 1),
         }
     }
     # An ESP32's Python heap grows into the memory that a radio needs as it starts, and then the chip panics.

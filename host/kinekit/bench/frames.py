@@ -28,10 +28,11 @@ from kinekit.wearers.feeds import feed_rate_hz, move_glove
 from kinekit.wearers.hand_movements import exercise
 from kinekit.wearers.head import Wearer
 from kinekit.wearers.shapes import SHAPES
-from kinekit.workflows.building import recogniser_of
+from kinekit.workflows.project_models import recogniser_of
 from kinekit.workflows.scaffold import init
 from kinekit.workflows.starter import starter_model
 from kinekit_fw import protocol
+from kinekit_fw.layout import LONE_SAMPLE_WORDS
 
 _PASSES = 25
 
@@ -122,16 +123,17 @@ def trained(kind: str, lesson: Recording, project: Project) -> Any:
 
 
 def _spotter_bytes(meter: Meter, project: Project, model: StoredModel) -> int:
-    bundle = bundle_app(without_commands(project), recogniser_of(model, project))
+    bundle = bundle_app(without_commands(project), [recogniser_of(model, project)])
     meter.load_bundle(bundle)
     meter.load_compiled(
         dict([link_module("kinekit_fw.recognition.spotter", meter.architecture, modules_in(bundle.files))])
     )
-    settings = json.loads(bundle.files["settings.json"])["model"]
+    (settings,) = json.loads(bundle.files["settings.json"])["models"]
     meter.run(
-        f"class rig: settings, rate_hz, events = {{'model': {settings}}}, {project.settings.sensor.rate_hz}, None"
+        f"class rig: rate_hz, events, oriented, stages = {project.settings.sensor.rate_hz}, None, {{}}, []\n"
+        f"class source: sample = [0] * {LONE_SAMPLE_WORDS}\nrig.source, model = source, {settings}"
     )
-    return meter.ram_bytes("from kinekit_fw.recognition.spotter import Spotter\nspotter = Spotter(rig)")
+    return meter.ram_bytes("from kinekit_fw.recognition.spotter import Spotter\nspotter = Spotter(rig, model)")
 
 
 def settle(meter: Meter, project: Project) -> None:
@@ -145,6 +147,6 @@ def settle(meter: Meter, project: Project) -> None:
 def start_app(meter: Meter, project: Project, model: StoredModel | None, commands: bool = False) -> int:
     meter.board.wire(project)
     meter.load_bundle(
-        bundle_app(project if commands else without_commands(project), recogniser_of(model, project) if model else None)
+        bundle_app(project if commands else without_commands(project), [recogniser_of(model, project)] if model else [])
     )
     return meter.ram_bytes(f"from kinekit_fw import start\nloop = start.build('{FOLDER}/settings.json')[0]")

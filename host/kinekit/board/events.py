@@ -13,7 +13,9 @@ from kinekit_fw import protocol
 class Event:
     """`start` and `end` are sample indices. A label that is `held` lasts from its start until the next."""
 
-    kind: Literal["held", "shape", "gesture", "repetition", "cycle", "cue", "command", "menu", "near miss"]
+    kind: Literal[
+        "held", "shape", "gesture", "repetition", "set end", "cycle", "switch", "cue", "command", "menu", "near miss"
+    ]
     label: str
     start: int
     end: int
@@ -21,6 +23,7 @@ class Event:
     count: int = 0
     set: int = 0
     reason: str = field(default="", kw_only=True)
+    model: str | None = field(default=None, kw_only=True)  # whose label it is, if the board has several
 
 
 class EventReader:
@@ -28,9 +31,10 @@ class EventReader:
         """`settings` is the board's settings.json."""
         self._settings = settings
         self._labels = [*settings["labels"], NONE]
+        self._others = {number: (name, kind) for number, name, kind in settings.get("other_labels", ())}
         self._shapes = protocol.SHAPES if "glove" in settings else ()
         self._confidence: float | None = None  # the first release's firmware gives none
-        self._latest: dict[str, list[int]] = {}
+        self._latest: dict[tuple[str, str | None], list[int]] = {}
         self._command_index = 0
 
     def read(self, frame: Frame) -> Event | None:
@@ -38,17 +42,17 @@ class EventReader:
         match frame.kind, frame.values:
             case protocol.CONFIDENCE, [_, per_cent]:
                 self._confidence = per_cent / 100
+            case protocol.DECISION, [index, number] if number < len(self._shapes):
+                return self._if_new(Event("shape", self._shapes[number], index, index, confidence), frame)
             case protocol.DECISION, [index, number]:
-                kind: Literal["shape", "held"] = "shape" if number < len(self._shapes) else "held"
-                if self._latest.get(kind) != frame.values:  # it is repeated every second
-                    self._latest[kind] = frame.values
-                    return Event(kind, [*self._shapes, *self._labels][number], index, index, confidence)
+                return self._if_new(self._of_model("held", number - len(self._shapes), index, index, confidence), frame)
+            case protocol.GESTURE, [start, end, number, *counts] if number in self._others:
+                name, kind = self._others[number]
+                return Event(kind, name, start, end, None, *counts)
             case protocol.GESTURE, [start, end, number, *counts]:
-                return Event(
-                    "repetition" if counts else "gesture", self._labels[number], start, end, confidence, *counts
-                )
+                return self._of_model("repetition" if counts else "gesture", number, start, end, confidence, *counts)
             case protocol.PRACTICE, [index, 1, number, *_]:
-                return Event("cycle", self._labels[number], index, index, confidence)
+                return self._of_model("cycle", number, index, index, confidence)
             case protocol.CUE, [index, cue, motor]:
                 return Event("cue", f"{protocol.CUES[cue]}: {self._settings['motors'][motor]['name']}", index, index)
             case protocol.COMMAND, [index, number]:
@@ -60,3 +64,13 @@ class EventReader:
                 item, values = self._settings["controller"]["menu"][number]
                 return Event("menu", f"{item}={values[value]}", self._command_index, self._command_index)
         return None
+
+    def _of_model(self, kind: Any, number: int, *others: Any) -> Event:
+        models = [name for first, name in self._settings.get("first_labels", ()) if first <= number]
+        return Event(kind, self._labels[number], *others, model=models[-1] if models else None)
+
+    def _if_new(self, event: Event, frame: Frame) -> Event | None:
+        """A label that is held is repeated every second."""
+        is_new = self._latest.get((event.kind, event.model)) != frame.values
+        self._latest[event.kind, event.model] = frame.values
+        return event if is_new else None

@@ -1,9 +1,10 @@
 """Commands that make and try out models."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from kinekit.cli.learning_options import Board, Data, Rate, Scheduler, with_recipe
 from kinekit.cli.options import AsJson
@@ -11,13 +12,17 @@ from kinekit.cli.terminal import print_event, progress, say
 
 if TYPE_CHECKING:
     from kinekit.methods.recipe import Recipe
+    from kinekit.methods.stored_model import StoredModel
+    from kinekit.project import Project
 
 
 @with_recipe()
 def train(
+    context: Context,
     data: Data,
     recipe: "Recipe",
     output: Annotated[Path, Option("--output", "-o", metavar="MODEL", help="Where to save it.")] = Path("model.json"),
+    add: Annotated[bool, Option("--add", help="Run it beside the project's other models.")] = False,
     board: Board = None,
     scheduler: Scheduler = None,
     reference: Annotated[Path | None, Option(metavar="FILE", help="Also write stock m2cgen's float code.")] = None,
@@ -27,20 +32,24 @@ def train(
     from kinekit.methods.registry import method_for
     from kinekit.methods.workers import Workers
     from kinekit.project import nearest_project
-    from kinekit.workflows import training
+    from kinekit.workflows import keeping, training
 
     project, method = nearest_project(output.parent, Path(), board=board), method_for(recipe.kind)
+    source = context.get_parameter_source("output")
+    if source and source.name != "DEFAULT":
+        slot = keeping.slot_at(project, output, add)
+    elif add or len(project.model_paths) > 1:
+        slot = keeping.usual_slot(project, recipe.kind, add)
+    else:  # it is saved as ever, even where the project's one model had another name
+        slot = replace(keeping.usual_slot(project, recipe.kind), path=output)
+    sharing = keeping.with_share_of_budget(project, slot)
     with progress("Training") as on_progress:
-        result = training.train(data, recipe, project, Workers(scheduler, on_progress))
-    training.warn_of_lost_bindings(project, output, result.model)
-    if kept := result.model.replace(output):
-        say(f"The model that it replaces is kept as {kept}.")
+        result = training.train(data, recipe, sharing, Workers(scheduler, on_progress))
+    keeping.keep(result.model, project, slot)
     if reference:
         write_atomically(reference, result.reference_source())
     first, *others = method.describe(result, project)
-    print(
-        f"{output.with_suffix(method.suffix) if method.suffix else output}: {first}", *others, *result.choices, sep="\n"
-    )
+    print(f"{slot.file_of(result.model)}: {first}", *others, *result.choices, sep="\n")
     if score := result.held_out:
         print(f"held-out {score.summary[0].lower()}{score.summary[1:]}", score.events, score.condition, sep="\n")
     if recipe.neutral:
@@ -48,7 +57,7 @@ def train(
 
 
 def replay(
-    model_path: Annotated[Path, Argument(metavar="MODEL", help="A model.json, or a .gdl script.")],
+    model_path: Annotated[Path, Argument(metavar="MODEL", help="A model.json, a .gdl script, or a project's folder.")],
     files: Annotated[list[str], Argument(metavar="FILE...", help="Recordings or logs.")],
     whole: Annotated[bool, Option("--whole", help="Each file is one gesture.")] = False,
     commands: Annotated[bool, Option("--commands", help="Print the controller's commands instead.")] = False,
@@ -58,10 +67,14 @@ def replay(
 ) -> None:
     """Feed recordings to the firmware on a simulated board."""
     from kinekit.methods.loading import load_model
-    from kinekit.project import nearest_project
+    from kinekit.project import FILE_NAME, load_project, nearest_project
     from kinekit.recordings.hints import Hints
     from kinekit.workflows import replay as replaying
 
-    model, project = load_model(model_path), nearest_project(model_path.parent, Path())
+    model: StoredModel | Project
+    if model_path.is_dir() or model_path.name == FILE_NAME:
+        model = project = load_project(model_path)
+    else:
+        model, project = load_model(model_path), nearest_project(model_path.parent, Path())
     for stretch in replaying.replay(model, files, project, port, whole, commands, Hints(rate_hz)):
         print_event(stretch, as_json)

@@ -1,6 +1,7 @@
 """The monitor command."""
 
 import math
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -12,14 +13,16 @@ from typer import Option
 
 from kinekit.cli.options import AsJson, Folder, PortName, ViewPort
 from kinekit.cli.terminal import print_event, say
-from kinekit.errors import BoardError
+from kinekit.errors import BoardError, DataError
 
 if TYPE_CHECKING:
     from kinekit.board.port import Port
     from kinekit.project import Project
+    from kinekit.simulation.board import SimulatedBoard
     from kinekit.workflows.monitor import Gesture
 
 _T = TypeVar("_T")
+_AFTER_PRESS_S = 3
 
 
 def monitor(
@@ -28,6 +31,10 @@ def monitor(
     seconds: Annotated[float | None, Option(help="Stop after this long. [default: at Ctrl-C]")] = None,
     feed: Annotated[
         Path | None, Option(metavar="FILE", help="What a simulated board feels. [default: a simulated wearer]")
+    ] = None,
+    press: Annotated[
+        list[str] | None,
+        Option(metavar="SWITCH@START[-END]", help="Press a simulated board's switch, at these seconds. Repeatable."),
     ] = None,
     view: Annotated[bool, Option("--view", help="Also show it in a browser, as the studio does.")] = False,
     view_port: ViewPort = 0,
@@ -51,7 +58,10 @@ def monitor(
             length_s = start_feed(
                 board, project, feed, bool(view or vmc or opentrack), () if feed else _labels(project)
             )
-            seconds = min(length_s, seconds or math.inf)
+            pressed_s = [_press(board, each) for each in press or ()]
+            seconds = min(max(length_s, *pressed_s, 0), seconds or math.inf)
+        elif press:
+            raise BoardError("Only a simulated board's switch can be pressed from here. Use --port sim or --port emu.")
         elif feed:
             raise BoardError("A recording can be fed only to a simulated board. Use --port sim or --port emu.")
         if view:
@@ -74,7 +84,21 @@ def _labels(project: "Project") -> list[str]:
     """For a simulated wearer to perform."""
     from kinekit.methods.loading import load_model
 
-    return load_model(project.model_path).labels if project.model_path.exists() else []
+    return [label for path in project.model_paths if path.exists() for label in load_model(path).labels]
+
+
+def _press(board: "SimulatedBoard", text: str) -> float:
+    """Returns the seconds after which all of its events have come."""
+    from kinekit.simulation.board import PRESS_S
+
+    if not (match := re.fullmatch(r"(.+)@(\d{1,5}(?:\.\d+)?)(?:-(\d{1,5}(?:\.\d+)?))?", text)):
+        raise DataError(f"Cannot read --press {text!r}. Write it as button@3, or as button@3-4.5 to hold it.")
+    start_s = float(match[2])
+    end_s = float(match[3] or start_s + PRESS_S)
+    if end_s <= start_s:
+        raise DataError(f"--press {text} ends before it begins. Give the start first.")
+    board.press(match[1], end_s - start_s, start_s)
+    return end_s + _AFTER_PRESS_S
 
 
 def _paced(board: "Port", items: Iterator[_T]) -> Iterator[_T]:

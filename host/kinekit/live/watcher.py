@@ -60,7 +60,7 @@ class Watcher:
         self.is_hurried = False
         self.samples = self.joints = Track([])
         self.pose: dict[str, Any] = {}
-        self.recognised: Gesture | None = None
+        self.recognised: dict[str | None, Gesture] = {}  # the latest, by model where there are several
         self.mode = ""
         self.events: deque[Gesture] = deque(maxlen=_KEPT_EVENTS)
         self.bands: deque[tuple[float, float, str]] = deque(maxlen=_KEPT_EVENTS * 4)  # start, end and label
@@ -75,6 +75,19 @@ class Watcher:
         return self.link.settings["glove"]["fingers"] if self.link and "glove" in self.link.settings else []
 
     @property
+    def models(self) -> list[str | None]:
+        """The keys of `recognised` that are worth showing."""
+        settings = self.link.settings if self.link else {}
+        several = [name for _, name in settings.get("first_labels", ())]
+        has_shapes = "glove" in settings and not (several and settings.get("hides_shapes"))
+        return several + ([None] if has_shapes or (settings.get("labels") and not several) else [])
+
+    @property
+    def switches(self) -> list[str]:
+        others = self.link.settings.get("other_labels", ()) if self.link else ()
+        return list(dict.fromkeys(name.partition(" ")[0] for _, name, kind in others if kind == "switch"))
+
+    @property
     def signals(self) -> list[str]:
         return self.joints.names + self.samples.names * self._has_samples
 
@@ -85,7 +98,7 @@ class Watcher:
 
     def join(self, link: Link) -> int:
         self._reader, self._lead_s = EventReader(link.settings), -math.inf
-        self.link, self.recognised, self.mode = link, None, ""
+        self.link, self.recognised, self.mode = link, {}, ""
         # Events must get through, so a narrow line carries a glove's poses and not its samples.
         sensor_count = len(link.sensor_names)
         is_narrow = not link.port.has_repl or (
@@ -98,7 +111,7 @@ class Watcher:
         return protocol.POSES * is_glove | protocol.WATCHED_SAMPLES * self._has_samples
 
     def leave(self) -> None:
-        self.link, self.recognised, self.mode = None, None, ""
+        self.link, self.recognised, self.mode = None, {}, ""
 
     def see(self, frame: Frame) -> None:
         assert self.link
@@ -110,10 +123,10 @@ class Watcher:
             self.mode = _MODES.get(frame.values[0], "")
         if (event := self._reader.read(frame)) and (gesture := gesture_of(event, self.link)):
             if gesture.kind in ("gesture", "repetition", "cycle"):
-                self.recognised = gesture
+                self.recognised = self.recognised | {gesture.model: gesture}
             if event.kind not in ("held", "shape", "cycle") and gesture.label != NONE:
                 self.events.appendleft(gesture)
-            if event.end > event.start:
+            if event.end > event.start and event.kind != "set end":
                 self.bands.append((event.start / self.link.rate_hz, event.end / self.link.rate_hz, event.label))
         if isinstance(self.link.port, SimulatedBoard) and not self.is_hurried:
             self._keep_real_time(self.link.port.now_s())

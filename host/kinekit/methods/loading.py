@@ -15,13 +15,18 @@ _REMEDY = "Make it again with `kinekit train`."
 def load_model(path: PathLike) -> StoredModel:
     """A model.json of any kind, or a method's own file, such as a .gdl script."""
     path = Path(path)
-    for kinds in METHODS.values() if path.suffix.lower() != ".json" else ():
-        if (method := method_for(kinds[0])).suffix == path.suffix.lower():
-            return method.load(path)
+    if method := method_by_suffix(path):
+        return method.load(path)
     document = parse_json(path, _REMEDY)
     return check_json(
         document, _method(document.get("kind") if isinstance(document, dict) else None).schema, path, _REMEDY
     )
+
+
+def method_by_suffix(path: Path) -> Method[Any, Any] | None:
+    """The method whose own kind of file this is, if it is no model.json."""
+    methods = (method_for(kinds[0]) for kinds in METHODS.values() if path.suffix.lower() != ".json")
+    return next((method for method in methods if method.suffix == path.suffix.lower()), None)
 
 
 def method_of(model: StoredModel) -> Method[Any, Any]:

@@ -41,7 +41,7 @@ class Training(Generic[_M]):
 class Stretch:
     """A time in which the board held one label or saw a gesture or a repetition, in the file's own seconds.
 
-    `confidence` is from 0 to 1. A command has none.
+    `confidence` is from 0 to 1. A command has none. `model` names the model, if several were replayed.
     """
 
     file: str
@@ -49,6 +49,7 @@ class Stretch:
     end: float
     label: str
     confidence: float | None = field(default=None, kw_only=True, compare=False)
+    model: str | None = field(default=None, kw_only=True, compare=False)
 
     def __str__(self) -> str:
         sureness = "" if self.confidence is None else f" ({self.confidence:.0%})"

@@ -34,12 +34,20 @@ class StoredModel(Table):
 
     def replace(self, path: Path) -> Path | None:
         """Save it, and keep a different model that is there under a number. Returns where that is now."""
-        kept = None
-        if path.suffix.lower() == ".json" and path.is_file() and (old := path.read_bytes()) != self._stored().encode():
-            names = (path.with_suffix(f".{number}.json") for number in itertools.count(1))
-            kept = next(name for name in names if not name.exists() or name.read_bytes() == old)
-            write_atomically(kept, old)
+        kept = self._copy_of_other(path)
         self.save(path)
+        return kept
+
+    def _copy_of_other(self, path: Path) -> Path | None:
+        if (
+            path.suffix.lower() != ".json"
+            or not path.is_file()
+            or (old := path.read_bytes()) == self._stored().encode()
+        ):
+            return None
+        names = (path.with_suffix(f".{number}.json") for number in itertools.count(1))
+        kept = next(name for name in names if not name.exists() or name.read_bytes() == old)
+        write_atomically(kept, old)
         return kept
 
     def _stored(self) -> str:

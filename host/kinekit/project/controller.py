@@ -1,14 +1,16 @@
 """The [controller], [commands], [pointer] and [menu] tables of kinekit.toml."""
 
+from collections.abc import Mapping
 from typing import Annotated, Literal, TypeAlias
 
 from pydantic import AfterValidator, Field
 
 from kinekit.project.actions import MAX_TEXT_CHARACTERS, canonical_action, parse_action
-from kinekit.schema import Table
+from kinekit.schema import Table, listed, one_or_more
 from kinekit_fw import protocol
 
 MAX_COMMANDS = 64
+MAX_ACTIONS = 8  # of one binding
 
 # A sequence of gestures is their labels with commas between.
 PRESETS: dict[str, dict[str, str]] = {
@@ -42,8 +44,15 @@ def _checked_action(name: str) -> str:
     return name
 
 
+def _checked_list(actions: str | list[str]) -> str | list[str]:
+    if len(listed(actions)) > 1 and "none" in actions:
+        raise ValueError("`none` unbinds a gesture, so it cannot be one of several actions")
+    return actions
+
+
 ActionName: TypeAlias = Annotated[str, Field(max_length=MAX_TEXT_CHARACTERS + 10), AfterValidator(_checked_action)]
-Bindings: TypeAlias = Annotated[dict[Annotated[str, Field(max_length=300)], ActionName], Field(max_length=MAX_COMMANDS)]
+_Actions: TypeAlias = Annotated[str | list[str], one_or_more(ActionName, MAX_ACTIONS), AfterValidator(_checked_list)]
+Bindings: TypeAlias = Annotated[dict[Annotated[str, Field(max_length=300)], _Actions], Field(max_length=MAX_COMMANDS)]
 _Word = Annotated[str, Field(pattern=r"^[^\x00-\x1f=]{1,32}$")]
 Menu: TypeAlias = Annotated[
     dict[_Word, Annotated[list[_Word], Field(min_length=1, max_length=10)]], Field(max_length=10)
@@ -51,6 +60,12 @@ Menu: TypeAlias = Annotated[
 _Pattern = Annotated[
     list[Annotated[int, Field(ge=20, le=2000)]], Field(min_length=1, max_length=protocol.MAX_PATTERN_STEPS)
 ]
+
+
+def actions_in(*tables: Mapping[str, str | list[str]]) -> list[str]:
+    """All that these bindings can do, each once."""
+    actions = (action for table in tables for bound in table.values() for action in listed(bound))
+    return [action for action in dict.fromkeys(actions) if action != "none"]
 
 
 class UartSettings(Table):

@@ -1,4 +1,4 @@
-"""A project: a folder with kinekit.toml, its recordings and its model."""
+"""A project: a folder with kinekit.toml, its recordings and its models."""
 
 import itertools
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from kinekit.files import PathLike
 from kinekit.project.pins import double_use
 from kinekit.project.profiles import Profile, load_profile
 from kinekit.project.settings import Settings
-from kinekit.schema import read_toml
+from kinekit.schema import listed, read_toml
 
 FILE_NAME = "kinekit.toml"
 
@@ -36,7 +36,12 @@ class Project:
 
     @property
     def model_path(self) -> Path:
-        return self.folder / self.settings.model
+        """That of its first model."""
+        return self.model_paths[0]
+
+    @property
+    def model_paths(self) -> list[Path]:
+        return [self.folder / path for path in listed(self.settings.model)]
 
     @property
     def state_folder(self) -> Path:

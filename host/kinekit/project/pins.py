@@ -42,6 +42,7 @@ def uses(settings: Settings, profile: Profile) -> list[Use]:
     )
     found += [Use(settings.battery.pin, "the battery", needs_output=False)] if settings.battery else []
     found += [Use(pin, purpose) for pin, purpose in others if pin is not None]
+    found += [Use(switch.pin, f"the switch {name}") for name, switch in settings.switches.items()]
     motors = ((motor.pin, f"the motor {name}") for name, motor in settings.motors.items())
     return found + [Use(pin, purpose, drives_motor=True) for pin, purpose in motors if pin is not None]
 
@@ -54,16 +55,23 @@ def double_use(settings: Settings, profile: Profile) -> str | None:
     return None
 
 
+def free_pins(settings: Settings, profile: Profile) -> list[int]:
+    """Those that are unused, and safe for anything."""
+    if not (pins := profile.pins):
+        return []
+    used = (use.pin for use in uses(settings, profile))
+    return sorted({*pins.usable} - {*pins.input_only, *pins.unsafe_for_motors, *used})
+
+
 def pin_problems(settings: Settings, profile: Profile) -> Iterator[str]:
     """Each is a sentence with its remedy. A profile that does not list its pins is taken on trust."""
     yield from _uart_problems(settings, profile)
     yield from _battery_problems(settings, profile)
     if not (pins := profile.pins):
         return
-    used = uses(settings, profile)
-    free = sorted({*pins.usable} - {*pins.input_only, *pins.unsafe_for_motors, *(use.pin for use in used)})
+    free = free_pins(settings, profile)
     remedy = f"Free and safe: {', '.join(map(str, free))}." if free else "None is free; a DRV2605L needs no pin."
-    for use in used:
+    for use in uses(settings, profile):
         if use.pin not in pins.usable:
             yield f"{use.purpose} is on GPIO {use.pin}, which {settings.board} lacks or needs for itself. {remedy}"
         elif use.needs_output and use.pin in pins.input_only:

@@ -1,5 +1,6 @@
 """kinekit.toml."""
 
+from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
@@ -9,11 +10,13 @@ from kinekit.project.glove import SENSORS, GloveSettings
 from kinekit.project.profiles import DEFAULT_BOARD
 from kinekit.project.sensor import SensorSettings
 from kinekit.project.wireless import BatterySettings, BluetoothSettings, OpentrackSettings, SlimeVrSettings
-from kinekit.project.wiring import Motor, SensorPlace, require_own_addresses
-from kinekit.schema import Table
+from kinekit.project.wiring import Motor, SensorPlace, Switch, require_own_addresses
+from kinekit.schema import Table, listed, one_or_more
+from kinekit_fw.protocol import MAX_MODELS
 
 MAX_SENSORS = 12  # a frame of the link holds their values
-_SensorName: TypeAlias = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,31}$")]
+MAX_SWITCHES = 8
+_Name: TypeAlias = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,31}$")]
 _Path: TypeAlias = Annotated[str, Field(pattern=r"^[^\x00]+$", max_length=200)]
 # The controller's defaults are a head's. Elsewhere it is always awake, and has only the user's own commands.
 _PLAIN_CONTROLLER = {"preset": "none", "wake": []}
@@ -25,7 +28,7 @@ class RepsSettings(Table):
 
 
 class CoachSettings(Table):
-    sensors: dict[_SensorName, SensorPlace] = Field(
+    sensors: dict[_Name, SensorPlace] = Field(
         default={"hand": SensorPlace(), "foot": SensorPlace(address=0x69)}, min_length=1, max_length=4
     )
 
@@ -33,13 +36,14 @@ class CoachSettings(Table):
 class ScriptSettings(Table):
     file: _Path
     actions: list[ActionName] = Field(default=[], max_length=32)  # those that it may send
+    all_events: bool = False  # also a head's swings and the ends of sets
 
 
 class Settings(Table):
     version: Literal[1]
     app: Literal["head", "glove", "reps", "coach", "wrist"]
     board: _Path = DEFAULT_BOARD
-    model: _Path = "model.json"
+    model: Annotated[str | list[str], one_or_more(_Path, MAX_MODELS)] = "model.json"
     sensor: SensorSettings = SensorSettings()
     sensors: dict[Annotated[str, Field(pattern=r"^[^\x00-\x1f,]{1,32}$")], SensorPlace] = Field(
         default={}, max_length=MAX_SENSORS
@@ -52,6 +56,7 @@ class Settings(Table):
     reps: RepsSettings = RepsSettings()
     coach: CoachSettings = CoachSettings()
     motors: dict[Annotated[str, Field(max_length=32)], Motor] = Field(default={}, max_length=16)
+    switches: dict[_Name, Switch] = Field(default={}, max_length=MAX_SWITCHES)
     script: ScriptSettings | None = None
     bluetooth: BluetoothSettings | None = None
     slimevr: SlimeVrSettings | None = None
@@ -70,6 +75,13 @@ class Settings(Table):
         require_own_addresses(self.sensors)
         if capitals := [name for name in self.sensors if name != name.lower()]:
             raise ValueError(f"the sensor {capitals[0]!r} has capitals, which a recording's columns do not keep")
+        return self
+
+    @model_validator(mode="after")
+    def _models_have_their_own_names(self) -> Self:
+        names = [PurePath(path).stem.casefold() for path in listed(self.model)]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two of the files under `model` are called {twice[0]!r}, and a model goes by that name")
         return self
 
     @property

@@ -1,4 +1,4 @@
-"""Where chips and motors are connected."""
+"""Where chips, motors and switches are connected."""
 
 import itertools
 from collections.abc import Mapping
@@ -45,6 +45,16 @@ class Motor(Place):
         if (self.pin is None) == (self.driver == "pwm"):
             raise ValueError('a motor has either a `pin` or `driver = "drv2605l"`')
         return self
+
+
+class Switch(Table):
+    """Between `pin` and ground."""
+
+    pin: int = Field(ge=0, le=255)
+    normally_closed: bool = False
+    debounce_s: float = Field(default=0.02, ge=0.005, le=2)  # a press or a release has to last this long
+    hold_s: float = Field(default=0.6, ge=0.1, le=30)
+    double_s: float = Field(default=0.35, ge=0.1, le=5)  # from a release to the next press
 
 
 def require_own_addresses(sensors: Mapping[str, SensorPlace]) -> None:

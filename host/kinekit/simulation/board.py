@@ -1,16 +1,17 @@
 """What the virtual board and the emulated Pico share: their chips, and a port whose time passes only as it is read."""
 
 from abc import abstractmethod
+from dataclasses import dataclass
 
 import numpy as np
 
 from kinekit.board.port import Port
 from kinekit.board.repl import interrupted
-from kinekit.errors import DisconnectedError
+from kinekit.errors import DataError, DisconnectedError, suggestion
 from kinekit.project import Project
 from kinekit.project.chips import CHIPS
 from kinekit.project.sensor import Floats
-from kinekit.project.wiring import Place
+from kinekit.project.wiring import Place, Switch
 from kinekit.simulation.drv2605 import Drv2605
 from kinekit.simulation.i2c import Bus, Chip, Multiplexer
 from kinekit.simulation.icm20948 import Icm20948
@@ -21,6 +22,22 @@ from kinekit.simulation.qmi8658 import Qmi8658
 from kinekit.simulation.usb_host import UsbHost
 
 MODELS: dict[str, type[MotionSensor]] = {"mpu": Mpu, "icm20948": Icm20948, "lsm6dso": Lsm6dso, "qmi8658": Qmi8658}
+
+PRESS_S = 0.15
+_BOUNCE_S, _CHATTER_S = 0.008, 0.001  # for how long a contact bounces, and how quickly
+
+
+@dataclass(frozen=True)
+class _Press:
+    switch: str
+    start_s: float
+    end_s: float
+
+    def is_down(self, time_s: float) -> bool:
+        for edge_s in (self.start_s, self.end_s):
+            if 0 <= time_s - edge_s < _BOUNCE_S:
+                return (time_s - edge_s) // _CHATTER_S % 2 == 1
+        return self.start_s <= time_s < self.end_s
 
 
 class SimulatedBoard(Port):
@@ -36,6 +53,8 @@ class SimulatedBoard(Port):
         self.unplugged = False
         self.usb = UsbHost()
         self._has_left_bus = False
+        self._switches: dict[str, Switch] = {}
+        self._presses: list[_Press] = []
         self._motors: dict[str, int | Drv2605] = {}
         self._mux_reset_pin: int | None = None
         self._input = bytearray()
@@ -83,6 +102,21 @@ class SimulatedBoard(Port):
             if isinstance(driver, Drv2605):
                 attach(driver, motor, Drv2605.ADDRESS)
         self._mux_reset_pin = settings.glove.mux_reset_pin
+        self._switches = settings.switches
+
+    def press(self, switch: str, seconds: float = PRESS_S, after_s: float = 0) -> None:
+        """Hold one of the project's switches down for so long, beginning `after_s` from now. Its contact bounces."""
+        if switch not in self._switches:
+            hint = suggestion(switch, self._switches) if self._switches else "Add it under [switches]."
+            raise DataError(f"The project has no switch {switch!r}. {hint}")
+        start_s = self.now_s() + after_s
+        self._presses = [each for each in self._presses if each.end_s + _BOUNCE_S > self.now_s()]
+        self._presses.append(_Press(switch, start_s, start_s + seconds))
+
+    def switched_levels(self) -> dict[int, bool]:
+        """The level of each switch's pin at this instant, if it is pulled up."""
+        down = {each.switch for each in self._presses if each.is_down(self.now_s())}
+        return {switch.pin: (name in down) == switch.normally_closed for name, switch in self._switches.items()}
 
     def feel(self, motion: Floats, rate_hz: float, repeat: bool = False) -> None:
         """Six columns a sensor. A lone sensor starts with its FIFO, and named ones start now."""

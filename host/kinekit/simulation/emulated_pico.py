@@ -176,7 +176,9 @@ class EmulatedPico(SimulatedBoard):
             not (host_reads and (self._output or self._has_left_bus)) and (remaining_s := until_s - self.now_s()) > 1e-7
         ):
             self._deliver_input()
-            self._execute(min(remaining_s, _DRAIN_S) if self._input else remaining_s)
+            for pin, level in self.switched_levels().items():
+                self._mcu.gpio[pin].set_input_value(level)
+            self._execute(min(remaining_s, _DRAIN_S) if self._input or self._presses else remaining_s)
 
     def _deliver_input(self) -> None:
         cdc = self._device.cdc

@@ -227,6 +227,7 @@ class VirtualBoard(SimulatedBoard):
             case wire.PIN_READ:
                 wired = ((bus.sda, self.buses[bus.id % len(self.buses)]) for bus in self._profile.i2c)
                 held_low = any(sda == unit and bus.is_stuck for sda, bus in wired)
+                held_low |= not self.switched_levels().get(unit, True)
                 return bytes([not held_low and unit not in self.grounded_pins and self.pins.get(unit, 1)])
             case wire.PIN_WRITE:
                 self._drive_pin(unit, argument)

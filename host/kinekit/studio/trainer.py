@@ -17,7 +17,7 @@ from kinekit.methods.results import Training
 from kinekit.methods.workers import Workers
 from kinekit.project import Project
 from kinekit.studio.job import Job, noting
-from kinekit.workflows import training
+from kinekit.workflows import keeping, training
 
 
 class Trainer:
@@ -28,16 +28,18 @@ class Trainer:
         self.kind = ""  # of the latest job
         self._process: multiprocessing.process.BaseProcess | None = None
 
-    def begin(self, files: Sequence[Path], recipe: Recipe, project: Project) -> None:
+    def begin(self, files: Sequence[Path], recipe: Recipe, project: Project, slot: keeping.Slot) -> None:
         if self.job and not self.job.is_over:
             raise DataError("A model is being trained already. Wait, or cancel that.")
+        project.own(slot.path)
+        sharing = keeping.with_share_of_budget(project, slot)
         context = multiprocessing.get_context("spawn")
         inbox, outbox = context.Pipe()
-        self._process = context.Process(target=_train, args=(outbox, files, recipe, project))
+        self._process = context.Process(target=_train, args=(outbox, files, recipe, sharing))
         self._process.start()
         outbox.close()
         self.job, self.kind = Job("Training"), recipe.kind
-        threading.Thread(target=self._listen, args=(self.job, inbox, project), daemon=True).start()
+        threading.Thread(target=self._listen, args=(self.job, inbox, project, slot, sharing), daemon=True).start()
 
     def cancel(self) -> None:
         if self.job and not self.job.is_over:
@@ -50,7 +52,7 @@ class Trainer:
             os.killpg(self._process.pid, signal.SIGTERM)
         self._process.kill()
 
-    def _listen(self, job: Job, inbox: Connection, project: Project) -> None:
+    def _listen(self, job: Job, inbox: Connection, project: Project, slot: keeping.Slot, sharing: Project) -> None:
         try:
             while not isinstance(message := inbox.recv(), Training):
                 if isinstance(message, Exception):
@@ -61,7 +63,8 @@ class Trainer:
                     job.report(*message)
             if not job.is_stopped:
                 with noting(job.note):
-                    job.result = training.summarise(message, training.keep(message.model, project))
+                    keeping.keep(message.model, project, slot)
+                    job.result = training.summarise(message, sharing)
         except (EOFError, OSError):
             job.error = "" if job.is_stopped else "Training died, perhaps for lack of memory. Try fewer recordings."
         except Exception as error:

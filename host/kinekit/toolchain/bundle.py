@@ -20,8 +20,8 @@ STATE_FILE = f"{FOLDER}/state.json"
 
 # These come last in settings.json, and the board frees them once it has started. It keeps the rest, to tell a host.
 _PRIVATE_KEYS = (
-    *("source", "stages", "outputs", "drivers", "chips", "i2c", "switches"),
-    *("motion", "filter", "swing_rules", "model", "models"),
+    *("source", "stages", "controls", "outputs", "drivers", "chips", "i2c", "switches"),
+    *("filter", "swing_rules", "models"),
 )
 
 

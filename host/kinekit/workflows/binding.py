@@ -5,13 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from kinekit.apps.controller import describe_pattern, event_labels
+import tomlkit
+
+from kinekit.apps.controller import MODES, commands_of
+from kinekit.apps.vibrations import describe_pattern
+from kinekit.errors import DataError
 from kinekit.files import read_text
 from kinekit.project import FILE_NAME, Project
 from kinekit.project.editing import change_settings
 from kinekit.recordings.labels import NONE
 from kinekit.schema import MAX_TOML_CHARACTERS
-from kinekit.workflows.building import checked_controller, project_recogniser
+from kinekit.workflows.building import checked_controller, project_events
+from kinekit_fw import protocol
 
 
 @dataclass(frozen=True)
@@ -24,33 +29,46 @@ class Binding:
 
 def list_bindings(project: Project) -> tuple[list[Binding], str]:
     """All that the controller would obey, and a sentence on where its commands go."""
-    recogniser = project_recogniser(project)
-    if not (control := checked_controller(project, recogniser)):
+    labels = project_events(project)
+    if not (control := checked_controller(project, labels)):
         return [], ""
-    labels = event_labels(recogniser, project.settings.tracks_hand)
-    tables = [("asleep", [0, *(label for label, _ in control["wake"])])] if control["wake"] else []
-    tables += [("awake", binding) for binding in control["bindings"]]
-    tables += [("pointing", binding) for binding in control["pointer_bindings"]]
+    rows = [(mode, row) for mode, (table, _) in zip(MODES, control["tables"], strict=True) for row in table]
+    if control.get("head_wake"):
+        rows.insert(0, ("asleep", [protocol.WAKE_COMMAND, *control["wake"]]))
     bindings = []
-    for mode, (number, *sequence) in tables:
-        name, *_, pattern_ms = control["commands"][number]
-        bindings.append(Binding(mode, [labels[label] for label in sequence], name, describe_pattern(pattern_ms)))
+    for mode, (number, *sequence) in rows:
+        commands, gestures = commands_of(control, number), [labels.names[label] for label in sequence]
+        actions, last_pattern_ms = ", then ".join(name for name, *_ in commands), commands[-1][-1]
+        bindings.append(Binding(mode, gestures, actions, describe_pattern(last_pattern_ms)))
     keyboard = "USB" if control["usb"] else "Bluetooth" if control["bluetooth"] else None
     ways = [f"as {keyboard} keyboard and mouse" if keyboard else "over serial, for `kinekit bridge`"]
     return bindings, f"They go out {' and '.join(ways + ['on the UART'] * bool(control['uart']))}."
 
 
 def bindable_labels(project: Project) -> list[str]:
-    labels = event_labels(project_recogniser(project), project.settings.tracks_hand)
-    return [label for label in dict.fromkeys(labels) if label != NONE]
+    return [label for label in project_events(project).numbers if label != NONE]
 
 
-def written_commands(project: Project) -> dict[str, str]:
+def written_commands(project: Project) -> dict[str, str | list[str]]:
     """The lines under [commands], as their author wrote them."""
     return tomllib.loads(read_text(project.folder / FILE_NAME, MAX_TOML_CHARACTERS)).get("commands", {})
 
 
-def set_bindings(project: Project, commands: dict[str, str], wake: Sequence[str]) -> Project:
+def as_text(actions: str | list[str]) -> str:
+    """A binding's actions in one line, for a form. A list is written as in kinekit.toml."""
+    return actions if isinstance(actions, str) else tomlkit.item(actions).as_string()
+
+
+def from_text(text: str) -> str | list[str]:
+    if not text.lstrip().startswith("["):
+        return text
+    try:
+        return tomllib.loads(f"actions = {text}")["actions"]
+    except (ValueError, RecursionError):
+        raise DataError(f'{text} is not a list of actions. Write it as ["ctrl+a", "ctrl+c"].') from None
+
+
+def set_bindings(project: Project, commands: dict[str, str | list[str]], wake: Sequence[str]) -> Project:
     """These become the lines under [commands]. If the board could not obey them, nothing changes."""
     own = written_commands(project)
     changes: dict[tuple[str, ...], Any] = {("commands", key): None for key in own if key not in commands}

@@ -58,7 +58,7 @@ def provide_firmware(project: Project, port: Port) -> list[str]:
         if _serves(link, project):
             return link.settings["labels"]
     _log.info("Installing the firmware on %s.", port.name)
-    install(bundle_app(without_commands(project), None, port.architecture), port)
+    install(bundle_app(without_commands(project), [], port.architecture), port)
     return []
 
 
@@ -78,7 +78,9 @@ def join(project: Project, port: Port, topic: int, simulated_motion: Callable[[]
 def _serves(link: Link, project: Project) -> bool:
     """An app that has a model or commands is never replaced merely because the sensor's settings have changed."""
     own, settings = link.settings, project.settings
-    is_precious = own["labels"] or own["controller"] or bool({"script", "slimevr", "opentrack"} & set(own))
+    is_precious = (
+        own["labels"] or own["controller"] or bool({"script", "slimevr", "opentrack", "other_labels"} & set(own))
+    )
     has_sensors = own["app"] == settings.app and set(link.sensor_names) == set(settings.sensor_places)
     return has_sensors and bool(is_precious or own["sensor"] == settings.sensor.model_dump())
 

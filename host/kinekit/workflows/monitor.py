@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from kinekit.board.events import Event, EventReader
 from kinekit.board.link import Link
 from kinekit.board.port import Port
 from kinekit.errors import BoardError
 
+_WORTH_WATCHING = {"glove", "slimevr", "opentrack", "other_labels"}  # with no model
 _OF_CONTROLLER = ("command", "menu", "cue")
 
 
@@ -16,23 +17,26 @@ _OF_CONTROLLER = ("command", "menu", "cue")
 class Gesture:
     """The board holds `label` from `time_s` on, counted from its first sample; or it gave that command then.
 
-    `confidence` is from 0 to 1. A command has none.
+    `confidence` is from 0 to 1. A command or a switch has none. `model` names the model, if the board has several.
     """
 
     time_s: float
     label: str
-    kind: Literal["gesture", "command", "menu", "repetition", "cycle", "cue", "near miss"] = "gesture"
+    kind: Literal["gesture", "command", "menu", "repetition", "set end", "cycle", "switch", "cue", "near miss"] = (
+        "gesture"
+    )
     confidence: float | None = field(default=None, kw_only=True, compare=False)
+    model: str | None = field(default=None, kw_only=True, compare=False)
 
     def __str__(self) -> str:
-        mark = "" if self.kind in ("gesture", "cycle") else "-> "
+        mark = "" if self.kind in ("gesture", "cycle", "switch") else "-> "
         sureness = "" if self.confidence is None else f" ({self.confidence:.0%})"
         return f"{self.time_s:8.2f} s  {mark}{self.label}{sureness}"
 
 
 @dataclass(frozen=True)
 class Repetition(Gesture):
-    """One that ended at `time_s`. Both numbers start at 1."""
+    """One that ended at `time_s`, or with the kind "set end" the last of its set. Both numbers start at 1."""
 
     count: int = 1
     set: int = 1
@@ -56,7 +60,7 @@ def gestures(
 ) -> Iterator[Gesture]:
     """Each event, for so long or until the board goes. With `commands`, what the controller does too."""
     with Link(port) as link:
-        if not (link.settings["labels"] or port.onlooker or {"glove", "slimevr", "opentrack"} & set(link.settings)):
+        if not (link.settings["labels"] or port.onlooker or _WORTH_WATCHING & set(link.settings)):
             raise BoardError("The board has firmware but no model. Run `kinekit train`, then `kinekit deploy`.")
         for event in filter(None, map(EventReader(link.settings).read, link.frames(seconds))):
             gesture = gesture_of(event, link)
@@ -67,15 +71,15 @@ def gestures(
 
 def gesture_of(event: Event, link: Link) -> Gesture | None:
     label, time_s = event.label, event.start / link.rate_hz
+    details: dict[str, Any] = {"confidence": event.confidence, "model": event.model}
     match event.kind:
-        case "repetition":
-            end_s = event.end / link.rate_hz
-            return Repetition(end_s, label, "repetition", event.count, event.set, confidence=event.confidence)
+        case "repetition" | "set end":
+            return Repetition(event.end / link.rate_hz, label, event.kind, event.count, event.set, **details)
         case "near miss":
             return NearMiss(time_s, label, "near miss", event.reason)
         case "shape" if link.settings.get("hides_shapes"):
             return None
         case "held" | "shape" | "gesture":
-            return Gesture(time_s, label, confidence=event.confidence)
+            return Gesture(time_s, label, **details)
         case kind:
-            return Gesture(time_s, label, kind, confidence=event.confidence)
+            return Gesture(time_s, label, kind, **details)

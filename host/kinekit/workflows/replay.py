@@ -2,16 +2,19 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
 from kinekit.apps.layout import Layout
 from kinekit.apps.player import player
+from kinekit.apps.recogniser import Recogniser
 from kinekit.apps.signals import feed_of
 from kinekit.board.events import Event
 from kinekit.errors import DataError
 from kinekit.files import PathLike
-from kinekit.methods.loading import method_of
+from kinekit.methods.loading import load_model, method_of
 from kinekit.methods.results import Stretch
 from kinekit.methods.stored_model import StoredModel
 from kinekit.project import Project, nearest_project
@@ -19,10 +22,14 @@ from kinekit.project.calibration import stored_fit
 from kinekit.recordings.hints import Hints
 from kinekit.recordings.labels import NONE
 from kinekit.recordings.reading import read_recording
+from kinekit.recordings.recording import Recording
+from kinekit.workflows.project_models import project_models, recognisers_of
+
+_Span: TypeAlias = tuple[int, int, Event]  # from one sample to another
 
 
 def replay(
-    model: StoredModel,
+    model: StoredModel | Project,
     files: Iterable[PathLike],
     project: Project | None = None,
     port: str = "sim",
@@ -30,29 +37,74 @@ def replay(
     commands: bool = False,
     hints: Hints | None = None,
 ) -> Iterator[Stretch]:
-    """What the firmware recognises in each file. With `whole`, one label a file, which may be "none".
+    """What the firmware recognises in each file, with one model or with all of a project's.
 
-    With `commands`, the controller's commands instead, each at the instant of its sample.
+    With `whole`, one label a file, which may be "none". With `commands`, the controller's commands instead, each at
+    the instant of its sample.
     """
-    project, method = project or nearest_project(), method_of(model)
-    recordings = (method.adapted(model, read_recording(path, hints=hints)) for path in files)
-    if not (whole or commands) and (own := method.replay(model, recordings, project, port)) is not None:
-        yield from own
-        return
-    signals, rate_hz = method.signals(model), project.settings.sensor.rate_hz
-    recogniser = method.recogniser(model, project, Layout.of_signals(signals))
-    if whole and not (recogniser.whole or recogniser.holding):
-        raise DataError(f"A model of kind {model.kind} tells of each repetition, and names no file. Leave out --whole.")
-    naming = recogniser.whole if whole and not commands else None
+    project = project or (model if isinstance(model, Project) else nearest_project())
+    models = _models(model, project, commands)
+    if whole and len(models) > 1:
+        raise DataError("One model names a whole file, and the project has several. Give that model's file.")
+    recordings = [read_recording(path, hints=hints) for path in files]
+    found: list[Iterator[Stretch]] = []
+    on_board = {}
+    for name, each in models.items():
+        method = method_of(each)
+        adapted = (method.adapted(each, recording) for recording in recordings)
+        if not (whole or commands) and (own := method.replay(each, adapted, project, port)) is not None:
+            found.append(own if len(models) == 1 else _named(own, name))
+        else:
+            on_board[name] = each
+    if on_board:
+        played = _played(on_board, recordings, project, port, whole, commands)
+        found.append(_named(played, *on_board) if len(on_board) == 1 < len(models) and not commands else played)
+    if len(models) == 1:
+        yield from found[0]
+    else:
+        order = [recording.name for recording in recordings]
+        yield from sorted(itertools.chain(*found), key=lambda stretch: (order.index(stretch.file), stretch.start))
+
+
+def _models(model: StoredModel | Project, project: Project, commands: bool) -> dict[str, StoredModel]:
+    """A project's commands may need the events of all its models, so for them one of those stands for all."""
+    if isinstance(model, Project):
+        return project_models(model) or {"model": load_model(model.model_path)}
+    if commands and len(project.model_paths) > 1 and model in (models := project_models(project)).values():
+        return models
+    return {"model": model}
+
+
+def _named(stretches: Iterator[Stretch], name: str) -> Iterator[Stretch]:
+    return (replace(stretch, model=name) for stretch in stretches)
+
+
+def _played(
+    models: dict[str, StoredModel],
+    recordings: list[Recording],
+    project: Project,
+    port: str,
+    whole: bool,
+    commands: bool,
+) -> Iterator[Stretch]:
+    signals, rate_hz = _signals(list(models.values()), project), project.settings.sensor.rate_hz
+    recognisers = recognisers_of(models, project, Layout.of_signals(signals))
+    first = recognisers[0]
+    if whole and not (first.whole or first.holding):
+        kind = models[first.name].kind
+        raise DataError(f"A model of kind {kind} tells of each repetition, and names no file. Leave out --whole.")
+    naming = first.whole if whole and not commands else None
+    for model in models.values():
+        recordings = [method_of(model).adapted(model, recording) for recording in recordings]
     feeds = [feed_of(recording, signals, project) for recording in recordings]
-    for feed in feeds if naming else ():
+    for feed in feeds:
         if naming and len(feed.counts) > naming[1] * rate_hz:
             raise DataError(f"{feed.name} is longer than {naming[1]} s, so it is not one gesture. Leave out --whole.")
     with player(project, port) as board:
         if naming:
-            board.load_whole(recogniser, signals)
+            board.load_whole(first, signals)
         else:
-            board.load(recogniser, signals, commands)
+            board.load(recognisers, signals, commands)
         if commands:
             board.use_fit(stored_fit(project))
         for feed in feeds:
@@ -62,25 +114,41 @@ def replay(
             elif naming:
                 spans = [(0, count - 1, each) for each in events]
             else:
-                spans = [(each.start, each.end, each) for each in events if each.kind in ("gesture", "repetition")]
-                spans += _held_spans([each for each in events if each.kind == "held"], count, whole, model)
+                spans = [span for each in recognisers for span in _spans(each, events, count, whole, rate_hz)]
             # The last sample lasts a period, like the others.
             times_s = np.append(feed.times_s, feed.times_s[-1] + 1 / rate_hz).round(6)
             for start, end, event in spans:
                 start_s, end_s = times_s.take([start, end], mode="clip").tolist()
-                yield Stretch(feed.name, start_s, end_s, event.label, confidence=event.confidence)
+                yield Stretch(feed.name, start_s, end_s, event.label, confidence=event.confidence, model=event.model)
 
 
-def _held_spans(held: list[Event], count: int, whole: bool, model: StoredModel) -> list[tuple[int, int, Event]]:
+def _signals(models: list[StoredModel], project: Project) -> list[str]:
+    """Several models may call one sensor by different names, so theirs are put as the project's board has them."""
+    if len(models) == 1:
+        return method_of(models[0]).signals(models[0])
+    layout = Layout.of_project(project)
+    read = {name for model in models for name in layout.own_names(method_of(model).signals(model))}
+    return [name for name in layout.places if name in read]
+
+
+def _spans(recogniser: Recogniser, events: list[Event], count: int, whole: bool, rate_hz: int) -> list[_Span]:
+    """One model's, in a file of `count` samples. The rest that another model needs after the file is not its own."""
+    end = count + round(recogniser.tail_s * rate_hz)
+    own = [each for each in events if each.model in (None, recogniser.name) and each.end < end]
+    spans = [(each.start, each.end, each) for each in own if each.kind in ("gesture", "repetition")]
+    return spans + _held_spans([each for each in own if each.kind == "held"], count, whole, recogniser.labels)
+
+
+def _held_spans(held: list[Event], count: int, whole: bool, labels: list[str]) -> list[_Span]:
     """Where the answer is "none" there is no stretch, as between gestures."""
     spans = [
         (start, end, each)
         for each, (start, end) in zip(held, itertools.pairwise([*(each.start for each in held), count]), strict=True)
     ]
     if not (whole and spans):
-        return [span for span in spans if span[2].label in model.labels]
+        return [span for span in spans if span[2].label != NONE or NONE in labels]
     lengths = {
-        label: sum(end - start for start, end, each in spans if each.label == label) for label in (*model.labels, NONE)
+        label: sum(end - start for start, end, each in spans if each.label == label) for label in (*labels, NONE)
     }
     label = max(lengths, key=lengths.__getitem__)
     confidence = sum((end - start) * (each.confidence or 0) for start, end, each in spans if each.label == label)

@@ -10,8 +10,9 @@ from kinekit.files import PathLike, read_text, write_atomically
 from kinekit.methods.coach import lesson
 from kinekit.project import FILE_NAME, Project, Settings, load_project
 from kinekit.project.glove import FINGERS, standard_wiring
+from kinekit.project.pins import free_pins
 from kinekit.project.profiles import DEFAULT_BOARD, Profile, builtin_boards, load_profile, profile_path
-from kinekit.schema import MAX_TOML_CHARACTERS
+from kinekit.schema import MAX_TOML_CHARACTERS, check_toml
 from kinekit.workflows.starter import starter_model
 
 _SENSOR = """\
@@ -70,6 +71,11 @@ foot = {{ address = 0x69 }}
 
 # lesson.toml says what each is for.
 [motors]
+"""
+_SWITCHES = """
+# A switch from a pin to ground. Bind "button press", "button hold", "button double press" or "button release".
+# [switches.button]
+# pin = {pin}
 """
 # They come last, so that a line added at the end of the file is a command.
 _COMMANDS = {
@@ -155,7 +161,10 @@ def init(app: str, folder: PathLike, board: str = DEFAULT_BOARD) -> Project:
     tables |= {"glove": _glove(profile), "coach": _COACH + ring}
     if app == "coach" and not (folder / lesson.FILE_NAME).exists():
         write_atomically(folder / lesson.FILE_NAME, lesson.TEMPLATE)
-    write_atomically(folder / FILE_NAME, start + tables[app] + _radios(app, profile) + _COMMANDS.get(app, ""))
+    text = start + tables[app]
+    free = free_pins(check_toml(text, folder / FILE_NAME, Settings), profile)
+    text += _SWITCHES.format(pin=free[len(free) // 2]) if free and app in _COMMANDS else ""
+    write_atomically(folder / FILE_NAME, text + _radios(app, profile) + _COMMANDS.get(app, ""))
     project = load_project(folder)
     if app == "head" and not project.model_path.exists():
         starter_model(project).save(project.model_path)

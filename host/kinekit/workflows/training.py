@@ -4,25 +4,21 @@ import dataclasses
 import logging
 import statistics
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 from kinekit.apps.budget import cost_on
-from kinekit.apps.lost_bindings import lost_bindings
 from kinekit.errors import DataError
 from kinekit.files import PathLike
 from kinekit.methods.folds import quick_folds, quick_score
-from kinekit.methods.loading import load_model, method_of
+from kinekit.methods.loading import method_of
 from kinekit.methods.recipe import Recipe
 from kinekit.methods.registry import method_for
 from kinekit.methods.results import Training
 from kinekit.methods.scores import Score
-from kinekit.methods.stored_model import StoredModel
 from kinekit.methods.workers import Workers
-from kinekit.project import FILE_NAME, Project, nearest_project
-from kinekit.project.editing import change_settings
+from kinekit.project import Project, nearest_project
 from kinekit.recordings.takes import Take
-from kinekit.workflows.building import recogniser_of
+from kinekit.workflows.project_models import recogniser_of
 from kinekit_codegen import Cost
 
 _LONGEST_GESTURE_S = 4
@@ -61,16 +57,6 @@ def train(
         return training
 
 
-def keep(model: StoredModel, project: Project) -> Project:
-    """Make it the project's model. The one that it replaces is kept."""
-    path = project.own(project.model_path).with_suffix(".json")
-    warn_of_lost_bindings(project, project.model_path, model)
-    if kept := model.replace(project.own(path)):
-        _log.info("The model that it replaces is kept as %s.", kept.name)
-    name = Path(project.settings.model).with_suffix(method_of(model).suffix or ".json").as_posix()
-    return project if project.folder / name == project.model_path else change_settings(project, {("model",): name})
-
-
 def summarise(training: Training[Any], project: Project) -> Summary:
     method, profile = method_of(training.model), project.profile
     cost = cost_on(profile, recogniser_of(training.model, project).program.cost)
@@ -84,19 +70,3 @@ def likely_kind(project: Project, takes: Sequence[Take]) -> str:
         return kind
     are_long = takes and statistics.median(take.end_s - take.start_s for take in takes) > _LONGEST_GESTURE_S
     return "svm" if are_long and not project.settings.tracks_hand else "gesture"
-
-
-def warn_of_lost_bindings(project: Project, path: Path, model: StoredModel) -> None:
-    """Before `model` is saved to `path`, which may be the project's model."""
-    if (
-        not (project.folder / FILE_NAME).exists()
-        or not path.is_file()
-        or path.resolve() != project.model_path.resolve()
-    ):
-        return
-    try:
-        old_labels = load_model(path).labels
-    except DataError:  # it had no bindings to lose
-        return
-    for sentence in lost_bindings(project.settings, old_labels, model.labels):
-        _log.warning(sentence)

@@ -14,19 +14,21 @@ from kinekit.toolchain.bundle import Part
 from kinekit_codegen import Cost
 
 STAGE = """
+from kinekit_fw.events import GESTURE
 from kinekit_fw.loop import Stage
 from kinekit_fw.signals import Channels
 
 class Nearest(Stage):
-    def __init__(self, rig):
-        self.channels, self.events, self.label = Channels(rig), rig.events, -1
+    def __init__(self, rig, model):
+        self.channels, self.events, self.label = Channels(rig, model), rig.events, -1
+        self.first_label = model["first_label"]
 
     def step(self, sample):
         value = self.channels.read(sample)[0]
         for label in range(len(MEANS)):
             if label != self.label and abs(value - MEANS[label]) < 800:
                 self.label = label
-                self.events.tell(label, sample[0], sample[0], 100)
+                self.events.tell(GESTURE, self.first_label + label, sample[0], sample[0], 100)
         return True
 """
 

@@ -19,12 +19,15 @@ class LabelIntent(HeadIntent):
     A nod, shake or tilt has to be found by `Swings` too. Another movement has to go out and come part of the way back.
     """
 
+    heeds_swings = False
+
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
         control = rig.settings["controller"]
         self._told: list[int] = control["told"]
         self._swung: list[int] = control["swung"]
-        self._events = rig.events
+        self._held = rig.events.held
+        self._holder: int = control["head"]
         self._turned = [0, 0, 0]
         self._counted = False
         self._wait_for_rest()
@@ -40,7 +43,7 @@ class LabelIntent(HeadIntent):
             sequences.reset()
             self._wait_for_rest()
             return -1
-        label = self._events.held
+        label = self._held[self._holder]
         is_bound = label in sequences.bound
         is_complete = self._is_complete(label, is_bound)
         if is_bound:

@@ -9,6 +9,7 @@ from kinekit_fw import protocol
 from kinekit_fw.control.head import rules, strokes
 from kinekit_fw.control.head.rules import ECHO_AXIS, MISS, NOTHING, TURN_ROUNDS, echo, judge
 from kinekit_fw.control.head.strokes import follow, measure
+from kinekit_fw.events import CERTAIN, SWING
 from kinekit_fw.layout import INDEX
 from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
@@ -29,25 +30,25 @@ def _search(judged: object, cut: object, rates: object, sample: object, dt_ms: i
 
 
 class Swings(Stage):
-    """At the sample where a gesture counts, `label` is the model's for it; else it is -1.
+    """A gesture is an event, under the model's label for it, as soon as it counts.
 
     `axis` is that of the gesture which the head is still making, or -1.
     """
 
     def __init__(self, rig: Rig) -> None:
         control, signals = rig.settings["controller"], rig.signals
-        self.label = self.axis = NOTHING
+        self.axis = NOTHING
         self._labels: list[int] = control["swing_labels"]
         self._rules = rules.new_state(rig.settings["swing_rules"])
         self._strokes = strokes.new_state(signals.get("patience", 100))
         self._rates = signals.get("fitted_rates", signals["level_rates"])
         self._dt_ms = 1000 // rig.rate_hz
-        self._index = 0
+        self._sample = rig.source.sample
+        self._events = rig.events
         self._link = rig.link
-        signals["swings"] = self
+        rig.swings = self
 
     def step(self, sample: array[int]) -> bool:
-        self._index = sample[INDEX]
         found = _search(self._rules, self._strokes, self._rates, sample, self._dt_ms)
         if found != _NO_NEWS or self.axis != NOTHING:
             self._heed(found)
@@ -59,7 +60,7 @@ class Swings(Stage):
 
     def tell_miss(self, axis: int, reason: int) -> None:
         if self._labels[2 * axis] >= 0 or self._labels[2 * axis + 1] >= 0:
-            self._link.send_numbers(protocol.NEAR_MISS, self._index, axis, reason)
+            self._link.send_numbers(protocol.NEAR_MISS, self._sample[INDEX], axis, reason)
 
     def expect(self) -> None:
         """The next gesture needs no rest before it."""
@@ -76,7 +77,6 @@ class Swings(Stage):
 
     def _heed(self, found: int) -> None:
         state = self._rules
-        self.label = self._labels[found] if found >= 0 else NOTHING
         self.axis = state[ECHO_AXIS]
         if self.axis != NOTHING:
             if echo(state, self._strokes, self._dt_ms):
@@ -84,3 +84,8 @@ class Swings(Stage):
         elif state[MISS] != NOTHING:
             self.tell_miss(state[MISS] & 3, state[MISS] >> 2)
             state[MISS] = NOTHING
+        if found >= 0 and self._labels[found] >= 0:
+            self._tell(self._labels[found], self._sample[INDEX])
+
+    def _tell(self, label: int, index: int) -> None:
+        self._events.notify(SWING, label, index, index, CERTAIN)

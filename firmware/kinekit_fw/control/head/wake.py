@@ -5,6 +5,7 @@ from micropython import const
 from kinekit_fw import protocol
 from kinekit_fw.control.activity import AXIS, MIXED
 from kinekit_fw.control.head import sweeps
+from kinekit_fw.events import SWING, Events
 from kinekit_fw.rig import Rig
 
 _PATIENCE_MS = const(1200)  # from the end of one gesture until the next counts
@@ -16,16 +17,18 @@ class Wake:
     """Brisk gestures are counted by their turn-rounds. Slow ones have too few, and are left to `sweeps`."""
 
     def __init__(self, rig: Rig) -> None:
-        steps = rig.settings["controller"]["wake"]
+        steps = rig.settings["controller"]["head_wake"]
         self._labels = [step[0] for step in steps]
         self._sweeps = sweeps.new_state(steps)
-        self._swings = rig.signals["swings"]
+        self._swings = rig.swings
         self._activity = rig.signals["activity"]
-        self._events = rig.events
+        self._held = rig.events.held
+        self._holder: int = rig.settings["controller"]["head"]
         self._dt_ms = 1000 // rig.rate_hz
         self._done = self._turn_rounds = self._earlier_turn_rounds = self._waited_ms = 0
         self._were_long = True
         self._axis = -1  # of the latest gesture, until it has been given up
+        rig.events.listeners.append(self._hear)
 
     def reset(self) -> None:
         sweeps.forget(self._sweeps)
@@ -35,12 +38,10 @@ class Wake:
     def watch(self, is_asleep: bool) -> bool:
         """Called once a sample. True when the gesture is complete, and the caller then resets."""
         swings = self._swings
-        if sweeps.update(self._sweeps, self._activity, self._events.held, self._dt_ms * 1000):
+        if sweeps.update(self._sweeps, self._activity, self._held[self._holder], self._dt_ms * 1000):
             if 0 <= self._activity[AXIS] < MIXED:
                 swings.ignore(self._activity[AXIS])
             return True
-        if swings.label >= 0:
-            self._take(swings.label)
         if self._axis < 0:
             return False
         if swings.axis == self._axis:
@@ -56,7 +57,10 @@ class Wake:
             self._axis = -1
         return False
 
-    def _take(self, label: int) -> None:
+    def _hear(self, event: Events) -> None:
+        if event.kind != SWING:
+            return
+        label = event.label
         if 0 < self._done < len(self._labels) and label == self._labels[self._done]:
             self._done += 1
             self._earlier_turn_rounds += self._turn_rounds

@@ -84,8 +84,8 @@ def known_answers(folder: str) -> list:
     frames = rig.link.digest = hashlib.sha256()
     sample = rig.source.sample
     seen = [rig, rig.link, rig.source, sample]
-    if "kinekit_model" in sys.modules:  # its scratch memory depends on its back end, so only its answers count
-        buffers_of(list(sys.modules["kinekit_model"].__dict__.values()), seen)
+    for model in rig.settings["models"]:  # its scratch memory depends on its back end, so only its answers count
+        buffers_of(list(sys.modules[model["module"]].__dict__.values()), seen)
     parts = [(name, [(each, hashlib.sha256()) for each in buffers_of(stage, seen)]) for name, stage in stages]
     del seen
     for index in range(_WHOLE_MS * rig.rate_hz // 1000):

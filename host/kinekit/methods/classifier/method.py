@@ -74,6 +74,8 @@ class Classifiers(Method[Model, Span]):
     def recogniser(self, model: Model, project: Project, layout: Layout) -> Recogniser:
         sensor, found = project.settings.sensor, layout.find(model.signals)
         source = model.source.board_settings(sensor)
+        if model.source.widths:
+            source["motion_samples"] = sensor.samples(model.window_s)
         if model.columns:
             source |= {"input": part("recognition.inputs.Chosen"), "chosen": [source["input"], model.columns]}
         program = model.program_for(project.profile)
@@ -83,7 +85,6 @@ class Classifiers(Method[Model, Span]):
             part("recognition.classifier.Classifier"),
             found | source | {"vote_samples": sensor.samples(model.vote_s)},
             Holding(model.held, model.axes, model.bounds is not None),
-            motion=(sensor.samples(model.window_s), found["places"][0]) if model.source.widths else None,
             busiest_us=model.source.busiest_us(sensor, project.profile.runs_thumb) + program.cost.time_us,
             smaller=BoundedProgram(generate(model.classifier, 0, project.profile.architecture), model.bounds),
             portable=BoundedProgram(model.program, model.bounds),

@@ -48,7 +48,8 @@ class Coach(Method[CoachModel, Run]):
 
     def recogniser(self, model: CoachModel, project: Project, layout: Layout) -> Recogniser:
         stage, feedback = part("coaching.coach.Coach"), part("outputs.feedback.give_cues")
-        return Recogniser(model.labels, Patterns(model), stage, plan(model, project, layout), feedback=feedback)
+        settings = plan(model, project, layout)
+        return Recogniser(model.labels, Patterns(model), stage, settings, feedback=feedback, is_last=True)
 
     def describe(self, training: Training[CoachModel], project: Project) -> list[str]:
         model = training.model

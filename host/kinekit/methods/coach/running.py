@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinekit.apps.layout import Layout
+from kinekit.apps.recogniser import MODULE
 from kinekit.apps.signals import values_of, with_rates
 from kinekit.connection import connect_simulated
 from kinekit.methods.coach.board import Patterns, plan, require_rate
@@ -67,12 +68,13 @@ class Runner:
         return self._run(motion, f"trace({follower}, {period_frames}", count * len(SIGNALS)).T.astype(float)
 
     def practise(self, model: CoachModel, feed: Resampled) -> Decisions:
+        alone = {"module": MODULE, "first_label": 0}
         settings = {
-            "model": plan(model, self._project, Layout.of_signals(model.sensor_signals)),
+            "models": [plan(model, self._project, Layout.of_signals(model.sensor_signals)) | alone],
             "sensor": self._project.settings.sensor.model_dump(),
             "i2c": [],
         }
-        self._bench.load({"kinekit_model.py": Patterns(model).source()})
+        self._bench.load({f"{MODULE}.py": Patterns(model).source()})
         words = self._run(feed.values, f"practise({settings!r}", 15 + len(model.signals))
         at, matched, over, label, tempo, size, point, late_ms, distance, confidence, cue, motor = words.T[:12]
         return Decisions(

@@ -48,7 +48,7 @@ def _spot(model: DrawnModel, takes: Sequence[Take], project: Project) -> Tally:
     held = model.program.poses if isinstance(model.program, Gestures) else None
     events, poses = Tally(), {model.labels[number] for number in held.labels} if held else set()
     with player(project) as board:
-        board.load(recogniser(model, project, Layout.of_signals(model.signals)), model.signals)
+        board.load([recogniser(model, project, Layout.of_signals(model.signals))], model.signals)
         for stream in _streams(takes):
             first, end = stream[0][0].around.start, stream[-1][0].around.stop
             truths = [(start - first, stop - first, label) for start, stop, label in _performed(stream, poses)]

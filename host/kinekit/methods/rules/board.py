@@ -44,9 +44,8 @@ def recogniser(model: RulesModel, project: Project, layout: Layout) -> Recognise
             "places": found["places"][len(read) - len(joints) :],
             "span_samples": settings.sensor.samples(model.script.span_s),
             "rest_samples": settings.sensor.samples(settings.reps.rest_s),
-            "target": settings.reps.target,
         },
         feedback=part("outputs.feedback.confirm_repetitions"),
         ram_allowance=_RAM_ALLOWANCE,
-        tables=("reps",),
+        counts_sets=True,
     )

@@ -10,7 +10,7 @@ from pydantic import model_validator
 from kinekit.errors import DataError
 from kinekit.files import PathLike, read_text, write_atomically
 from kinekit.methods.stored_model import StoredModel
-from kinekit.schema import check
+from kinekit.schema import check, read_json
 from kinekit_codegen.gdl import checking
 from kinekit_codegen.gdl.script import JOINTS, Script
 from kinekit_codegen.gdl.syntax import MAX_CHARACTERS
@@ -47,10 +47,11 @@ class RulesModel(StoredModel):
         return any(name[:-2] in JOINTS for name in self.script.inputs)
 
     def replace(self, path: Path) -> Path | None:
-        """The script is what counts, and `save` keeps an earlier one."""
+        """Of earlier rules the script is what counts, and `save` keeps that."""
+        kept = None if _holds_rules(path) and path.with_suffix(SUFFIX).exists() else self._copy_of_other(path)
         before = set(path.parent.glob("*.bak"))
         self.save(path)
-        return next(iter(set(path.parent.glob("*.bak")) - before), None)
+        return kept or next(iter(set(path.parent.glob("*.bak")) - before), None)
 
     def save(self, path: PathLike) -> None:
         """The script goes beside the model. One that is already there may have been edited, so it is kept as a copy."""
@@ -61,6 +62,13 @@ class RulesModel(StoredModel):
         write_atomically(script_path, self.text.encode())
         if Path(path) != script_path:
             super().save(path)
+
+
+def _holds_rules(path: Path) -> bool:
+    try:
+        return read_json(path, RulesModel, "").kind == "rules"
+    except DataError:
+        return False
 
 
 def load_script(path: Path) -> RulesModel:

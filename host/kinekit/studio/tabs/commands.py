@@ -35,16 +35,17 @@ class CommandsTab:
     async def _load(self) -> None:
         project = self._session.project
         with self._form.clear():
-            if not (project.model_path.exists() or project.settings.tracks_hand):
+            if not (project.model_path.exists() or project.settings.tracks_hand or project.settings.switches):
                 hint("There is no model yet, so there are no gestures to bind.")
                 button("Go to Train", lambda: self._go("train"))
                 return
             labels, own = await aside(binding.bindable_labels, project), binding.written_commands(project)
             hint("A key, as space or ctrl+z; play_pause, volume_up, click and the like; or type:any text.")
+            hint('For several in turn, write a list: ["ctrl+a", "ctrl+c"].')
             self._fields = {}
             self._rows = box("stack")
             for gestures in dict.fromkeys([*labels, *own]):
-                self._add_row(gestures, own.get(gestures, ""))
+                self._add_row(gestures, binding.as_text(own.get(gestures, "")))
             with box("line"):
                 sequence = field(ui.input("Several in a row, with commas between")).classes("grows")
                 button("Add", lambda: self._add_row(", ".join(split_list(sequence.value or "")), ""))
@@ -63,7 +64,9 @@ class CommandsTab:
                 self._fields[gestures] = field(ui.input(gestures, value=action, autocomplete=ACTION_NAMES))
 
     async def _save(self) -> None:
-        commands = {gestures: each.value for gestures, each in self._fields.items() if (each.value or "").strip()}
+        commands = {
+            key: binding.from_text(each.value) for key, each in self._fields.items() if (each.value or "").strip()
+        }
         self._saved.show("")
         project = await aside(binding.set_bindings, self._session.project, commands, split_list(self._wake.value or ""))
         self._saved.show(f"Saved in {FILE_NAME}.", "good")
@@ -108,7 +111,8 @@ class CommandsTab:
         self._password.value = ""
 
         def work(project: Project, port: Port, job: Job) -> str:
-            project.own(project.model_path)
+            for path in project.model_paths:
+                project.own(path)
             bundle = building.deploy(project, port, job.report, wifi)
             return f"{port.name}: version {bundle.version}, {bundle.size_bytes:,} bytes, is running."
 

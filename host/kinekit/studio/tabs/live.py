@@ -1,9 +1,13 @@
 """What the board feels, recognises and sends, as it happens."""
 
+import functools
+from typing import TypeAlias
+
 from nicegui import html, ui
 
 from kinekit.board.health import Health
 from kinekit.live.watcher import Watcher
+from kinekit.simulation.board import PRESS_S, SimulatedBoard
 from kinekit.studio.widgets.figure import Figure
 from kinekit.studio.widgets.parts import Go, Notice, bar, box, button, card, field, hint, table, whenever
 from kinekit.studio.widgets.plot import LivePlot, views_of
@@ -14,6 +18,9 @@ from kinekit_fw.drivers.identities import SENSOR_NAMES
 _WINDOW_S = 10
 _SLOW_S = 0.5
 _STATES = {protocol.ABSENT: "✗ no answer", protocol.WAKING: "waking", protocol.RUNNING: "✓ running"}
+_HOLD_S = 1.5
+
+_Layout: TypeAlias = tuple[str, list[str], list[str | None], list[str]]
 
 
 class LiveTab:
@@ -22,23 +29,30 @@ class LiveTab:
         self._content = box("tab")
         whenever(self._layout, self._build)
 
-    def _layout(self) -> tuple[str, list[str], bool] | None:
-        """The figure, the signals, and whether the board recognises anything."""
+    def _layout(self) -> _Layout | None:
+        """The figure, the signals, the models, and the switches that can be pressed from here."""
         if not (link := self._watcher.link):
             return None
         is_head = link.settings["app"] == "head" and link.sensor_names == [""]
         figure = "hand" if self._watcher.fingers else "head" if is_head else "sensor"
-        return figure, self._watcher.signals, bool(link.settings["labels"] or self._watcher.fingers)
+        return (
+            figure,
+            self._watcher.signals,
+            self._watcher.models,
+            self._watcher.switches if link.port.is_simulated else [],
+        )
 
-    def _build(self, layout: tuple[str, list[str], bool] | None) -> None:
+    def _build(self, layout: _Layout | None) -> None:
         with self._content.clear():
             if not layout:
                 hint("Waiting for a board…")
                 return
-            kind, signals, recognises = layout
+            kind, signals, models, switches = layout
             with box("columns"):
                 with box("stack"):
-                    self._recognition(recognises)
+                    self._recognition(models)
+                    if switches:
+                        self._switches(switches)
                     with card(kind.title()):
                         figure = Figure(kind).classes("mirrored" * (kind == "head"))
                         with box("line"):
@@ -53,23 +67,39 @@ class LiveTab:
                         self._events()
                         self._health()
 
-    def _recognition(self, recognises: bool) -> None:
+    def _recognition(self, models: list[str | None]) -> None:
+        with card("Recognised"):
+            if not models:
+                hint("The board has no model yet. Record, train and deploy one.")
+                if go := self._go:
+                    button("Deploy", lambda: go("commands"))
+            for number, model in enumerate(models):
+                if len(models) > 1:
+                    html.h3(model or "shape")
+                self._latest(model, f"recognised-{number + 1}" if number else "recognised")
+
+    def _latest(self, model: str | None, element_id: str) -> None:
         def show(gesture: Gesture | None) -> None:
             count = f": {gesture.count}" if isinstance(gesture, Repetition) else ""
             label.text = gesture.label + count if gesture else "nothing yet"
             sureness.value = confidence = (gesture and gesture.confidence) or 0
             caption.text = f"{confidence:.0%} sure, at {gesture.time_s:.1f} s" if gesture and confidence else "\xa0"
 
-        with card("Recognised"):
-            if not recognises:
-                hint("The board has no model yet. Record, train and deploy one.")
-                if go := self._go:
-                    button("Deploy", lambda: go("commands"))
-                return
-            label = ui.label().classes("big").props("role=status id=recognised")
-            sureness = bar("Confidence")
-            caption = hint()
-            whenever(lambda: self._watcher.recognised, show)
+        label = ui.label().classes("big").props(f"role=status id={element_id}")
+        sureness = bar("Confidence")
+        caption = hint()
+        whenever(lambda: self._watcher.recognised.get(model), show)
+
+    def _switches(self, names: list[str]) -> None:
+        def press(name: str, seconds: float) -> None:
+            if self._watcher.link and isinstance(board := self._watcher.link.port, SimulatedBoard):
+                board.press(name, seconds)
+
+        with card("The simulated board's switches"):
+            for name in names:
+                with box("line"):
+                    button(f"Press {name}", functools.partial(press, name, PRESS_S))
+                    button(f"Hold {name}", functools.partial(press, name, _HOLD_S))
 
     def _events(self) -> None:
         def show(events: tuple[Gesture, ...]) -> None:
@@ -124,4 +154,4 @@ def _sentence(event: Gesture) -> str:
         return f"{event.label} not taken: {event.reason}"
     if isinstance(event, Repetition):
         return f"{event.label}: {event.count}, set {event.set}"
-    return "→ " * (event.kind != "gesture") + event.label
+    return "→ " * (event.kind not in ("gesture", "switch")) + event.label

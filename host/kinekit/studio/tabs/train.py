@@ -15,7 +15,8 @@ from kinekit.studio.job import Job
 from kinekit.studio.session import Session
 from kinekit.studio.widgets.parts import Go, Notice, aside, bar, box, button, card, field, hint, soon, whenever
 from kinekit.studio.widgets.plot import RecordingPlot, around, first_view
-from kinekit.workflows import training
+from kinekit.workflows import keeping, training
+from kinekit_fw.protocol import MAX_MODELS
 
 _KINDS = {
     "gesture": "Gestures and poses, each done once",
@@ -25,6 +26,7 @@ _KINDS = {
     "coach": "A periodic movement, to coach",
 }
 _MOST_PLOTS = 4
+_BESIDE = -1  # in place of a model's place
 
 
 class TrainTab:
@@ -35,6 +37,7 @@ class TrainTab:
                 kinds = _KINDS | {kind: kind for kind in KINDS if kind not in _KINDS}
                 self._kind = field(ui.select(kinds, label="What it is to recognise", value="gesture"))
                 self._labels = field(ui.select([], label="Labels", multiple=True))
+                self._place = field(ui.select({}, label="Its place among the project's models"))
                 self._size = hint()
                 with box("line"):
                     self._start = button("Start training", self._train, is_main=True)
@@ -51,6 +54,7 @@ class TrainTab:
         labels, people = sorted({take.label for take in takes}), {entry.person for entry in entries if entry.takes}
         self._labels.set_options(labels, value=labels)
         self._kind.value = trainer.kind or training.likely_kind(self._session.project, takes)
+        self._offer_places()
         self._size.text = f"Takes: {len(takes):,}. People: {len(people)}."
         whenever(lambda: (trainer.job, trainer.job and trainer.job.is_over), lambda state: self._show(state[0]))
         whenever(lambda: trainer.job and (trainer.job.share, trainer.job.is_over or int(time.time())), self._tick)
@@ -59,7 +63,21 @@ class TrainTab:
         if not self._labels.value:
             raise DataError("There is nothing to learn from. Record some takes, and choose their labels.")
         files = await aside(self._session.data.labelled_files)
-        self._session.trainer.begin(files, Recipe(self._kind.value, labels=self._labels.value), self._session.project)
+        project, recipe = self._session.project, Recipe(self._kind.value, labels=self._labels.value)
+        if self._place.value == _BESIDE:
+            slot = keeping.usual_slot(project, recipe.kind, add=True)
+        else:
+            slot = keeping.slot_of(project, self._place.value)
+        self._session.trainer.begin(files, recipe, project, slot)
+
+    def _offer_places(self) -> None:
+        paths = self._session.project.model_paths
+        places = {place: f"In place of {path.name}" for place, path in enumerate(paths)}
+        if len(paths) < MAX_MODELS:
+            places[_BESIDE] = "Beside " + " and ".join(path.name for path in paths)
+        chosen = len(paths) - 1 if self._place.value == _BESIDE else self._place.value  # the one that was just added
+        self._place.set_options(places, value=chosen if chosen in places else 0)
+        self._place.visible = any(path.exists() for path in paths)
 
     def _tick(self, _: object) -> None:
         job = self._session.trainer.job
@@ -75,6 +93,7 @@ class TrainTab:
         with self._result.clear():
             if job and job.result:
                 self._show_summary(job.result, job.notes)
+                self._offer_places()
             elif job and job.error:
                 Notice().show(job.error, "bad")
             elif job and job.is_over:

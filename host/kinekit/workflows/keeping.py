@@ -1,0 +1,160 @@
+"""Saving a trained model, so that it is the one that the project deploys. The command line and the studio both do."""
+
+import itertools
+import logging
+import os
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from kinekit.apps.budget import budget_left, require_all_fit
+from kinekit.apps.lost_bindings import lost_bindings
+from kinekit.errors import DataError
+from kinekit.methods.loading import load_model, method_by_suffix, method_of
+from kinekit.methods.registry import method_for
+from kinekit.methods.stored_model import StoredModel
+from kinekit.project import FILE_NAME, Project
+from kinekit.project.editing import change_settings
+from kinekit.project.profiles import Budget
+from kinekit.schema import listed
+from kinekit.workflows.project_models import recogniser_of, recognisers_of
+from kinekit_fw.protocol import MAX_MODELS
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Slot:
+    """Where a model is to be saved, and its `place` under `model` in kinekit.toml, if the project is to run it.
+
+    A place after the last is for one more model.
+    """
+
+    path: Path
+    place: int | None = None
+
+    def file_of(self, model: StoredModel) -> Path:
+        """The file that counts: for rules, the script that is saved beside the JSON."""
+        if suffix := method_of(model).suffix:
+            return self.path.with_suffix(suffix)
+        return _as_json(self.path)
+
+
+def slot_at(project: Project, path: Path, add: bool = False) -> Slot:
+    """A model that is saved over one of the project's takes its place. Any other joins them only with `add`."""
+    wanted = _as_json(path).resolve()
+    places = [place for place, own in enumerate(project.model_paths) if _as_json(own).resolve() == wanted]
+    if not (project.folder / FILE_NAME).exists():
+        if add:
+            raise DataError(f"There is no {FILE_NAME} here to add the model to. Train in the project's folder.")
+        return Slot(path)
+    if places or not add:
+        return Slot(path, next(iter(places), None))
+    if not any(map(Path.exists, project.model_paths)):  # there is nothing to stand beside
+        return Slot(path, 0)
+    if len(project.model_paths) == MAX_MODELS:
+        raise DataError(f"A project has at most {MAX_MODELS} models. Take one out of `model` in {FILE_NAME}.")
+    if path.stem.casefold() in (own.stem.casefold() for own in project.model_paths):
+        raise DataError(f"The project has a model called {path.stem!r} already. Give this one another name.")
+    return Slot(path, len(project.model_paths))
+
+
+def slot_of(project: Project, place: int) -> Slot:
+    if place >= len(project.model_paths):
+        raise DataError(f"That model is no longer in {FILE_NAME}. Choose again.")
+    return slot_at(project, _as_json(project.model_paths[place]))
+
+
+def usual_slot(project: Project, kind: str, add: bool = False) -> Slot:
+    """With `add`, a new file named after the kind. Else the place of the only model, or of the only one of its sort."""
+    paths = project.model_paths
+    if add:
+        names = itertools.chain([kind], (f"{kind}-{number}" for number in itertools.count(2)))
+        taken = {path.stem.casefold() for path in (*paths, *project.folder.iterdir())}
+        return slot_at(project, project.folder / f"{next(name for name in names if name not in taken)}.json", add)
+    if len(paths) > 1:
+        paths = [path for path in paths if not path.exists()][:1] or [
+            path for path in paths if method_of(load_model(path)) is method_for(kind)
+        ]
+    if len(paths) != 1:
+        names_text = ", ".join(listed(project.settings.model))
+        raise DataError(
+            f"Which of {names_text} is this model to replace? Name it with -o, or keep them all with --add."
+        )
+    return slot_of(project, project.model_paths.index(paths[0]))
+
+
+def with_share_of_budget(project: Project, slot: Slot) -> Project:
+    """To train for: what its other models leave of the board's budget, but no less than an equal share."""
+    others = _other_models(project, slot)
+    if not others:
+        return project
+    whole, profile = project.profile.budget, project.profile
+    left = budget_left([recogniser_of(model, project).compact() for model in others.values()], profile)
+    share = Budget(
+        ram_bytes=max(left.ram_bytes, whole.ram_bytes // (1 + len(others))),
+        time_us=max(left.time_us, whole.time_us // (1 + len(others)), 1),
+    )
+    return replace(project, profile=profile.model_copy(update={"budget": share}))
+
+
+def keep_model(model: StoredModel, project: Project, add: bool = False) -> Project:
+    """Save it as the project's model, or with `add` beside its others. One that it replaces is kept as a copy.
+
+    Returns the project as it is now, for its kinekit.toml may have changed.
+    """
+    slot = usual_slot(project, model.kind, add)
+    project.own(slot.path)
+    return keep(model, project, slot)
+
+
+def keep(model: StoredModel, project: Project, slot: Slot) -> Project:
+    file, others = slot.file_of(model), _other_models(project, slot)
+    if slot.place is not None:
+        _warn_of_lost_bindings(project, slot.place, model, others)
+    if copy := model.replace(slot.path if method_of(model).suffix else file):
+        _log.info("The model that it replaces is kept as %s.", os.path.relpath(copy, project.folder))
+    if slot.place is None:
+        if (project.folder / FILE_NAME).exists():
+            _log.info("The project does not run %s. To have it do so, name it under `model` in %s.", file, FILE_NAME)
+        return project
+    if others:
+        try:
+            require_all_fit(recognisers_of(others | {file.stem: model}, project), project)
+        except DataError as error:
+            _log.warning("%s", error)
+    return _named(project, slot.place, file)
+
+
+def _named(project: Project, place: int, file: Path) -> Project:
+    """The project, with this file at that place among its models."""
+    if any(path.resolve() == file.resolve() for path in project.model_paths):
+        return project
+    names = [*listed(project.settings.model)]
+    names[place : place + 1] = [Path(os.path.relpath(file, project.folder)).as_posix()]
+    changed = change_settings(project, {("model",): names if len(names) > 1 else names[0]})
+    _log.info("The project now runs %s.", " and ".join(names))
+    return changed
+
+
+def _as_json(path: Path) -> Path:
+    """A method's own file and the JSON beside it are one model."""
+    return path.with_suffix(".json") if method_by_suffix(path) else path
+
+
+def _other_models(project: Project, slot: Slot) -> dict[str, StoredModel]:
+    """Those that will run beside it, as far as they can be read: a damaged one must not cost a training."""
+    models = {}
+    for place, path in enumerate(project.model_paths):
+        if slot.place not in (None, place):
+            with suppress(DataError):
+                models[path.stem] = load_model(path)
+    return models
+
+
+def _warn_of_lost_bindings(project: Project, place: int, model: StoredModel, others: dict[str, StoredModel]) -> None:
+    staying = [label for other in others.values() for label in other.labels]
+    for path in project.model_paths[place : place + 1]:
+        with suppress(DataError):  # then it had no bindings to lose
+            for sentence in lost_bindings(project.settings, staying + load_model(path).labels, staying + model.labels):
+                _log.warning(sentence)
