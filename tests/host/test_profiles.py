@@ -2,6 +2,8 @@
 
 import pytest
 
+from kinekit.project import Settings
+from kinekit.project.pins import pin_problems
 from kinekit.project.profiles import Profile, builtin_boards, load_profile
 
 
@@ -50,3 +52,10 @@ def test_a_profile_may_name_its_chip_or_disown_the_likeliest():
 
 def test_an_unknown_chip_is_played_by_the_nearest():
     assert [each.chip for each in OTHERS.values()] == ["rp2350", "rp2040", "rp2350", "rp2350", "esp32c3"]
+
+
+def test_another_chip_is_not_held_to_a_picos_adc_and_uart_pins():
+    uart = {"id": 0, "tx": 6, "rx": 8}
+    settings = Settings(version=1, app="head", battery={"pin": 31}, controller={"uart": uart})
+    assert list(pin_problems(settings, OTHERS["nRF52840"])) == []
+    assert len(list(pin_problems(settings, profile("armv7emsp", 150, 47, usb_hid=True)))) == 2

@@ -84,7 +84,9 @@ def pin_problems(settings: Settings, profile: Profile) -> Iterator[str]:
 
 
 def _battery_problems(settings: Settings, profile: Profile) -> Iterator[str]:
-    pins = [pin for pin in _ADC_PINS[profile.chip] if not profile.pins or pin in profile.pins.usable]
+    if not (chip := profile.known_chip):
+        return
+    pins = [pin for pin in _ADC_PINS[chip] if not profile.pins or pin in profile.pins.usable]
     if settings.battery and settings.battery.pin not in pins:
         yield f"the battery is on GPIO {settings.battery.pin}, which has no ADC that it can use. Choose from {pins}."
 
@@ -96,7 +98,7 @@ def _uart_problems(settings: Settings, profile: Profile) -> Iterator[str]:
         yield "UART 0 is an ESP32's console. Set the `id` of `uart` to 1, with two free pins."
     elif profile.pins and uart.id not in profile.pins.uarts:
         yield f"{settings.board} has no UART {uart.id}. Use {' or '.join(map(str, profile.pins.uarts))}."
-    elif profile.pins and not profile.is_esp32:
+    elif profile.pins and profile.known_chip in ("rp2040", "rp2350"):
         # A Pico's pins are in fours, tx and rx first, which serve its two UARTs in the order 0, 1, 1, 0, 0.
         step = 4 if profile.chip == "rp2040" else 2
         pairs = [pin for pin in profile.pins.usable if not pin % step and (pin + 4) // 8 % 2 == uart.id]
