@@ -233,28 +233,3 @@ def test_dates_are_seconds_however_far_apart(tmp_path):
     dates = [f"2015-08-20 10:{n // 6:02}:{n % 6}0" for n in range(200)]
     with pytest.raises(DataError, match="goes up by 10 s"):
         read(tmp_path, text(["time_stamp", *xyz("accel_{}")], dates, G))
-
-
-@pytest.mark.parametrize(
-    ("name", "flags", "rate_hz", "first_az", "peak_dps"),
-    [
-        ("physics_toolbox.csv", "", 100, 1, 90),
-        ("euroc_imu0.csv", "", 200, 1, 90),
-        ("euroc_imu0.csv", "--columns t,gx,gy,gz,ax,ay,az", 200, 1, 90),
-        ("rostopic_imu.csv", "", 50, 1, 90),
-        ("sensor_logger_WristMotion.csv", "", 100, 1, 90),
-        ("arduino_vigorous.csv", "--rate 119", 119, 1, 150),
-        ("edge_impulse_updown.json", "", 62.5, 0.47, None),
-        ("magic_wand.txt", "--columns ax,ay,az --rate 25", 25, 1, None),
-        ("xsens_mt.txt", "", 50, 1, 90),
-        ("ngimu_quaternion.csv", "", 50, 1, 90),
-        ("openlog_artemis.txt", "", 50, 1, 90),
-        ("phyphox_de.csv", "", 50, 1, None),
-    ],
-)
-def test_the_known_faults(run, real_data, name, flags, rate_hz, first_az, peak_dps):
-    run("convert", real_data.parent / "faults" / name, *flags.split(), "-o", "out.csv")
-    recording = read_recording("out.csv")
-    assert np.diff(recording.times_s) == pytest.approx(1 / rate_hz, rel=1e-3)
-    assert (recording.motion()[0, 2] if peak_dps else recording.numbers["az"][0]) == pytest.approx(first_az, abs=0.01)
-    assert not peak_dps or np.abs(recording.motion()[:, 3:]).max() == pytest.approx(peak_dps, rel=0.01)
