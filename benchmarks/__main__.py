@@ -26,6 +26,7 @@ from benchmarks import (
     soak,
     speed,
     studio,
+    together,
 )
 from benchmarks.common import ROOT
 from kinekit.errors import KinekitError
@@ -57,6 +58,7 @@ SECTIONS = {
     "signs": signals.signs,
     "uwave": signals.uwave,
     "activities": signals.activities,
+    "together": together.on_pico,
     "latency": latency.pico,
     "counting": rules.counting,
     "coach-real": coach.real,

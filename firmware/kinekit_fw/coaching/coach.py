@@ -56,17 +56,18 @@ class Coach(Stage):
         follower = self.follower
         self._matched_frames = min(self._matched_frames + 1, _SETTLING_FRAMES) if follower.is_matched else 0
         if follower.is_cycle_over:
-            self._tell_cycle()
+            self._link.send_numbers(protocol.CONFIDENCE, self._first_label + follower.label, follower.confidence())
         if follower.is_matched:
             self._send_state()
         if self._matched_frames == _SETTLING_FRAMES and not self._quiet_samples:
             self._correct()
         self._time_point = follower.time_point
+        if follower.is_cycle_over:  # last, so that the host hears of a cycle before any command that comes of it
+            self._notify_cycle()
 
-    def _tell_cycle(self) -> None:
+    def _notify_cycle(self) -> None:
         follower = self.follower
         start = max(self._index - follower.period_frames() * self._rate_hz // protocol.FRAME_HZ, 0)
-        self._link.send_numbers(protocol.CONFIDENCE, self._first_label + follower.label, follower.confidence())
         self._events.notify(CYCLE, self._first_label + follower.label, start, self._index, follower.confidence())
 
     def _correct(self) -> None:
