@@ -9,7 +9,7 @@ from kinekit_fw.motion.fixed import atan2, root
 
 _WHOLE = const(16_000)
 _LARGEST = const(16_000 << 16)
-_VECTORS = array("i", [0] * 6)
+_VECTORS = array("i", (0, 0, 0, 0, 0, 0))
 
 
 @micropython.viper

@@ -1,6 +1,6 @@
-"""Compiles the firmware's viper kernels for Arm boards, to code of a third of the size and of the time.
+"""Compiles viper functions to ARMv6-M, which a Pico and a Pico 2 both run. docs/thumb.md says what it guarantees.
 
-mpy-cross keeps two locals in registers, and has neither immediate operands nor branches on flags. This has, and lets
-one kernel call another directly. It emits ARMv6-M, which a Pico and a Pico 2 both run. A kernel that needs more of
-Python than indexing and calling an object is left to mpy-cross.
+For any processor:  `scope`, `lowering` and `builder` make instructions (`ir`), which `flow` and `reuse` improve.
+For Thumb:          `selection`, `allocation`, `emission` and `assembler` make machine code of them.
+For MicroPython:    `runtime` and `kernel` join that to the interpreter, and `module` puts it in an .mpy file.
 """

@@ -1,16 +1,20 @@
 """A kernel's whole machine code: the way in from Python, the kernel, and a copy of all that it calls and reads."""
 
+import functools
+
 from kinekit.toolchain.thumb import runtime
-from kinekit.toolchain.thumb.assembler import LR, SP, Assembler
-from kinekit.toolchain.thumb.emission import emit_kernel
-from kinekit.toolchain.thumb.lowering import Scope, UnsupportedError, lower
-from kinekit.toolchain.thumb.tree import Call, walk
+from kinekit.toolchain.thumb.allocation import allocate
+from kinekit.toolchain.thumb.assembler import LR, PC, Assembler
+from kinekit.toolchain.thumb.emission import LARGEST_ARGUMENT_COUNT, LARGEST_FRAME_WORDS, Frame, emit_kernel
+from kinekit.toolchain.thumb.ir import CALLS, Body, Instruction
+from kinekit.toolchain.thumb.lowering import lower
+from kinekit.toolchain.thumb.scope import INTEGERS, Scope, Signature, UnsupportedError
+from kinekit.toolchain.thumb.selection import select
 
 # Words into MicroPython's function object, and into its module.
 _MODULE, _CONSTANTS = 1, 3
 _FARTHEST_WORD = 31  # that a load reaches
-_ARGUMENTS, _CALLERS_R8, _OFFSET = 4, 5, 6  # registers
-_SAVED = 0b111 << 4
+_ARGUMENTS, _CALLERS_R8, _PADDING = 4, 5, 3  # registers; with the third, the stack stays aligned to 8 bytes
 
 
 def opening(table_number: int) -> bytes:
@@ -27,74 +31,82 @@ def opening(table_number: int) -> bytes:
 
 
 def machine_code(name: str, scope: Scope) -> bytes:
+    """Raises UnsupportedError if the kernel, or one that it calls, has to stay viper."""
+    bodies: dict[str, Body] = {}
+    called = [name]
+    for label in called:  # which grows
+        if not runtime.is_routine(label):
+            bodies[label] = _checked_body(label, name, scope)
+            called += [each for each in _labels(bodies[label], *CALLS) if each not in called]
+
     code = Assembler()
-    labels = _emit_entry(code, name, scope)
-    for label in labels:  # which grows
-        if runtime.is_routine(label):
-            runtime.emit_routine(code, label)
-        elif label in scope.tables:
-            _emit_table(code, label, scope.tables[label])
-        else:
-            emit_kernel(code, label, body := lower(label, scope))
-            called = (node.label for statement, _ in body for node in walk(statement) if isinstance(node, Call))
-            labels += [each for each in dict.fromkeys(called) if each not in labels]
+    called += _emit_entry(code, name, scope.signature(name))
+    for label in dict.fromkeys(called):
+        emit_kernel(code, label, bodies[label]) if label in bodies else runtime.emit_routine(code, label)
+    contents = {**scope.tables, **scope.buffers}
+    named = _labels([each for body in bodies.values() for each in body], "address")
+    for label in sorted(named, key=lambda each: len(contents[each])):  # the nearest are the quickest to find
+        code.table(label, contents[label])
     return code.code()
 
 
-def _emit_entry(code: Assembler, name: str, scope: Scope) -> list[str]:
-    """It is given the table, the counts of positional and keyword arguments, and where they are. Returns the labels
+def _labels(body: Body, *operations: str) -> list[str]:
+    return list(dict.fromkeys(each.label for each in body if each.operation in operations))
+
+
+def _checked_body(name: str, outermost: str, scope: Scope) -> Body:
+    body, line = _optimised(tuple(lower(name, scope))), scope.kernels[name].lineno
+    if len(scope.signature(name).parameters) > LARGEST_ARGUMENT_COUNT or Frame(body).size_words > LARGEST_FRAME_WORDS:
+        raise UnsupportedError(name, line, "it has too many parameters or locals")
+    if name != outermost and any(label in scope.buffers for label in _labels(body, "address")):
+        raise UnsupportedError(name, line, "its buffer would be copied into the kernel that calls it")
+    return body
+
+
+@functools.lru_cache(maxsize=256)  # a kernel that others call is part of each of them
+def _optimised(body: tuple[Instruction, ...]) -> Body:
+    return allocate(select(list(body)))
+
+
+def _emit_entry(code: Assembler, name: str, signature: Signature) -> list[str]:
+    """It is given the table, the counts of positional and keyword arguments, and where they are. Returns the routines
     that it calls."""
-    kinds, result = scope.parameter_kinds(name), scope.result_kind(name)
-    if "bool" in kinds or result not in ("none", *runtime.BOX_KINDS):
-        raise UnsupportedError(f"the signature of {name}")
-    code.emit("push_lr", _SAVED)
-    code.emit("sub_sp", frame_words := len(kinds) + len(kinds) % 2)
+    count, routines = len(signature.parameters), []
+    code.push(_PADDING, _ARGUMENTS, _CALLERS_R8, LR)
     code.move(_ARGUMENTS, 3)
     code.move(_CALLERS_R8, runtime.TABLE)
     code.move(runtime.TABLE, 0)
+    _emit_count_check(code, count)
 
+    code.reserve(frame_words := count + count % 2)
+    for number, kind in enumerate(signature.parameters.values()):
+        code.load_next(0, _ARGUMENTS)
+        if kind != "object":
+            routines.append(runtime.UNBOX_INTEGER if kind in INTEGERS else runtime.UNBOX_POINTER)
+            code.call(routines[-1])
+        code.emit("str_sp", 0, number)
+    code.pop(*range(in_registers := min(frame_words, 4)))
+    code.call(name)
+    code.release(frame_words - in_registers)
+
+    if signature.result == "none":
+        runtime.load_entry(code, 0, runtime.NONE_ENTRY)
+    else:
+        routines.append(runtime.BOXES[signature.result])
+        code.call(routines[-1])
+    code.move(runtime.TABLE, _CALLERS_R8)
+    code.pop(_PADDING, _ARGUMENTS, _CALLERS_R8, PC)
+    return routines
+
+
+def _emit_count_check(code: Assembler, count: int) -> None:
+    """MicroPython is asked only when the count is wrong, to raise its own TypeError."""
+    code.add_constant(0, 1, -count)
+    code.emit("orr", 0, 2)
+    code.jump(is_right := code.new_label(), "eq")
     code.move(0, 1)
     code.move(1, 2)
-    code.constant(2, len(kinds) << 17 | len(kinds) << 1)  # the least and the most
-    code.call(runtime.CHECK_COUNT)
-    _emit_arguments(code, kinds)
-    code.call(name)
-
-    if result == "none":
-        code.move(0, runtime.TABLE)
-        code.emit("ldri", 0, 0, runtime.NONE_ENTRY)
-    else:
-        code.constant(1, runtime.BOX_KINDS[result])
-        code.call(runtime.BOX)
-    code.move(runtime.TABLE, _CALLERS_R8)
-    code.emit("add_sp", frame_words)
-    code.emit("pop_pc", _SAVED)
-    return [name, runtime.CHECK_COUNT, runtime.UNBOX, *[runtime.BOX] * (result != "none")]
-
-
-def _emit_arguments(code: Assembler, kinds: list[str]) -> None:
-    """From MicroPython's list of objects to the bottom of the frame."""
-    if len(kinds) > 2 and "object" not in kinds:  # a loop is shorter
-        code.constant(_OFFSET, 4 * len(kinds) - 4)
-        code.label(again := code.new_label())
-        code.emit("ldr", 0, _ARGUMENTS, _OFFSET)
-        code.call(runtime.UNBOX)
-        code.move(1, SP)
-        code.emit("str", 0, 1, _OFFSET)
-        code.emit("subi", _OFFSET, 4)
-        code.jump(again, "ge")
-        return
-    for number, kind in enumerate(kinds):
-        code.emit("ldri", 0, _ARGUMENTS, number)
-        if kind != "object":
-            code.call(runtime.UNBOX)
-        code.emit("str_sp", 0, number)
-
-
-def _emit_table(code: Assembler, label: str, content: bytes) -> None:
-    """Behind a routine that returns its address."""
-    code.align()
-    code.label(label)
-    code.emit("adr", 0, 0)
-    code.emit("bx", LR)
-    code.data(content)
+    code.constant(2, count << 17 | count << 1)  # the least and the most
+    runtime.load_entry(code, 3, runtime.CHECK_COUNT_ENTRY)
+    code.emit("blx", 3)
+    code.label(is_right)

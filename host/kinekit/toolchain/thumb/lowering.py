@@ -1,300 +1,159 @@
-"""From a viper function to statements on words. Its meaning stays viper's, to the bit."""
+"""From a viper function's statements to instructions. Their meaning stays that of mpy-cross's code, or they are
+refused."""
 
 import ast
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from kinekit.toolchain.thumb import runtime
-from kinekit.toolchain.thumb.arithmetic import operation, split, word
-from kinekit.toolchain.thumb.tree import (
-    Argument,
-    Assignment,
-    Body,
-    Branch,
-    Call,
-    Choice,
-    Comparison,
-    Junction,
-    Label,
-    Load,
-    Return,
-    Statement,
-    Store,
-    Test,
-    Value,
-    has_call,
-    negated,
-    walk,
-)
+from kinekit.toolchain.thumb.expressions import NUMBERS, Expressions, Value, literal
+from kinekit.toolchain.thumb.flow import live_after
+from kinekit.toolchain.thumb.ir import Body
+from kinekit.toolchain.thumb.scope import CASTS, WIDTHS_BYTES, Scope, name_of
 
-_WIDTHS_BYTES = {"ptr8": 1, "ptr16": 2, "ptr32": 4}
-_CASTS = ("int", "uint", *_WIDTHS_BYTES)
-_SIGNS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.FloorDiv: "//", ast.Mod: "%", ast.LShift: "<<"}
-_SIGNS |= {ast.RShift: ">>", ast.BitAnd: "&", ast.BitOr: "|", ast.BitXor: "^"}
-_CONDITIONS = {ast.Eq: "eq", ast.NotEq: "ne", ast.Lt: "lt", ast.LtE: "le", ast.Gt: "gt", ast.GtE: "ge"}
-_UNSIGNED = {"lt": "cc", "le": "ls", "gt": "hi", "ge": "cs"}
-_TURNS = 4  # of a loop, as a guess
-
-
-class UnsupportedError(Exception):
-    """The kernel is left to mpy-cross."""
-
-
-@dataclass(frozen=True)
-class Scope:
-    """What a kernel can name, besides its locals."""
-
-    kernels: Mapping[str, ast.FunctionDef]
-    tables: Mapping[str, bytes]
-
-    def parameter_kinds(self, name: str) -> list[str]:
-        """An object that only ever serves as a pointer is taken as one, so that kernels pass it on for nothing."""
-        kernel = self.kernels[name]
-        kinds = {each.arg: _kind(each.annotation) for each in kernel.args.args}
-        pointers: list[ast.expr] = []
-        for node in ast.walk(kernel):
-            if isinstance(node, ast.Call) and (callee := _name(node.func)) in _WIDTHS_BYTES:
-                pointers += node.args
-            elif isinstance(node, ast.Call) and callee in self.kernels and callee != name:
-                pairs = zip(node.args, self.parameter_kinds(callee), strict=True)
-                pointers += [argument for argument, kind in pairs if kind.startswith("ptr")]
-        others = {node.id for node in ast.walk(kernel) if isinstance(node, ast.Name) and node not in pointers}
-        buffers = set(map(_name, pointers)) - others
-        return ["ptr" if kind == "object" and local in buffers else kind for local, kind in kinds.items()]
-
-    def result_kind(self, name: str) -> str:
-        """A kernel that says `object` has no result."""
-        return _kind(self.kernels[name].returns).replace("object", "none")
+# Guesses at how often a block runs, for each time that the statement around it does.
+_LOOP_TURNS = 16
+_BRANCH_SHARE = 0.5
 
 
 def lower(name: str, scope: Scope) -> Body:
-    return _Lowering(name, scope).body
+    return _Lowering(name, scope).body()
 
 
-def _kind(annotation: ast.expr | None) -> str:
-    kind = _name(annotation) or "object"
-    if kind not in (*_CASTS, "bool", "object"):
-        raise UnsupportedError(kind)
-    return kind
-
-
-def _name(node: ast.expr | None) -> str:
-    return node.id if isinstance(node, ast.Name) else ""
-
-
-class _Lowering:
+class _Lowering(Expressions):
     def __init__(self, name: str, scope: Scope) -> None:
-        self.body: Body = []
-        self._name, self._scope, self._kernel = name, scope, scope.kernels[name]
-        self._weight = 1
-        self._count = 0
+        super().__init__(name, scope)
+        self._kernel, self._result = scope.kernels[name], scope.signature(name).result
         self._loops: list[tuple[str, str]] = []  # where `continue` and `break` go
-        names = [each.arg for each in self._kernel.args.args]
-        self._kinds = dict(zip(names, scope.parameter_kinds(name), strict=True))
-        for number, local in enumerate(names):
-            self._add(Assignment(local, Argument(number)))
-        self._block(self._kernel.body)
-        if not isinstance(self.body[-1][0] if self.body else None, Return):
-            self._add(Return(None if scope.result_kind(name) == "none" else 0))
 
-    def _add(self, statement: Statement) -> None:
-        self.body.append((statement, self._weight))
+    def body(self) -> Body:
+        self.code.add("parameters", results=tuple(self.kinds))
+        self._block([*self._kernel.body, ast.Return(None, lineno=self.line)])
+        parameters, *rest = body = self.code.body
+        # Where viper would read whatever a register or the stack last held, a local with no value yet is 0.
+        unassigned = sorted(live_after(body)[0].difference(parameters.results))
+        return [parameters, *(parameters.but("move", (local,), 0) for local in unassigned), *rest]
 
-    def _fresh(self) -> str:
-        self._count += 1
-        return f"{self._name}.{self._count}"
-
-    def _block(self, nodes: list[ast.stmt]) -> None:
+    def _block(self, nodes: list[ast.stmt], frequency: float = 1) -> None:
+        self.code.frequency *= frequency
         for node in nodes:
+            self.line = node.lineno
             self._statement(node)
+        self.code.frequency /= frequency
 
     def _statement(self, node: ast.stmt) -> None:
+        code = self.code
         match node:
             case ast.Pass() | ast.Expr(ast.Constant()):
                 pass
-            case ast.Expr(ast.Call() as call) if isinstance(value := self._value(call)[0], Call):
-                self._add(value)
+            case ast.Expr(expression):
+                self.value(expression)
+            case ast.Assign([ast.Tuple(targets)], ast.Tuple(sources)) if len(targets) == len(sources):
+                self._assign_each(targets, [self._held(source) for source in sources])
             case ast.Assign([target], source):
-                self._assign(target, *self._value(source))
-            case ast.AugAssign(target, sign, source) if not has_call(self._value(target)[0]):
-                self._assign(target, *self._value(ast.BinOp(target, sign, source)))
-            case ast.If(test, [ast.Break() | ast.Continue() as leap], []):
-                self._add(Branch(self._loops[-1][isinstance(leap, ast.Break)], self._test(test)))
+                self._assign(target, self.typed(source, *CASTS, "bool", "object"))
+            case ast.Assign(targets, source):
+                self._assign_each(targets, [self._held(source)] * len(targets))
+            case ast.AugAssign(ast.Name() as target, sign, source):
+                self._assign(target, self.value(ast.BinOp(target, sign, source)))
+            case ast.AugAssign(ast.Subscript(base, index) as target, sign, source):
+                pointer = self._writable(base)
+                width_bytes, place = WIDTHS_BYTES[pointer.kind], self.element(pointer, index)
+                old = Value(code.compute(f"load{width_bytes}", *place), "int")
+                code.add(f"store{width_bytes}", *place, self.operate(old, ast.BinOp(target, sign, source)).operand)
             case ast.If(test, body, otherwise):
                 self._if(test, body, otherwise)
+            case ast.While(ast.Constant(True), body, []):
+                with self._loop(is_tested_first=False) as (top, _):
+                    self._loops[-1] = top, self._loops[-1][1]
+                    self._block(body)
+                    code.add("jump", label=top)
             case ast.While(test, body, []):
-                self._loop(body, None if isinstance(test, ast.Constant) and test.value else self._test(test))
-            case ast.For(ast.Name(local), ast.Call(ast.Name("range"), limits, []), body, []):
-                self._for(local, [self._word(limit) for limit in limits], body)
-            case ast.Break() | ast.Continue():
-                self._add(Branch(self._loops[-1][isinstance(node, ast.Break)]))
-            case ast.Return(None | ast.Constant(None)) if self._scope.result_kind(self._name) == "none":
-                self._add(Return(None))
-            case ast.Return(ast.expr() as result) if self._scope.result_kind(self._name) != "none":
-                self._add(Return(self._word(result)))
+                with self._loop(is_tested_first=True) as (top, check):
+                    self._loop_body(body)
+                    code.add("label", label=check)
+                    self.line = node.lineno
+                    self.branch(test, top, True)
+            case ast.For(ast.Name() as target, ast.Call(ast.Name("range"), limits, []), body, []) if (
+                0 < len(limits) < 4
+            ):
+                self._for(target, limits, body)
+            case ast.Break() | ast.Continue() if self._loops:
+                code.add("jump", label=self._loops[-1][isinstance(node, ast.Break)])
+            case ast.Return(None | ast.Constant(None)):
+                code.add("return", *(() if self._result == "none" else (0,)))
+            case ast.Return(ast.expr() as result) if self._result != "none":
+                code.add("return", self.typed(result, self._result).operand)
             case _:
-                raise UnsupportedError(ast.unparse(node))
+                self.refuse(node)
 
-    def _assign(self, target: ast.expr, value: Value, kind: str) -> None:
-        if isinstance(target, ast.Name) and kind != "none":
-            if (self._kinds.setdefault(target.id, kind) == "object") != (kind == "object"):
-                raise UnsupportedError(target.id)
-            self._add(Assignment(target.id, value))
-        elif isinstance(place := self._value(target)[0], Load) and kind not in ("none", "object"):
-            self._add(Store(place, value))
+    def _held(self, source: ast.expr) -> Value:
+        value = self.typed(source, *CASTS, "bool", "object")
+        return Value(self.code.copy(value.operand), value.kind)
+
+    def _assign_each(self, targets: list[ast.expr], values: list[Value]) -> None:
+        for target, value in zip(targets, values, strict=True):
+            self._assign(target, Value(self.code.copy(value.operand), value.kind))
+
+    def _assign(self, target: ast.expr, value: Value) -> None:
+        if local := name_of(target):
+            if self.kinds.setdefault(local, value.kind) != value.kind:
+                self.refuse(f"`{local}` is {self.kinds[local]}, and is given {value.kind}")
+            self.code.assign(local, value.operand)
+            if value.kind == "object":  # a pointer into its buffer would not keep it alive
+                self.code.add("keep", local, label=local)
+        elif isinstance(target, ast.Subscript) and value.kind in NUMBERS:
+            pointer = self._writable(target.value)
+            self.code.add(f"store{WIDTHS_BYTES[pointer.kind]}", *self.element(pointer, target.slice), value.operand)
         else:
-            raise UnsupportedError(ast.unparse(target))
+            self.refuse(f"`{ast.unparse(target)}` cannot be given {value.kind}")
+
+    def _writable(self, node: ast.expr) -> Value:
+        pointer = self.typed(node, *WIDTHS_BYTES)
+        if pointer.operand in self.code.table_pointers:
+            self.refuse("it writes to a table, of which each kernel has its own copy")
+        return pointer
 
     def _if(self, test: ast.expr, body: list[ast.stmt], otherwise: list[ast.stmt]) -> None:
-        skip, end = self._fresh(), self._fresh()
-        self._add(Branch(skip, negated(self._test(test))))
-        self._block(body)
-        if otherwise:
-            self._add(Branch(end))
-        self._add(Label(skip))
-        self._block(otherwise)
-        self._add(Label(end))
+        skip, end = self.code.new_name(), self.code.new_name()
+        self.branch(test, skip, False)
+        self._block(body, _BRANCH_SHARE)
+        self.code.add("jump", label=end)
+        self.code.add("label", label=skip)
+        self._block(otherwise, _BRANCH_SHARE)
+        self.code.add("label", label=end)
 
-    def _for(self, local: str, limits: list[Value], body: list[ast.stmt]) -> None:
-        first, end, step = [0, *limits, 1] if len(limits) == 1 else [*limits, 1][:3]
-        if not isinstance(step, int):
-            raise UnsupportedError("a step that varies")
-        self._kinds.setdefault(local, "int")
-        if not isinstance(end, int):
-            self._add(Assignment(kept := self._fresh(), end))
-            end = kept
-        counter = local if self._only_counts(local) else self._fresh()
-        self._add(Assignment(counter, first))
-        runs_once = isinstance(first, int) and isinstance(end, int) and (end - first) * step > 0
-        before = [Assignment(local, counter)] * (counter != local)
-        after = [Assignment(counter, operation("+", counter, step))]
-        self._loop(body, Comparison("lt" if step > 0 else "gt", counter, end), runs_once, before, after)
+    def _for(self, target: ast.Name, limits: list[ast.expr], body: list[ast.stmt]) -> None:
+        """A hidden counter runs the loop, so the body may assign to the variable, and it keeps its last value."""
+        code, counter = self.code, self.code.new_name()
+        if not (step := literal(limits[2]) if len(limits) == 3 else 1) or abs(step) >= 1 << 30:
+            self.refuse("the step of a range must be a small constant other than 0")
+        end = code.copy(self.typed(limits[len(limits) > 1], "int").operand)  # MicroPython evaluates the end first
+        first = self.typed(limits[0], "int").operand if len(limits) > 1 else 0
+        code.assign(counter, first)
+        turns = len(range(first, end, step)) if isinstance(first, int) and isinstance(end, int) else 0
+        with self._loop(is_tested_first=not turns, turns=min(turns or _LOOP_TURNS // 2, _LOOP_TURNS)) as (top, check):
+            self._assign(target, Value(counter, "int"))
+            self._loop_body(body)
+            code.assign(counter, code.operate("+", counter, step))
+            code.add("label", label=check)
+            code.branch("lt" if step > 0 else "gt", counter, end, top)
 
-    def _only_counts(self, local: str) -> bool:
-        """Nothing assigns to it but loops, and nothing reads it after one."""
-        nodes = list(ast.walk(self._kernel))
-        loops = [node for node in nodes if isinstance(node, ast.For) and _name(node.target) == local]
-        inside = {node for loop in loops for statement in loop.body for node in ast.walk(statement)}
-        mentions = [node for node in nodes if isinstance(node, ast.Name) and node.id == local]
-        return all(isinstance(node.ctx, ast.Load) == (node in inside) for node in mentions)
-
-    def _loop(
-        self,
-        body: list[ast.stmt],
-        test: Test | None,
-        runs_once: bool = False,
-        before: list[Assignment] | None = None,
-        after: list[Assignment] | None = None,
-    ) -> None:
-        """Its test is at the bottom, so a turn takes one branch."""
-        top, onward, check, end = (self._fresh() for _ in range(4))
-        if test and not runs_once:
-            self._add(Branch(check))
-        self._weight *= _TURNS
+    @contextmanager
+    def _loop(self, is_tested_first: bool, turns: int = _LOOP_TURNS) -> Iterator[tuple[str, str]]:
+        """Gives the labels of its top and of its test. The test is at the bottom, so a turn takes one branch."""
+        code = self.code
+        top, onward, check, end = (code.new_name() for _ in range(4))
+        code.add("loop", label=end)
+        if is_tested_first:
+            code.add("jump", label=check)
+        code.frequency *= turns
+        code.add("label", label=top)
         self._loops.append((onward, end))
-        for opening in (Label(top), *(before or ())):
-            self._add(opening)
-        self._block(body)
-        for closing in (Label(onward), *(after or ()), Label(check), Branch(top, test), Label(end)):
-            self._add(closing)
+        yield top, check
         self._loops.pop()
-        self._weight //= _TURNS
+        code.frequency /= turns
+        code.add("label", label=end)
 
-    def _test(self, node: ast.expr) -> Test:
-        match node:
-            case ast.UnaryOp(ast.Not(), operand):
-                return negated(self._test(operand))
-            case ast.BoolOp(junction, operands):
-                return Junction(isinstance(junction, ast.Or), tuple(map(self._test, operands)))
-            case ast.Compare(left, signs, rights) if all(type(sign) in _CONDITIONS for sign in signs):
-                values = [self._word(each) for each in (left, *rights)]
-                if any(map(has_call, values[1:-1])):
-                    raise UnsupportedError(ast.unparse(node))
-                conditions = [_CONDITIONS[type(sign)] for sign in signs]
-                if self._value(left)[1] == "uint":
-                    conditions = [_UNSIGNED.get(condition, condition) for condition in conditions]
-                return Junction(False, tuple(map(Comparison, conditions, values, values[1:])))
-        return Comparison("ne", self._word(node), 0)
-
-    def _word(self, node: ast.expr) -> Value:
-        value, kind = self._value(node)
-        if kind in ("object", "none"):
-            raise UnsupportedError(ast.unparse(node))
-        return value
-
-    def _unboxed(self, node: ast.expr) -> Value:
-        if _name(node) in self._scope.tables and _name(node) not in self._kinds:
-            return Call(_name(node))
-        value, kind = self._value(node)
-        return Call(runtime.UNBOX, (value,)) if kind == "object" else self._word(node)
-
-    def _boxed(self, node: ast.expr) -> Value:
-        value, kind = self._value(node)
-        if kind == "int" and isinstance(value, int) and abs(value) < 1 << 30:
-            return 2 * value + 1
-        if kind in runtime.BOX_KINDS:
-            return Call(runtime.BOX, (value, runtime.BOX_KINDS[kind]))
-        if kind != "object":
-            raise UnsupportedError(ast.unparse(node))
-        return value
-
-    def _value(self, node: ast.expr) -> tuple[Value, str]:
-        """And its kind: one of viper's types, or "none"."""
-        match node:
-            case ast.Constant(int() as number):
-                return word(number), "bool" if isinstance(number, bool) else "int"
-            case ast.Name(local) if local in self._kinds:
-                return local, self._kinds[local]
-            case ast.UnaryOp(ast.USub(), operand):
-                return operation("-", 0, self._word(operand)), "int"
-            case ast.UnaryOp(ast.Invert(), operand):
-                return operation("^", self._word(operand), -1), "int"
-            case ast.BinOp(left, sign, right) if type(sign) in _SIGNS:
-                value, kind = self._value(left)
-                if kind in ("int", "uint"):
-                    is_unsigned_shift = kind == "uint" and isinstance(sign, ast.RShift)
-                    return operation(">>>" if is_unsigned_shift else _SIGNS[type(sign)], value, self._word(right)), kind
-            case ast.BoolOp(_, operands) if all(self._value(each)[1] == "bool" for each in operands):
-                return Choice(self._test(node), 1, 0), "bool"
-            case ast.Compare() | ast.UnaryOp(ast.Not()):
-                return Choice(self._test(node), 1, 0), "bool"
-            case ast.IfExp(test, if_true, if_false):
-                (first, kind), (second, other) = self._value(if_true), self._value(if_false)
-                if kind == other:
-                    return Choice(self._test(test), first, second), kind
-            case ast.Subscript(base, index):
-                return self._subscript(base, index)
-            case ast.Call(function, arguments, []):
-                return self._call(function, arguments)
-        raise UnsupportedError(ast.unparse(node))
-
-    def _subscript(self, base: ast.expr, index: ast.expr) -> tuple[Value, str]:
-        value, kind = self._value(base)
-        if kind == "object":
-            return Call(runtime.SUBSCRIPT, (value, self._boxed(index), runtime.LOAD_SUBSCRIPT)), "object"
-        if kind not in _WIDTHS_BYTES:
-            raise UnsupportedError(ast.unparse(base))
-        width_bytes = _WIDTHS_BYTES[kind]
-        varying, constant = split(self._word(index))
-        address, offset = split(operation("+", value, operation("*", varying, width_bytes)))
-        place = Load(width_bytes, address, offset + constant * width_bytes)
-        if place.offset not in range(0, 32 * width_bytes, width_bytes):
-            place = replace(place, address=operation("+", address, place.offset), offset=0)
-        return place, "int"
-
-    def _call(self, function: ast.expr, arguments: list[ast.expr]) -> tuple[Value, str]:
-        name = _name(function)
-        if name in _CASTS:
-            return self._unboxed(arguments[0]), name
-        if name in self._scope.kernels and name not in self._kinds:
-            pairs = zip(arguments, self._scope.parameter_kinds(name), strict=True)
-            values = tuple(self._boxed(each) if kind == "object" else self._unboxed(each) for each, kind in pairs)
-            call, kind = Call(name, (), values), self._scope.result_kind(name)
-        else:
-            values = tuple(map(self._boxed, arguments))
-            call, kind = Call(runtime.CALL, (self._boxed(function), len(values)), values), "object"
-        # There is one place on the stack for arguments.
-        later = [each for value in (*values[1:], *call.in_registers) for each in walk(value)]
-        if any(isinstance(each, Call) and each.on_stack for each in later):
-            raise UnsupportedError(f"a call among the arguments of {ast.unparse(function)}")
-        return call, kind
+    def _loop_body(self, body: list[ast.stmt]) -> None:
+        self._block(body)
+        self.code.add("label", label=self._loops[-1][0])
