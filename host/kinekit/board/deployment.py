@@ -13,8 +13,10 @@ from kinekit.board.repl import Repl, interrupted
 from kinekit.board.runtime import read_runtime
 from kinekit.errors import BoardError, DisconnectedError
 from kinekit.toolchain.bundle import FOLDER, STATE_FILE, Bundle, launch_state
+from kinekit.toolchain.tracebacks import TAIL_BYTES, keep_maps, map_bytes, with_own_names
 
 _START_S = 25  # three hung starts, and then the old version's
+_SILENT = "it does not answer"
 _HELPERS = """\
 import os
 def exists(path):
@@ -35,6 +37,16 @@ def read(path, length=-1):
     with open(path, 'rb') as file:
         return file.read(length)
 """
+_MAP_HELPERS = """\
+def compiled(path):
+    if os.stat(path)[0] & 0x4000:
+        return [each for name in os.listdir(path) for each in compiled(path + '/' + name)]
+    return [path] if path.endswith('.mpy') else []
+def tail(path, length):
+    with open(path, 'rb') as file:
+        file.seek(max(os.stat(path)[6] - length, 0))
+        return file.read()
+"""
 
 _log = logging.getLogger(__name__)
 
@@ -50,7 +62,12 @@ def install_and_start(
         if state.get("current") == state.get("good") == bundle.version:
             return  # it did start, and only its word of that was lost
         outcome = "The last good version is running again." if state.get("good") else "Correct that, and deploy again."
-        raise BoardError(f"The new version did not start: {state.get('failure') or problem}. {outcome}")
+        # The launcher has noted `repr(error)`. The traceback of that error, if it was heard, also has the place.
+        failure = state.get("failure") or problem
+        cause = (
+            problem if problem.startswith(failure.partition("(")[0]) else with_own_names(failure, bundle.files.values())
+        )
+        raise BoardError(f"The new version did not start: {cause}. {outcome}")
 
 
 def install(
@@ -84,6 +101,14 @@ def install(
 
 def current_version(repl: Repl) -> str | None:
     return _read_state(repl).get("current")
+
+
+def fetch_maps(repl: Repl) -> None:
+    """Keep the source maps of the versions on the board, which another computer may have built."""
+    repl.run(_HELPERS + _MAP_HELPERS)
+    for path in repl.evaluate(f"compiled({FOLDER!r}) if exists({FOLDER!r}) else []"):
+        if length := map_bytes(repl.evaluate(f"tail({path!r}, {TAIL_BYTES})")):
+            keep_maps([repl.evaluate(f"tail({path!r}, {length})")])
 
 
 def remove_folder(repl: Repl, path: str) -> None:
@@ -126,14 +151,14 @@ def _keep_foreign_main(repl: Repl, bundle: Bundle) -> None:
 def _watch_start(bundle: Bundle, port: Port) -> str | None:
     """What went wrong, if the new version does not get through its trial."""
     until_s = port.now_s() + _START_S
-    problem = "it does not answer"
+    error = ""
     while port.now_s() < until_s:
         try:
             with Link(port) as link:
                 if link.settings["version"] != bundle.version:
-                    return problem
+                    return error or link.first_error or _SILENT
                 if any(link.health.has_started for _ in link.frames(_START_S, log_troubles=False)):
                     return None
         except (NoFirmwareError, DisconnectedError):
-            problem = port.last_error or problem
-    return problem
+            error = error or port.last_error
+    return error or _SILENT

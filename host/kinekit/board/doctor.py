@@ -1,8 +1,11 @@
 """Walks from the cable to the sensor, and explains the first thing that is wrong."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
+from kinekit.board.deployment import fetch_maps
+from kinekit.board.link import Link
 from kinekit.board.port import Port
 from kinekit.board.repl import Repl, interrupted
 from kinekit.board.runtime import read_runtime
@@ -14,6 +17,7 @@ from kinekit.project.wiring import Place, SensorPlace
 from kinekit.toolchain.bundle import FOLDER
 
 _DRV2605 = 0x5A
+_LISTEN_S = 3
 _PROBE = """\
 import os, time
 from machine import I2C, Pin
@@ -53,12 +57,23 @@ def examine(project: Project, port: Port) -> Iterator[Finding]:
                 repl.run(f"Pin({project.settings.glove.mux_reset_pin}, Pin.OUT, value=1)")
             for number in range(project.settings.bus_count):
                 yield from _examine_bus(project, repl, number)
-            if repl.evaluate(f"{FOLDER!r} in os.listdir()"):
+            if is_installed := repl.evaluate(f"{FOLDER!r} in os.listdir()"):
+                fetch_maps(repl)
                 yield Finding("ok", "kinekit's firmware is installed.")
             else:
                 yield Finding("warning", "kinekit's firmware is not installed yet. Run `kinekit deploy`.")
+        if is_installed and (crash := _crash(port)):
+            yield Finding("problem", f"The app stopped with {crash}. Correct that, and run `kinekit deploy`.")
     except BoardError as error:
         yield Finding("problem", str(error))
+
+
+def _crash(port: Port) -> str:
+    """The error with which the app stops, if it does so as it starts."""
+    with suppress(BoardError), Link(port) as link:
+        any(link.health.has_started for _ in link.frames(_LISTEN_S, log_troubles=False))
+        return link.first_error
+    return port.last_error
 
 
 def _examine_bus(project: Project, repl: Repl, number: int) -> Iterator[Finding]:

@@ -15,6 +15,7 @@ from kinekit.board.frames import Frame
 from kinekit.board.health import Health
 from kinekit.board.port import Port
 from kinekit.errors import BoardError, DataError, DisconnectedError, suggestion
+from kinekit.toolchain.tracebacks import summary
 from kinekit_fw import protocol
 from kinekit_fw.drivers.identities import SENSOR_NAMES
 
@@ -25,6 +26,7 @@ _LONGEST_JOIN_S = 20
 _POWER_S = 60
 _STARTING_S = 0.5  # sensors are brought up one at a time
 _STORE_BYTES, _STORE_TRIES = 30, 4
+_TRACEBACK_LINES = 50
 _SAFE_MODE_LINE = "kinekit: safe mode"
 
 _log = logging.getLogger(__name__)
@@ -44,6 +46,8 @@ class Link:
         self._decoder = frames.Decoder()
         self._backlog: deque[Frame] = deque()
         self._is_safe_mode = False
+        self._traceback: deque[str] = deque(maxlen=_TRACEBACK_LINES)
+        self.first_error = ""  # in one line. It stays, even if the board then starts another version
         port.last_error = ""
         self._renewed_s = -_RENEW_S
         self._told_power_s = -math.inf
@@ -207,9 +211,17 @@ class Link:
             elif item.isprintable():
                 _log.debug("board: %s", item)
                 self._is_safe_mode = self._is_safe_mode or item == _SAFE_MODE_LINE
-                if item.partition(":")[0].endswith("Error"):
-                    self.port.last_error = item
+                self._follow_traceback(item)
         return arrived
+
+    def _follow_traceback(self, line: str) -> None:
+        if line.startswith('  File "'):
+            self._traceback.append(line)
+            return
+        if line.partition(":")[0].endswith("Error"):
+            self.port.last_error = summary("\n".join([*self._traceback, line]))
+            self.first_error = self.first_error or self.port.last_error
+        self._traceback.clear()
 
     def _in_full_units(self, frame: Frame) -> Frame:
         if not self._topics & protocol.COARSE:  # it was meant for the host before

@@ -13,10 +13,12 @@ from mpremote.transport_serial import SerialTransport
 
 from kinekit.board.port import Port
 from kinekit.errors import BoardError, DisconnectedError
+from kinekit.toolchain.tracebacks import summary
 
 # mpremote sends one Ctrl-C, which a board that is booting misses, and a hung one until its watchdog bites.
 _ATTEMPTS = 4
 _ENTRY_TIMEOUT_S = 3
+_BOOT_S = 0.5
 _REPLY_TIMEOUT_S = 20
 _CHUNK_BYTES = 1536
 _WOULD_LOSE_USB = """import sys as s
@@ -54,14 +56,19 @@ class Repl:
         self.enter()
 
     def _enter(self, soft_reset: bool) -> None:
+        booted_s = 0.0
         for _ in range(_ATTEMPTS):
-            self._stream.allow(_ENTRY_TIMEOUT_S)
             try:
+                while self.port.now_s() < booted_s:
+                    self.port.read(0.1)
+                self._stream.allow(_ENTRY_TIMEOUT_S)
                 with suppress(TransportError), redirect_stdout(io.StringIO()):
                     self._transport.enter_raw_repl(soft_reset, timeout_overall=None)
                     return
             except DisconnectedError:
                 self.port.reopen()
+                # An app that keeps crashing restarts sooner than an attempt ends, so each Ctrl-C would meet a boot.
+                booted_s = self.port.now_s() + _BOOT_S
         raise BoardError(
             f"MicroPython does not answer on {self.port.name}. Reset the board and try again. If it runs "
             "other firmware, run `kinekit flash`."
@@ -129,10 +136,9 @@ class Repl:
             with redirect_stdout(io.StringIO()):
                 yield
         except TransportExecError as error:
-            cause = error.error_output.strip().splitlines()[-1]
-            if cause.endswith(("ENOSPC", "OSError: 28")):
+            if error.error_output.strip().endswith(("ENOSPC", "OSError: 28")):
                 raise BoardError("The board's flash is full. Remove some files with `mpremote rm`.") from None
-            raise BoardError(f"The board raised {cause}") from error
+            raise BoardError(f"The board raised {summary(error.error_output)}") from error
         except TransportError:
             raise BoardError(f"{self.port.name} has stopped answering. Reset the board and try again.") from None
 

@@ -54,6 +54,7 @@ for command in (
     projects.build,
     boards.deploy,
     boards.pair,
+    boards.traceback,
     monitor.monitor,
     control.commands,
     control.bridge,

@@ -7,16 +7,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Exit, Option
+from typer import Argument, Exit, Option
 
 from kinekit.cli.options import Folder, PortName, Stock
 from kinekit.cli.prompter import prompter
 from kinekit.cli.terminal import progress, say
-from kinekit.errors import BoardError
+from kinekit.errors import BoardError, DataError
 from kinekit.words import split_list
 
 if TYPE_CHECKING:
     from kinekit.board.wifi_login import WifiLogin
+
+_LONGEST_TRACEBACK = 1_000_000
 
 
 def doctor(
@@ -137,6 +139,37 @@ def pair(
     with connect(port, nearest_project(folder)) as board, Link(board) as link:
         link.open_pairing(forget)
         print(f"{board.name}: choose {link.settings['bluetooth']['name']!r} in the Bluetooth settings, within a minute")
+
+
+def traceback(
+    file: Annotated[
+        Path | None, Argument(metavar="[FILE]", help="What the board printed. [default: standard input]")
+    ] = None,
+    port: Annotated[str | None, Option(help="The board, if another computer deployed it.")] = None,
+) -> None:
+    """Turn a board's traceback into the firmware's files, lines and names."""
+    from kinekit.board.deployment import fetch_maps
+    from kinekit.board.repl import interrupted
+    from kinekit.connection import connect
+    from kinekit.files import read_text
+    from kinekit.project import nearest_project
+    from kinekit.toolchain.tracebacks import lacks_a_map, restored
+
+    if not file and sys.stdin.isatty():
+        say("Paste the traceback, and end it with Ctrl-D (on Windows, Ctrl-Z and Enter).")
+    if file:
+        text = read_text(file, _LONGEST_TRACEBACK)
+    else:
+        text = sys.stdin.buffer.read(_LONGEST_TRACEBACK).decode(errors="replace")  # a link's frames may be among it
+    if 'File "' not in text:
+        raise DataError('That is no traceback. Copy all of it, with the lines that begin `File "`.')
+    if port and lacks_a_map(text):
+        with connect(port, nearest_project()) as board, interrupted(board) as repl:
+            fetch_maps(repl)
+    if lacks_a_map(text):
+        remedy = "The board no longer has it" if port else "Give --port, and it is read from the board"
+        raise DataError(f"This computer has no source map for the version that printed that. {remedy}.")
+    print(restored(text), end="")
 
 
 def flash(

@@ -11,9 +11,10 @@ from typing import Any
 
 from kinekit.files import shipped, write_atomically
 from kinekit.toolchain.compiler import compile_module
-from kinekit.toolchain.linking.linker import START, link_app, link_module
-from kinekit.toolchain.linking.modules import ROOT, file_name
-from kinekit.toolchain.linking.stripping import names_used
+from kinekit.toolchain.linking.linker import link_app, link_module
+from kinekit.toolchain.linking.modules import PACKAGE, START, file_name, nodes_that_run, read_source
+from kinekit.toolchain.linking.scripts import check_script, names_used
+from kinekit.toolchain.tracebacks import keep_maps, without_map
 
 FOLDER = "kinekit"  # on the board; main.py names it too
 STATE_FILE = f"{FOLDER}/state.json"
@@ -23,6 +24,7 @@ _PRIVATE_KEYS = (
     *("source", "stages", "controls", "outputs", "drivers", "chips", "i2c", "switches"),
     *("filter", "swing_rules", "models"),
 )
+_MODEL_PREFIX = "kinekit_model"  # of the sources that kinekit generates. Any other is the user's
 
 
 class Part(str):
@@ -84,17 +86,17 @@ def make_bundle(
     stock: bool = False,
 ) -> Bundle:
     """With the firmware that the settings name, and that it and `sources` import. A linked app can start only once."""
-    parts = tuple(dict.fromkeys(_parts_in(settings)))
-    imported = [module for source in sources.values() for module in _imports(source, even_late=True)]
-    modules = [START, *imported, *(name.rpartition(".")[0] for name in parts)]
+    modules = [START, *_imported_by(sources.values()), *(name.rpartition(".")[0] for name in _parts_in(settings))]
     files = dict(compile_module(*each, architecture) for each in sources.items())
     if stock:
         files |= stock_modules(architecture, *modules)
     elif is_linked and not architecture.startswith("sim-"):
-        files |= _linked_app(parts, imported, sources, architecture)
+        files |= _linked_app(settings, sources, architecture)
     else:
         files |= separate_modules(architecture, *modules)
-    version = hashlib.sha256(repr((sorted(files.items()), settings, stock)).encode()).hexdigest()[:12]
+    keep_maps(files.values())
+    code = sorted((name, without_map(content)) for name, content in files.items())  # zlib's output is not portable
+    version = hashlib.sha256(repr((code, settings, stock)).encode()).hexdigest()[:12]
     private = {key: settings[key] for key in _PRIVATE_KEYS if key in settings}
     ordered = {key: value for key, value in settings.items() if key not in private} | {"version": version} | private
     files["settings.json"] = json.dumps(ordered, separators=(",", ":"), ensure_ascii=False).encode()
@@ -117,14 +119,19 @@ def separate_modules(architecture: str, *modules: str) -> dict[str, bytes]:
     return dict(link_module(name, architecture, names) for name in sorted(names))
 
 
-def _linked_app(
-    parts: tuple[str, ...], imported: list[str], sources: Mapping[str, str], architecture: str
-) -> dict[str, bytes]:
-    """What a model or a script imports has to stay a module. All the rest becomes part of `start`."""
-    files = separate_modules(architecture, "kinekit_fw", *imported)
-    own = tuple(name for name in parts if file_name(name.rpartition(".")[0]))
-    used = frozenset().union(*map(names_used, [*sources.values(), *firmware_sources(*imported).values()]))
-    return files | dict([link_app(own, architecture, modules_in(files), used)])
+def _linked_app(settings: Mapping[str, Any], sources: Mapping[str, str], architecture: str) -> dict[str, bytes]:
+    """What a model imports stays a module, and what a script imports stays stock. The rest becomes part of `start`."""
+    scripts = [source for name, source in sources.items() if not name.startswith(_MODEL_PREFIX)]
+    files = stock_modules(architecture, *_imported_by(scripts))
+    for script in scripts:
+        check_script(script, modules_in(files))
+    apart = firmware_sources(PACKAGE, *_imported_by(sources.values()))
+    names = modules_in(apart)
+    files |= dict(link_module(name, architecture, names) for name in sorted(names - modules_in(files)))
+
+    parts = tuple(dict.fromkeys(name for name in _parts_in(settings) if file_name(name.rpartition(".")[0])))
+    used = frozenset[str]().union(*map(names_used, [*sources.values(), *apart.values()]))
+    return files | dict([link_app(parts, architecture, names, used)])
 
 
 def modules_in(files: Iterable[str]) -> frozenset[str]:
@@ -139,11 +146,15 @@ def _parts_in(value: Any) -> Iterator[str]:
             yield from _parts_in(each)
 
 
+def _imported_by(sources: Iterable[str]) -> list[str]:
+    return [module for source in sources for module in _imports(source, even_late=True)]
+
+
 @functools.lru_cache(maxsize=256)
 def _imports(source: str, even_late: bool = False) -> list[str]:
     """What may be modules among all that it imports when it is loaded, or `even_late`, within a function."""
     modules = []
-    for node in ast.walk(ast.parse(source)) if even_late else ast.parse(source).body:
+    for node in nodes_that_run(ast.parse(source)) if even_late else ast.parse(source).body:
         if isinstance(node, ast.ImportFrom) and node.module:
             modules += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
         elif isinstance(node, ast.Import):
@@ -158,6 +169,6 @@ def firmware_sources(*modules: str) -> dict[str, str]:
     while pending:
         if (name := file_name(module := pending.pop())) is None or name in sources:
             continue
-        sources[name] = (ROOT / name).read_text(encoding="utf-8")
+        sources[name] = read_source(name)
         pending += [module.rpartition(".")[0], *_imports(sources[name])]
     return dict(sorted(sources.items()))

@@ -16,17 +16,16 @@ _FOR_VIRTUAL_BOARD = {"sim-micropython": word32.for_micropython, "sim-cpython": 
 
 
 @functools.lru_cache(maxsize=1024)
-def compile_module(name: str, source: str, architecture: str, has_lines: bool = True) -> tuple[str, bytes]:
+def compile_module(name: str, source: str, architecture: str) -> tuple[str, bytes]:
     """The file's name and content on the board, for a module called `name`, such as "package/module.py"."""
     if architecture == "sim-micropython" and "viper" not in source:
-        return name, source.encode()  # as it is, so that a traceback has the right lines
+        return name, source.encode()
     if architecture in _FOR_VIRTUAL_BOARD:
         return name, _FOR_VIRTUAL_BOARD[architecture](source).encode()
     with tempfile.TemporaryDirectory() as folder:
         source_path, output_path = Path(folder, "in.py"), Path(folder, "out.mpy")
         source_path.write_text(source, encoding="utf-8")
         arguments = [f"-march={architecture}", "-X", "heapsize=64000000", "-s", name, "-o", output_path]
-        arguments += [] if has_lines else ["-O3"]
         process = mpy_cross.run(*arguments, source_path, stderr=subprocess.PIPE, text=True)
         problem = process.communicate()[1].strip()
         if process.returncode:

@@ -7,12 +7,14 @@ from pathlib import Path
 from kinekit.files import write_atomically
 from kinekit.toolchain.bundle import separate_modules, stock_modules
 from kinekit.toolchain.compiler import MPY_VERSION
+from kinekit.toolchain.tracebacks import keep_maps
 
 
 def write_library(folder: Path, architecture: str, stock: bool = False) -> Path:
     """Returns its package.json. mip cannot choose an architecture, so each has a folder, and the user names it."""
     folder /= "{}.{}-{}".format(*MPY_VERSION, architecture)
     files = (stock_modules if stock else separate_modules)(architecture, "kinekit_fw.imu")
+    keep_maps(files.values())
     for name, content in files.items():
         write_atomically(folder / name, content)
     package = {"version": version("kinekit"), "urls": [[name, name] for name in files], "deps": []}

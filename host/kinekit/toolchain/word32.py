@@ -8,6 +8,8 @@ That rests on one rule: arithmetic in a viper function is on machine words, neve
 import ast
 from collections.abc import Callable
 
+from kinekit.toolchain.unparsing import on_their_own_lines
+
 _POINTER_TYPES = ("ptr", "ptr8", "ptr16", "ptr32")
 _GROWING_OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.LShift)
 
@@ -18,13 +20,14 @@ def for_micropython(source: str) -> str:
     def cut(value: ast.expr) -> ast.expr:
         return ast.BinOp(ast.BinOp(value, ast.LShift(), ast.Constant(32)), ast.RShift(), ast.Constant(32))
 
-    return ast.unparse(_rewrite(source, cut)) + "\n"
+    return on_their_own_lines(_rewrite(source, cut))
 
 
 def for_cpython(source: str) -> str:
     """For CPython, where `guest.cpython` supplies `word32` and the rest of viper."""
     module = _rewrite(source, lambda value: ast.Call(ast.Name("word32"), [value], []))
-    return f"from __future__ import annotations\n{ast.unparse(module)}\n"
+    module.body[:0] = ast.parse("from __future__ import annotations").body
+    return on_their_own_lines(module)
 
 
 def _rewrite(source: str, cut: Callable[[ast.expr], ast.expr]) -> ast.Module:
@@ -69,7 +72,8 @@ class _Function(ast.NodeTransformer):
 
     def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST:
         current = ast.parse(ast.unparse(node.target), mode="eval").body
-        return self.visit_Assign(ast.Assign([node.target], ast.BinOp(current, node.op, node.value)))
+        assignment = ast.Assign([node.target], ast.BinOp(current, node.op, node.value))
+        return self.visit_Assign(ast.copy_location(assignment, node))
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
         grows = isinstance(node.op, _GROWING_OPERATORS) and not self._is_address(node)

@@ -1,103 +1,159 @@
 """From a module, and all that it reaches, to one .mpy file."""
 
 import ast
+import copy
 import functools
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
+from kinekit.errors import BoardError
 from kinekit.toolchain.compiler import compile_module
-from kinekit.toolchain.linking.definitions import definition, import_of, in_order, mark, reach, with_names
+from kinekit.toolchain.linking import naming
+from kinekit.toolchain.linking.definitions import import_of, in_order
 from kinekit.toolchain.linking.kernels import thumb_code
-from kinekit.toolchain.linking.modules import PACKAGE, Symbol, file_name, member, read_module
-from kinekit.toolchain.linking.naming import borrowed_names, distinct_names, spare_names
-from kinekit.toolchain.linking.start_up import SHED, shed_text
-from kinekit.toolchain.linking.stripping import stripped
+from kinekit.toolchain.linking.marks import mark, marked
+from kinekit.toolchain.linking.modules import START, LinkError, Symbol, file_name, read_module, source_digest
+from kinekit.toolchain.linking.reachability import PARTS, SHED, Piece, needed, pieces_of, spent
+from kinekit.toolchain.linking.rules import check_module
 from kinekit.toolchain.mpy import with_first_functions
 from kinekit.toolchain.thumb.kernel import opening
+from kinekit.toolchain.tracebacks import SourceMap, with_map
+from kinekit.toolchain.unparsing import numbered_lines
 from kinekit_codegen.thumb import ARCHITECTURES
 from kinekit_fw.parts import key_of
-
-START = f"{PACKAGE}.start"
-
-_PARTS = Symbol(f"{PACKAGE}.parts", "LINKED")
-# A built-in is found only after a search of all the globals, unless it is made one of them.
-_BUSY_BUILT_INS = ("abs", "bool", "len", "max", "min")
-_MOST_PARAMETERS = 8
-_UNPACKING = re.compile(r"^( *[^\s=]+(?:, [^\s=]+)+ = )(\(.*\))$", re.MULTILINE)
 
 
 @functools.lru_cache(maxsize=256)
 def link_module(root: str, architecture: str, apart: frozenset[str]) -> tuple[str, bytes]:
     """Its file's name and content. It keeps its public names, imports the modules `apart`, and absorbs any other."""
-    texts = _reached(public := _public(root), architecture, apart - {root})
-    return _compiled(root, with_names(_joined(texts), distinct_names(texts, public).__getitem__), texts, architecture)
+    unit = _Unit(root, architecture, apart - {root})
+    return unit.compiled(naming.global_names(unit.statements, unit.public, {}), {}, [])
 
 
 @functools.lru_cache(maxsize=256)
 def link_app(
-    parts: tuple[str, ...], architecture: str, apart: frozenset[str], used_outside: frozenset[str]
+    part_names: tuple[str, ...], architecture: str, apart: frozenset[str], used_outside: frozenset[str]
 ) -> tuple[str, bytes]:
-    """As `link_module` for START, with these parts in it too. It is stripped of all but the names `used_outside`."""
-    public, found = _public(START), {key_of(name): member(*name.rsplit(".", 1)) for name in parts}
-    assert len(found) == len(parts)
-    texts = _reached([*public, _PARTS, *found.values()], architecture, apart - {START})
-    texts[SHED] = shed_text(texts)
-    source = _joined(texts) + "".join(f"{mark(_PARTS)}[{key}] = {mark(symbol)}\n" for key, symbol in found.items())
+    """As `link_module` for START, with these parts in it too, and with nothing that it cannot reach.
 
-    names = distinct_names(texts, public)
-    spare = spare_names(texts, names)
-    hidden = [symbol for symbol, text in texts.items() if text and symbol not in public]
-    names |= borrowed_names(hidden, texts, spare[_MOST_PARAMETERS:])
-    source = stripped(with_names(source, names.__getitem__), used_outside, spare[:_MOST_PARAMETERS])
-    return _compiled(START, source, texts, architecture)
+    `used_outside` are the `names_used` by the app's other modules.
+    """
+    parts = {key_of(name): read_module(name.rpartition(".")[0]).symbols[name.rpartition(".")[2]] for name in part_names}
+    assert len(parts) == len(part_names)
+    unit = _Unit(START, architecture, apart - {START}, [PARTS, *parts.values()], used_outside)
+    # Where `find` is outside, there is no telling when it is called.
+    freed = spent(unit.pieces, {*used_outside, *[mark(PARTS)] * (PARTS.module in apart)}, parts.values())
 
+    statements = unit.definitions
+    mentioned = used_outside.union(*(piece.named for piece in unit.pieces))
+    short = naming.short_names(mentioned.union(*map(naming.identifiers, statements.values())))
+    naming.shorten_parameters(statements.values(), mentioned, short)
+    attributes = naming.shorten_attributes(statements, used_outside, short)
+    names = naming.global_names(unit.statements, unit.public, _spare_names(unit.pieces, freed, short))
 
-def _public(module: str) -> list[Symbol]:
-    return [Symbol(module, name) for name in read_module(module).statements if not name.startswith("_")]
-
-
-def _reached(roots: list[Symbol], architecture: str, apart: Collection[str]) -> dict[Symbol, str]:
-    """The text of each definition. What is imported has none, and a kernel that will be Thumb only keeps its place."""
-
-    def text_of(symbol: Symbol) -> str:
-        if not symbol.is_firmware or symbol.module in apart:
-            return ""
-        return _placeholder(symbol) if architecture in ARCHITECTURES and thumb_code(symbol) else definition(symbol).text
-
-    return {symbol: text_of(symbol) for symbol in reach(roots, text_of)}
+    lines = [f"{names[PARTS]}[{key}] = {names[symbol]}" for key, symbol in parts.items()]
+    return unit.compiled(names, attributes, lines + _shed(freed, names))
 
 
-def _placeholder(symbol: Symbol) -> str:
-    return f"@micropython.viper\ndef {mark(symbol)}(): pass"
+class _Unit:
+    """All that goes into one file. With `used_outside`, a class loses the members that nothing names."""
+
+    def __init__(
+        self,
+        root: str,
+        architecture: str,
+        apart: Collection[str],
+        extra: Collection[Symbol] = (),
+        used_outside: Collection[str] | None = None,
+    ) -> None:
+        self.root, self.architecture, self._apart = root, architecture, apart
+        modules = {root, *(symbol.module for symbol in extra)}
+        for module in sorted(modules.union(*(read_module(each).imported for each in modules))):
+            check_module(module)
+        self.public = [Symbol(root, name) for name in read_module(root).statements if not name.startswith("_")]
+        self._kernels: list[Symbol] = []
+        roots = [*map(mark, [*self.public, *extra]), *(used_outside or ())]
+        self.pieces = needed(roots, self._pieces, is_whole=used_outside is None)
+        self.statements = {each.symbol: _statement(each, self.pieces) for each in self.pieces if not each.members}
+        self.definitions = {symbol: node for symbol, node in self.statements.items() if node}
+
+    def _pieces(self, symbol: Symbol) -> list[Piece]:
+        if not symbol.is_firmware or symbol.module in self._apart or (symbol == SHED and self.root == START):
+            return [Piece(symbol)]
+        if self.architecture in ARCHITECTURES and thumb_code(symbol):
+            self._kernels.append(symbol)
+            return [Piece(symbol)]
+        return pieces_of(symbol)
+
+    def compiled(
+        self, names: Mapping[Symbol, str], attributes: Mapping[Symbol, dict[str, str]], ending: list[str]
+    ) -> tuple[str, bytes]:
+        # `with_first_functions` puts each Thumb kernel in the place of one of the functions that come first.
+        own = [line for each in self._kernels for line in ("@micropython.viper", f"def {names[each]}(): pass")]
+        defined = {*self._kernels, *self.definitions, *[SHED] * bool(ending)}
+        own += [import_of(symbol, names[symbol]) for symbol in self.statements if symbol not in defined]
+        lines = [(self.root, 0, line) for line in own]
+        for symbol in in_order(self.definitions):
+            statement = _with_names(self.definitions[symbol], names[symbol], names)
+            lines += [(symbol.module, *line) for line in numbered_lines(statement)]
+        lines += [(self.root, 0, line) for line in ending]
+
+        modules = list(dict.fromkeys(module for module, _, _ in lines))
+        called = (symbol for symbol, node in self.definitions.items() if not isinstance(node, ast.Assign))
+        source_map = SourceMap(
+            {(file := str(file_name(module))): source_digest(file) for module in modules},
+            [(modules.index(module), number) for module, number, _ in lines],
+            {names[symbol]: symbol.name for symbol in called if names[symbol] != symbol.name},
+            {names[symbol]: each for symbol, each in attributes.items() if each},
+        )
+        stem, source = str(file_name(self.root)).removesuffix(".py"), "".join(f"{text}\n" for _, _, text in lines)
+        try:
+            code = compile_module(f"{stem}@{source_map.id}", source, self.architecture)[1]
+        except BoardError as error:
+            if not (found := re.search(r"line (\d+).*\n(.*)$", str(error))):
+                raise
+            raise LinkError(*lines[int(found[1]) - 1][:2], found[2]) from None
+        if self._kernels:
+            code = with_first_functions(code, lambda table: [opening(table) + thumb_code(k) for k in self._kernels])
+        return f"{stem}.mpy", with_map(code, source_map)
 
 
-def _in_thumb(texts: Mapping[Symbol, str]) -> list[Symbol]:
-    return [symbol for symbol, text in texts.items() if text == _placeholder(symbol)]
+def _statement(piece: Piece, pieces: Iterable[Piece]) -> ast.stmt | None:
+    """A copy that the linker may change. A class has only the members among `pieces`."""
+    node = copy.copy(piece.node)
+    if isinstance(node, ast.ClassDef):
+        members = {each.node for each in pieces if each.symbol == piece.symbol}
+        node.body = [each for each in node.body if each in members] or [ast.copy_location(ast.Pass(), node)]
+    return copy.deepcopy(node)
 
 
-def _joined(texts: Mapping[Symbol, str]) -> str:
-    """The placeholders come first, where `with_first_functions` finds them."""
-    first = _in_thumb(texts)
-    rest = in_order(symbol for symbol, text in texts.items() if text and symbol not in first)
-    lines = [texts[symbol] for symbol in first] + [import_of(symbol) for symbol, text in texts.items() if not text]
-    used = {name for symbol in rest for name in definition(symbol).plain_names}
-    lines += [f"{name} = {name}" for name in _BUSY_BUILT_INS if name in used]
-    return "".join(f"{line}\n" for line in [*lines, *(texts[symbol] for symbol in rest)])
+def _with_names(statement: ast.stmt, own_name: str, names: Mapping[Symbol, str]) -> ast.stmt:
+    for node in ast.walk(statement):
+        if isinstance(node, ast.Name) and (symbol := marked(node)):
+            node.id = names[symbol]
+    if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+        statement.name = own_name
+    return statement
 
 
-def _compiled(module: str, source: str, texts: Mapping[Symbol, str], architecture: str) -> tuple[str, bytes]:
-    """Without line numbers, which would be those of no file."""
-    name, content = compile_module(str(file_name(module)), _with_bare_tuples(source), architecture, has_lines=False)
-    if kernels := _in_thumb(texts):
-        content = with_first_functions(content, lambda table: [opening(table) + thumb_code(each) for each in kernels])
-    return name, content
+def _spare_names(pieces: Collection[Piece], freed: Collection[Piece], short: list[str]) -> dict[Symbol, list[str]]:
+    """Names that the app has anyway: its methods' for data, and short ones for functions that only start-up names."""
+    methods = sorted({name for each in pieces for name in each.members if not name.startswith("__")})
+    spare = {each.symbol: methods for each in pieces if not each.members and isinstance(each.node, ast.Assign)}
+    functions = (each for each in freed if not each.members and not isinstance(each.node, ast.ClassDef | ast.Assign))
+    return spare | {each.symbol: short for each in functions if each.symbol.is_firmware}
 
 
-def _with_bare_tuples(source: str) -> str:
-    """`ast.unparse` writes `a, b = (x, y)`, for which MicroPython would allocate a tuple."""
-
-    def bare(line: re.Match[str]) -> str:
-        value = ast.parse(line[2], mode="eval").body
-        return line[1] + line[2][1:-1] if isinstance(value, ast.Tuple) else line[0]
-
-    return _UNPACKING.sub(bare, source)
+def _shed(freed: Collection[Piece], names: Mapping[Symbol, str]) -> list[str]:
+    """The body of `parts.shed`. A class that loses its name lives on for as long as it has an instance."""
+    if SHED not in names:
+        return []
+    members = dict.fromkeys(f"{names[each.symbol]}.{name}" for each in freed for name in each.members)
+    spent_names = [names[each.symbol] for each in freed if not each.members]
+    return [
+        f"def {names[SHED]}():",
+        *[f"    global {', '.join(spent_names)}"] * bool(spent_names),
+        *[f"    del {', '.join([*members, *spent_names])}"] * bool(members or spent_names),
+        # A table never shrinks, and what has been deleted still lengthens every search of it.
+        "    left_over = list(globals().items()); globals().clear(); globals().update(left_over)",
+    ]
