@@ -1,6 +1,7 @@
 """Predicted costs against the emulated Pico, for models of other shapes than the constants were fitted to."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -33,6 +34,7 @@ _SCRIPT = [(gesture, 12) for gesture in GESTURE_AXES]
 _KINDS = ("tree", "forest", "knn", "svm", "svm-poly", "svm-linear")
 _AMPLE_BYTES = 64_000
 _SAMPLES_PER_FRAME = 4
+_TRAIL, _ORIENTING = "kinekit_fw.recognition.trail", "kinekit_fw.motion.orientation_stage"
 
 
 def held_out() -> str:
@@ -113,14 +115,18 @@ def rules(script: Script, meter: Meter, is_portable: bool) -> Result:
 
 
 def drawn(model: GaussianHmms | CodebookHmms, meter: Meter, is_portable: bool) -> Result:
-    """A sample only adds to the trail."""
+    """A sample only renews the orientation, and adds to the trail."""
     model = for_architecture(model, None if is_portable else meter.architecture)
-    _import_firmware(meter, is_portable, model.firmware_module, "kinekit_fw.recognition.trail")
+    _import_firmware(meter, is_portable, model.firmware_module, _TRAIL, _ORIENTING)
     meter.load({"generated.py": model.source()})
     ram_bytes = meter.ram_bytes("from generated import hmms")
-    meter.run(
-        "trail = kinekit_fw.recognition.trail.Trail(100, 256)\nrow = array('i', [0, 900, 0, 16000, 5000, 0, 700])"
-    )
-    meter.run("trail.step(row)")
-    timing = meter.time(f"time_calls(trail.step, [row] * {5 * _SAMPLES_PER_FRAME})")
+    meter.run(f"""
+stage = {_ORIENTING}.OrientationStage(100)
+trail = {_TRAIL}.Trail(stage.orientation, 100, 256)
+rows = [array('i', [index, 900, 0, 16000, 5000, 0, 700]) for index in range({1 + 5 * _SAMPLES_PER_FRAME})]
+stage.step(rows.pop(0))
+trail.step()""")
+    orienting = meter.time("time_calls(stage.step, rows)")
+    adding = meter.time("time_calls(type(trail).step, [trail] * len(rows))")
+    timing = replace(adding, us=orienting.us + adding.us, garbage_bytes=orienting.garbage_bytes + adding.garbage_bytes)
     return Result.of("", model.size, timing, ram_bytes, model.cost)

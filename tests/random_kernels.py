@@ -105,7 +105,10 @@ class Writer(random.Random):
             counter = self.choice([local, f"turn{depth}"])
             loop = [f"for {counter} in range({limits}):", f" {other} += {counter}", *body, leap, *rest]
             wait = [f"left{depth} = {value} & 3", f"while left{depth} and {self.test(1)}:", f" left{depth} -= 1"]
-            return self.choice([loop, [*wait, *body, leap, *rest], [f"if {self.test(2)}:", *body, "else:", *rest]])
+            if self.random() < 0.5:
+                wait[1:2] = ["while True:", f" if not left{depth}: break"]
+            fork = [f"if {self.choice([self.test(2)] * 9 + ['False'])}:", *body, "else:", *rest]
+            return self.choice([loop, [*wait, *body, leap, *rest], fork])
         loads = [f"{each} = walker[{number}]" for number, each in enumerate(self.sample(LOCALS, self.randint(1, 3)))]
         choices = [
             *[[f"{local} = {value}"], [f"{local} ^= {value}"], [f"{self.place(local)} = {value}"]] * 2,

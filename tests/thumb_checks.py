@@ -7,6 +7,7 @@ from kinekit.bench.gestures import made_up
 from kinekit.toolchain.bundle import firmware_sources
 from kinekit_codegen.gesture_matchers import PACKAGE
 from kinekit_codegen.hmm import Chain, Gate, GaussianHmms
+from kinekit_codegen.thumb import is_for_the_compiler
 from kinekit_codegen.thumb.gestures import for_architecture
 
 _HALVINGS = 26
@@ -40,7 +41,7 @@ with open('scratch/rows', 'rb') as file:
 
 
 def check_classifier(bench, program, rows):
-    assert "asm_thumb" in program.source()
+    assert is_for_the_compiler(program.source())
     assert results(bench, program.source(), "generated.predict(row)", rows) == program.predict(rows).tolist()
 
 

@@ -12,7 +12,7 @@ from kinekit_codegen.program import Cost, Program
 from kinekit_codegen.rbf import IntegerRbfSvm
 from kinekit_codegen.thumb.forest import ThumbForest
 from kinekit_codegen.thumb.linear import ThumbLinear
-from kinekit_codegen.thumb.neighbours import MOST_NEIGHBOURS, ThumbNeighbours
+from kinekit_codegen.thumb.neighbours import ThumbNeighbours
 from kinekit_codegen.thumb.svm import ThumbPolynomialSvm, ThumbRbfSvm
 
 _IN_VIPER: dict[type, Any] = {
@@ -40,8 +40,6 @@ def generate(model: Model, ram_bytes: int = 0, architecture: str | None = None) 
             return table
         unrolled = UnrolledForest(model)
         return unrolled if unrolled.can_compile and unrolled.cost.ram_bytes <= ram_bytes else CompactForest(model)
-    if isinstance(model, Neighbours) and model.k > MOST_NEIGHBOURS:
-        architecture = None
     program: Program = _back_end(type(model), model.feature_count, model.class_count, architecture)(model)
     return program
 

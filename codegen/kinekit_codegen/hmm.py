@@ -18,7 +18,7 @@ FEATURE_LIMIT = 2
 CODEBOOK_STATES = 4
 LENGTH_PER_DEGREE = 143
 IMPOSSIBLE = 1 << 29
-_SAMPLE_US = 91  # to keep the trail; judging a gesture is rare, and the sensor's FIFO covers it
+_VIPER_SAMPLE_US = 150  # to keep the trail; judging a gesture is rare, and the sensor's FIFO covers it
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,7 @@ class GaussianHmms:
     form: Literal["gaussian"] = "gaussian"
 
     firmware_module = "kinekit_fw.recognition.gaussian_hmm"
+    _SAMPLE_US = _VIPER_SAMPLE_US
 
     def __post_init__(self) -> None:
         _check_gates(self.gates, len(self.rows))
@@ -104,7 +105,7 @@ class GaussianHmms:
 
     @property
     def cost(self) -> Cost:
-        return Cost(_SAMPLE_US, 2200 + 2 * self.rows.size)
+        return Cost(self._SAMPLE_US, 2200 + 2 * self.rows.size)
 
     def source(self) -> str:
         arguments = f"_TABLE, {self.rows.shape[1]}, {self.feature_count}"
@@ -144,6 +145,7 @@ class CodebookHmms:
     form: Literal["codebook"] = "codebook"
 
     firmware_module = "kinekit_fw.recognition.codebook_hmm"
+    _SAMPLE_US = _VIPER_SAMPLE_US
 
     def __post_init__(self) -> None:
         if not (3 <= self.levels <= 8 and self.roll_levels in (3, 2 * self.levels)):
@@ -170,7 +172,7 @@ class CodebookHmms:
 
     @property
     def cost(self) -> Cost:
-        return Cost(_SAMPLE_US, 2700 + 2 * (self.rows.size + self._places.size))
+        return Cost(self._SAMPLE_US, 2700 + 2 * (self.rows.size + self._places.size))
 
     def source(self) -> str:
         tables = [table("_TABLE", self.rows, "<u2"), table("_PLACES", self._places, "<u2")]

@@ -11,15 +11,17 @@ from kinekit_codegen.program import Integers, first_maximum, in_batches, indent,
 KERNEL_BITS = 15
 
 
-def pair_vote(class_count: int, first_wins: str) -> str:
-    """The end of a function. `first_wins` is a condition on `first`, `second` and `pair`; `votes` is zeroed here."""
+def pair_vote(class_count: int, first_wins: str, scoring: str = "") -> str:
+    """The end of a function. `first_wins` is a condition on `first`, `second` and `pair`, and on what the code
+    `scoring` leaves for each pair. `votes` is zeroed here."""
+    decision = indent(2, scoring, f"if {first_wins}:")
     return f"""\
 for label in range({class_count}):
     votes[label] = 0
 pair = 0
 for first in range({class_count - 1}):
     for second in range(first + 1, {class_count}):
-        if {first_wins}:
+{decision}
             votes[first] += 1
         else:
             votes[second] += 1
@@ -61,11 +63,11 @@ class KernelMachine(ABC):
             f"_SUMS = bytearray({4 * classes * classes})",
         ]
 
-    def _body(self, kernel: str, first_weight: int, pointer: str) -> str:
-        """`kernel` is code that leaves the kernel of `row` in `dot`. Each row ends in its weights."""
+    def _body(self, kernel: str, pointer: str, weights: str, first: int, row_bytes: int, rest_bytes: int) -> str:
+        """`kernel` is code that leaves the kernel of `row` in `dot`. The row's weights are then at `weights[first]`,
+        and the next row is `rest_bytes` further on."""
         classes = len(self._class_sizes)
         rivals = range(classes - 1)
-        row_bytes = (first_weight + classes - 1) * {"ptr16": 2, "ptr32": 4}[pointer]
         own, other = f"sums[first * {classes - 1} + second - 1]", f"sums[second * {classes - 1} + first]"
         return f"""\
 row_counts = ptr32(_ROW_COUNTS)
@@ -77,8 +79,8 @@ for label in range({classes}):
 {indent(1, *(f"sum{r} = 0" for r in rivals))}
     end = uint(row) + row_counts[label] * {row_bytes}
     while uint(row) ^ end:  # viper would make a bool of a comparison first
-{indent(2, kernel, *(f"sum{r} = (row[{first_weight + r}] * dot >> {self._shift}) + sum{r}" for r in rivals))}
-        row = {pointer}(uint(row) + {row_bytes})
+{indent(2, kernel, *(f"sum{r} = ({weights}[{first + r}] * dot >> {self._shift}) + sum{r}" for r in rivals))}
+        row = {pointer}(uint(row) + {rest_bytes})
 {indent(1, *(f"sums[label * {classes - 1} + {r}] = sum{r}" for r in rivals))}
 {pair_vote(classes, f"(intercepts[pair] * unit >> {self._shift}) + {own} > {other}")}"""
 

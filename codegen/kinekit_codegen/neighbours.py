@@ -78,13 +78,18 @@ while uint(row) ^ end:
         if found == {k}:
             farthest = nearest[{k - 1}]
     row = ptr16(uint(row) + {2 * (count + 3)})
-votes = ptr32(uint(nearest) + {8 * k})
+{self._voting(2 * k, f"nearest[{k} + at]")}"""
+        return module(f"the nearest {k} of {self.size}", constants, "row: ptr16", body)
+
+    def _voting(self, first_vote: int, class_at: str) -> str:
+        """The end of the function. The votes are counted in `nearest`, from the word `first_vote` on."""
+        return f"""\
+votes = ptr32(uint(nearest) + {4 * first_vote})
 for label in range({self._class_count}):
     votes[label] = 0
-for at in range({k}):
-    votes[nearest[{k} + at]] += 1
+for at in range({self._k}):
+    votes[{class_at}] += 1
 {first_maximum("votes", self._class_count)}"""
-        return module(f"the nearest {k} of {self.size}", constants, "row: ptr16", body)
 
     def predict(self, features: Integers) -> Integers:
         return in_batches(self._predict_batch, features, len(self._points))

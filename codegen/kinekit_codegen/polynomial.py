@@ -6,13 +6,14 @@ the intercept too, and so does not change the sign of a decision.
 """
 
 import itertools
+import math
 
 import numpy as np
 
 from kinekit_codegen import grid
 from kinekit_codegen.kernel_machine import KernelMachine
 from kinekit_codegen.models import PolynomialSvm
-from kinekit_codegen.program import Cost, Integers, indent, module, table
+from kinekit_codegen.program import LARGEST_WORD, Cost, Integers, module, table
 
 UNIT = 32_000  # a little under 2^15, for rounding can lengthen a vector
 _MARGIN = 3  # inputs are clamped at this many times the farthest support vector
@@ -55,14 +56,11 @@ class IntegerPolynomialSvm(KernelMachine):
         return self.cost_of(len(self._points), len(self._centre), len(self._class_sizes), self._degree)
 
     def source(self) -> str:
-        count = len(self._centre) + 1
-
-        def power(name: str) -> str:
-            return "(" * (self._degree - 1) + name + f" * {name} + 16384 >> 15)" * (self._degree - 1)
-
+        rows = np.hstack([self._points, self._weights])
+        count, row_bytes = self._points.shape[1], 4 * rows.shape[1]
         constants = [
             "# A row for each support vector: its direction, and its weight against each other class.",
-            table("_ROWS", np.hstack([self._points, self._weights]), "<i4"),
+            table("_ROWS", rows, "<i4"),
             table("_CENTRE", self._centre, "<i4"),
             *self._constants(),
             *self._grid.constants(count),
@@ -70,6 +68,17 @@ class IntegerPolynomialSvm(KernelMachine):
         start = f"""\
 dot = 0  # this and `row`, which arrives pointing at the features, live in registers
 features = ptr32(row)
+{self._normalising()}
+{grid.loading(count)}
+"""
+        kernel = f"{grid.dot_product(count)}\ndot = dot + 16384 >> 15\ndot = {self._power_of('dot')}"
+        body = self._body(kernel, "ptr32", "row", count, row_bytes, row_bytes)
+        return module(f"an SVM of degree {self._degree} with {self.size}", constants, "row: ptr32", start + body)
+
+    def _normalising(self) -> str:
+        """Code that fills `inputs` with the features at unit length, and sets `unit`."""
+        count = self._points.shape[1]
+        return f"""\
 centre = ptr32(_CENTRE)
 {self._grid.reading(" - centre[at]")}
 inputs[{count - 1}] = {self._one}
@@ -77,18 +86,17 @@ norm += {self._one**2}
 length = 0
 bit = 32768
 while bit:
-    if (length | bit) <= norm // (length | bit):
-        length |= bit
+    trial = length | bit
+    if trial <= {math.isqrt(LARGEST_WORD)} and trial * trial <= norm:
+        length = trial
     bit >>= 1
 for at in range({count}):
-{indent(1, f"inputs[at] = (inputs[at] * {UNIT} + (length >> 1)) // (length + 1)")}
-{grid.loading(count)}
+    inputs[at] = (inputs[at] * {UNIT} + (length >> 1)) // (length + 1)
 unit = inputs[{count - 1}]
-unit = {power("unit")}
-"""
-        kernel = f"{grid.dot_product(count)}\ndot = dot + 16384 >> 15\ndot = {power('dot')}"
-        what = f"an SVM of degree {self._degree} with {self.size}"
-        return module(what, constants, "row: ptr32", start + self._body(kernel, count, "ptr32"))
+unit = {self._power_of("unit")}"""
+
+    def _power_of(self, name: str) -> str:
+        return "(" * (self._degree - 1) + name + f" * {name} + 16384 >> 15)" * (self._degree - 1)
 
     def _kernels(self, features: Integers) -> tuple[Integers, Integers]:
         inputs = np.column_stack([self._grid.apply(features) - self._centre, np.full(len(features), self._one)])

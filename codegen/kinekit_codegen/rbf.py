@@ -23,6 +23,8 @@ HALVINGS = np.rint(2 ** (KERNEL_BITS - _STEPS / len(_STEPS))).astype(np.int64)
 
 
 class IntegerRbfSvm(KernelMachine):
+    _PREPARING = f"halvings = ptr16(_HALVINGS)\nunit = {1 << KERNEL_BITS}\n"
+
     def __init__(self, model: RbfSvm) -> None:
         vectors = list(itertools.chain(*model.vectors))
         super().__init__(
@@ -54,15 +56,11 @@ class IntegerRbfSvm(KernelMachine):
         return self.cost_of(len(self._points), self._points.shape[1], len(self._class_sizes))
 
     def source(self) -> str:
-        count, whole = self._points.shape[1], self._whole_bits
-        kernel = f"""\
-{grid.squared_distance(count)}
-if dot >> {whole + KERNEL_BITS.bit_length()}:
-    dot = {KERNEL_BITS << whole}
-dot = halvings[dot >> {whole - TABLE_BITS} & {len(HALVINGS) - 1}] >> (dot >> {whole})"""
+        rows = np.hstack([grid.with_norms(self._points), self._weights])
+        count, row_bytes = self._points.shape[1], 2 * rows.shape[1]
         constants = [
             "# A row for each support vector: its point, its squared length, and its weight against each other class.",
-            table("_ROWS", np.hstack([grid.with_norms(self._points), self._weights]), "<u2"),
+            table("_ROWS", rows, "<u2"),
             table("_HALVINGS", HALVINGS, "<u2"),
             *self._constants(),
             *self._grid.constants(count),
@@ -72,12 +70,18 @@ dot = 0  # this and `row`, which arrives pointing at the features, live in regis
 features = ptr32(row)
 {self._grid.reading()}
 {grid.loading(count)}
-halvings = ptr16(_HALVINGS)
-unit = {1 << KERNEL_BITS}
-"""
-        return module(
-            f"an RBF SVM with {self.size}", constants, "row: ptr16", start + self._body(kernel, count + 2, "ptr16")
-        )
+{self._PREPARING}"""
+        kernel = f"{grid.squared_distance(count)}\n{self._halving()}"
+        body = self._body(kernel, "ptr16", "row", count + 2, row_bytes, row_bytes)
+        return module(f"an RBF SVM with {self.size}", constants, "row: ptr16", start + body)
+
+    def _halving(self) -> str:
+        """Code that turns the squared distance in `dot` into its kernel."""
+        whole = self._whole_bits
+        return f"""\
+if dot >> {whole + KERNEL_BITS.bit_length()}:
+    dot = {KERNEL_BITS << whole}
+dot = halvings[dot >> {whole - TABLE_BITS} & {len(HALVINGS) - 1}] >> (dot >> {whole})"""
 
     def _kernels(self, features: Integers) -> tuple[Integers, int]:
         whole = self._whole_bits

@@ -13,6 +13,7 @@ from kinekit.toolchain.mpy import contents_of
 from kinekit.workflows.project_models import recogniser_of
 from kinekit_codegen import generate
 from kinekit_codegen.generation import cost_of_shape
+from kinekit_codegen.thumb import is_for_the_compiler
 from thumb_checks import check_classifier, check_matcher, telling_rows
 
 
@@ -33,7 +34,7 @@ def test_a_matcher_equals_its_twin_on_the_pico(pico_bench, shape):
 def test_a_shapes_cost_is_that_of_the_back_end_that_takes_it(architecture, features, classes):
     model = random_model("rbf", np.random.default_rng(0), features, classes, 2)
     program = generate(model, 0, architecture)
-    assert ("asm_thumb" in program.source()) == (architecture != "rv32imc" and (features, classes) == (6, 4))
+    assert is_for_the_compiler(program.source()) == (architecture != "rv32imc" and (features, classes) == (6, 4))
     assert cost_of_shape(type(model), 2 * classes, features, classes, architecture) == program.cost
 
 
@@ -41,8 +42,9 @@ def test_a_shapes_cost_is_that_of_the_back_end_that_takes_it(architecture, featu
 def test_only_a_picos_own_processor_gets_thumb(project, board_name):
     profile = load_profile(board_name)
     recogniser = recogniser_of(kinekit.load_model(project.model_path), dataclasses.replace(project, profile=profile))
-    assert ("asm_thumb" in recogniser.source_for(profile.architecture)) == board_name.startswith("pico")
-    assert "asm_thumb" not in recogniser.source_for("sim-micropython")
+    assert is_for_the_compiler(recogniser.source_for(profile.architecture)) == board_name.startswith("pico")
+    assert not is_for_the_compiler(recogniser.source_for("sim-micropython"))
+    assert not is_for_the_compiler(recogniser.source_for(profile.architecture, stock=True))
 
 
 def test_a_picos_bundle_has_the_tables_in_its_code(project):

@@ -50,7 +50,7 @@ def test_random_classifiers(benches, kind, random, features, classes, size, degr
         ("compact", MAX_FEATURES, 2, 200),
         ("compact", 300, MAX_CLASSES, 100),
         ("deep", 3, 4, 300),
-        ("linear", 90, MAX_CLASSES, 0),
+        ("linear", 300, MAX_CLASSES, 0),
         ("pairwise", 9, MAX_CLASSES, 0),
         ("rbf", 120, 18, 3),
         ("poly", 120, 18, 3),

@@ -1,16 +1,14 @@
-"""A forest as a table of words, and the Thumb that walks it."""
+"""A forest as a table of words, for the compiler."""
 
 import itertools
 
 from kinekit_codegen.forest import IntegerForest, whole_threshold
 from kinekit_codegen.models import Forest, Leaf, Split
-from kinekit_codegen.program import Cost
-from kinekit_codegen.thumb.arithmetic import constant
-from kinekit_codegen.thumb.assembler import module, words
-from kinekit_codegen.thumb.frame import Frame, Sums
+from kinekit_codegen.program import LARGEST_WORD, Cost, indent, table
+from kinekit_codegen.thumb.words import for_each_word, module, taking
 
 _LEAF = 1 << 31
-_SUM_REGISTERS = ("r7", "r12", "lr")
+_SUMS_IN_REGISTERS = 3
 
 
 class ThumbForest(IntegerForest):
@@ -63,93 +61,53 @@ class ThumbForest(IntegerForest):
     def cost(self) -> Cost:
         width = len(self._words)
         cycles = 900 + 11.5 * self._comparisons + 6 * self._class_count
-        cycles += len(self._trees) * (14 + 2.5 * width + 4 * max(width - len(_SUM_REGISTERS), 0))
+        cycles += len(self._trees) * (14 + 2.5 * width + 4 * max(width - _SUMS_IN_REGISTERS, 0))
         table_bytes = 4 * (self._node_word_count + len(self._rows) * width)
-        return Cost.of_cycles(cycles, 160 + 18 * self._class_count + table_bytes)
+        return Cost.of_cycles(cycles, 230 + 18 * self._class_count + table_bytes)
 
     def source(self) -> str:
-        frame = Frame()
-        sums = Sums(len(self._words), _SUM_REGISTERS, frame)
-        # The test is written twice, so that neither way from a split needs a second branch.
-        code = f"""\
-{constant("r5", (1 << self._feature_shift - self._skip_shift + 2) - 4)}
-{sums.clear("r2")}
-ldm(r1, {{r2}})
-label(tree)
-add(r6, r1, r2)  # its end
-label(left)
-{self._test()}
-ble(left)
-label(right)
-{"" if self._is_wide else "lsr(r2, r2, 14)"}
-and_(r2, r5)
-add(r1, r1, r2)
-{self._test()}
-bgt(right)
-b(left)
-label(leaf)
-{self._adding(sums)}
-mov(r1, r6)
-ldm(r1, {{r2}})
-cmp(r2, 0)
-bne(tree)
-{self._choosing(sums)}"""
-        tables = {"The trees.": words(self._nodes())}
+        loaded = ["head", "threshold"][: 1 + self._is_wide]
+        additions = [f"sums{word} += {{word}}" for word in self._words]
         if self._rows:
-            tables["The leaves' shares."] = words(self._rows)
-        return module(f"{self.size}, as a table", frame.around(code), tables)
+            at_leaf = f"node = ptr32(uint(node) + (head << 2))\n{for_each_word('node', additions)}"
+        else:
+            held = (addition.format(word=name) for addition, name in zip(additions, loaded, strict=False))
+            at_leaf = "\n".join([*held, for_each_word("node", additions[len(loaded) :])])
+        walk = f"""\
+skip_mask = {(1 << self._feature_shift - self._skip_shift + 2) - 4}
+node = ptr32(_NODES)
+{taking("node", "size")}
+while size:
+    end = uint(node) + size
+    while True:
+{indent(2, taking("node", *loaded))}
+        offset = head >> {self._feature_shift}
+        if offset < 0:
+            break
+        if ptr32(uint(features) + offset)[0] <= {"threshold" if self._is_wide else "head << 16 >> 16"}:
+            continue
+        node = ptr32(uint(node) + (head >> {self._skip_shift - 2} & skip_mask))
+{indent(1, at_leaf)}
+    node = ptr32(end)
+{indent(1, taking("node", "size"))}
+sums0 &= int({LARGEST_WORD})  # the leaves' top bits pile up in its own, which no share reaches"""
+        words = [*self._nodes(), *itertools.chain(*self._rows)]
+        return module(f"{self.size}, as a table", [table("_NODES", words, "<u4")], self._body(walk))
 
     def _nodes(self) -> list[int]:
         row_starts = {row: self._node_word_count + number * len(row) for number, row in enumerate(self._rows)}
-        table: list[int] = []
+        words: list[int] = []
         for number, tree in enumerate(self._trees):
-            table.append(4 * self._starts(tree)[-1])
+            words.append(4 * self._starts(tree)[-1])
             skips = self._skips(tree)
             for position, node in enumerate(tree):
                 if isinstance(node, Split):
                     head = 4 * node.feature << self._feature_shift | skips[position] << self._skip_shift
                     threshold = whole_threshold(node)
-                    table += [head, threshold] if self._is_wide else [head | threshold & 0xFFFF]
+                    words += [head, threshold] if self._is_wide else [head | threshold & 0xFFFF]
                 elif self._rows:
-                    table.append(_LEAF | row_starts[self._leaves[number, position]] - len(table) - 1 - self._is_wide)
+                    words.append(_LEAF | row_starts[self._leaves[number, position]] - len(words) - 1 - self._is_wide)
                 else:
                     first, *rest = self._leaves[number, position]
-                    table += [_LEAF | first, *rest]
-        return [*table, 0]
-
-    def _test(self) -> str:
-        """Reads the node at r1 into r2 and, if it is a split, compares its feature with its threshold."""
-        return f"""\
-ldm(r1, {{{"r2, r4" if self._is_wide else "r2"}}})
-asr(r3, r2, {self._feature_shift})
-bmi(leaf)
-ldr(r3, [r0, r3])
-{"" if self._is_wide else "sxth(r4, r2)"}
-cmp(r3, r4)"""
-
-    def _adding(self, sums: Sums) -> str:
-        """The top bits of the leaves pile up in that of the first sum, which no share reaches."""
-        if self._rows:
-            lines, held = ["lsl(r2, r2, 2)", "add(r1, r1, r2)"], []
-        else:
-            lines, held = [], ["r2", "r4"][: 1 + self._is_wide]
-        for word in self._words:
-            if not held:
-                held = ["r2", "r4"][: len(self._words) - word]
-                lines.append(f"ldm(r1, {{{', '.join(held)}}})")
-            lines.append(sums.add(word, held.pop(0), "r3"))
-        return "\n".join(lines)
-
-    def _choosing(self, sums: Sums) -> str:
-        lines = ["mov(r0, 0)", sums.read(0, "r2"), "uxth(r1, r2)  # the largest share so far"]
-        for label in range(1, self._class_count):
-            share = "lsl(r3, r2, 1)\nlsr(r3, r3, 17)" if label % 2 else f"{sums.read(label // 2, 'r2')}\nuxth(r3, r2)"
-            lines += [
-                share,
-                "cmp(r3, r1)",
-                f"ble(not{label})",
-                "mov(r1, r3)",
-                f"mov(r0, {label})",
-                f"label(not{label})",
-            ]
-        return "\n".join(lines)
+                    words += [_LEAF | first, *rest]
+        return [*words, 0]

@@ -1,4 +1,4 @@
-"""Models of gestures whose matching is Thumb. The rest is the firmware's, whose kernels an Arm runs faster too."""
+"""Models of gestures with a matcher of their own. The rest is the firmware's, whose kernels an Arm runs faster too."""
 
 from typing import TypeVar, cast
 
@@ -7,9 +7,10 @@ from kinekit_codegen.gesture_movements import Movements
 from kinekit_codegen.gestures import Gestures
 from kinekit_codegen.hmm import CodebookHmms, GaussianHmms, gate_numbers
 from kinekit_codegen.program import Cost
-from kinekit_codegen.thumb import ARCHITECTURES, templates, viterbi
+from kinekit_codegen.thumb import ARCHITECTURES, matchers
 
 _Model = TypeVar("_Model", bound=Gestures | GaussianHmms | CodebookHmms)
+_TRAIL_US = 100
 
 
 def for_architecture(model: _Model, architecture: str | None) -> _Model:
@@ -20,7 +21,7 @@ def for_architecture(model: _Model, architecture: str | None) -> _Model:
         return cast(_Model, _ThumbHmms(model.chains, model.gates))
     if isinstance(model, Gestures):
         return cast(_Model, _ThumbGestures(model.sensing, model.movements and _in_thumb(model.movements), model.poses))
-    return model
+    return cast(_Model, _ThumbCodebook(model.levels, model.roll_levels, model.symbols, model.hmms, model.gates))
 
 
 def _in_thumb(movements: Movements) -> Movements:
@@ -57,7 +58,7 @@ class _ThumbTemplates(Templates):
         return 12 * self.feature_count + len(self.owners) * (1 + TEMPLATE_STEPS * self.feature_count)
 
     def source(self, far: int) -> str:
-        return _matcher_source(self, templates.warp(self), far)
+        return _matcher_source(self, matchers.warp(self), far)
 
 
 class _ThumbChains(Chains):
@@ -71,14 +72,20 @@ class _ThumbChains(Chains):
         return 100 + 24 * self.width + 4 * len(self.chains) * self._states * (3 + self.width)
 
     def source(self, far: int) -> str:
-        return _matcher_source(self, viterbi.on_outline(self._hmms.rows), far)
+        return _matcher_source(self, matchers.viterbi_on_outline(self._hmms.rows), far)
+
+
+class _ThumbCodebook(CodebookHmms):
+    _SAMPLE_US = _TRAIL_US
 
 
 class _ThumbHmms(GaussianHmms):
+    _SAMPLE_US = _TRAIL_US
+
     @property
     def cost(self) -> Cost:
         cost = super().cost
-        return Cost(cost.time_us, cost.ram_bytes + 700 + 2 * self.rows[:, :, 0].size)
+        return Cost(cost.time_us, cost.ram_bytes + 800 + 2 * self.rows[:, :, 0].size)
 
     def source(self) -> str:
         return f'''\
@@ -89,7 +96,7 @@ import micropython
 from {self.firmware_module} import GaussianHmms
 
 
-{viterbi.on_features(self.rows)}
+{matchers.viterbi_on_features(self.rows)}
 
 class _Hmms(GaussianHmms):
     def _cost(self, gesture):

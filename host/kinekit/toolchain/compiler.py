@@ -9,6 +9,8 @@ import mpy_cross
 
 from kinekit.errors import BoardError
 from kinekit.toolchain import word32
+from kinekit.toolchain.thumb.module import compile_with_kernels
+from kinekit_codegen import thumb
 
 MPY_VERSION = (6, 3)
 
@@ -22,6 +24,9 @@ def compile_module(name: str, source: str, architecture: str) -> tuple[str, byte
         return name, source.encode()
     if architecture in _FOR_VIRTUAL_BOARD:
         return name, _FOR_VIRTUAL_BOARD[architecture](source).encode()
+    if architecture in thumb.ARCHITECTURES and thumb.is_for_the_compiler(source):
+        content = compile_with_kernels(source, lambda rest: compile_module(name, rest, architecture)[1])
+        return name.removesuffix(".py") + ".mpy", content
     with tempfile.TemporaryDirectory() as folder:
         source_path, output_path = Path(folder, "in.py"), Path(folder, "out.mpy")
         source_path.write_text(source, encoding="utf-8")

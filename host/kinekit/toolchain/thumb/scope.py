@@ -8,12 +8,14 @@ import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from kinekit.errors import KinekitError
+
 WIDTHS_BYTES = {"ptr8": 1, "ptr16": 2, "ptr32": 4}
 INTEGERS = ("int", "uint")
 CASTS = (*INTEGERS, *WIDTHS_BYTES)
 
 
-class UnsupportedError(Exception):
+class UnsupportedError(KinekitError):
     """The compiler cannot keep the meaning of this line of this kernel, which is then left to mpy-cross."""
 
     def __init__(self, kernel: str, line: int, reason: str) -> None:
