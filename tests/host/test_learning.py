@@ -105,3 +105,9 @@ def test_a_classifier_that_its_integers_change_is_refused_unless_it_is_wanted(pr
     with pytest.raises(kinekit.DataError, match=r"changes the answer for .* examples.*--allow-disagreement"):
         fitted(recordings, Recipe("svm-linear", "raw"), project)
     assert fitted(recordings, Recipe("svm-linear", "raw", allow_disagreement=True), project).model.labels == MOVES
+
+
+def test_a_model_that_fills_the_boards_ram_leaves_room_for_its_bounds(data, project):
+    tight = with_budget(project, ram_bytes=6000, time_us=500)
+    model = kinekit.train([data / "p0"], kinekit.Recipe("knn", "motion"), tight).model
+    assert 5800 < model.program_for(tight.profile).cost.ram_bytes <= 6000

@@ -86,18 +86,21 @@ def fit(
     count, columns = affordable_features(recipe.kind, source.feature_count, len(labels), project.profile), None
     if count < source.feature_count and not source.widths:
         features = features[:, (columns := choose_columns(features, classes, count))]
-    fitted = LEARNERS[recipe.kind](features, classes, source, project.profile)
+    settled = np.ones(len(classes), bool)
     if source.window_s:  # a window that still holds the label before would stretch the bounds over that too
         settled = table.classes(spans, labels, round(source.window_s / HOP_S))[rows] != UNLABELLED
         settled |= ~np.isin(classes, classes[settled])
-        features, classes = features[settled], classes[settled]
+    bounds = learn_bounds(features[settled], classes[settled], source, columns)
+    budget = project.profile.budget
+    room = budget.model_copy(update={"ram_bytes": max(budget.ram_bytes - bounds.ram_bytes, 1)})
+    fitted = LEARNERS[recipe.kind](features, classes, source, project.profile.model_copy(update={"budget": room}))
     try:
         model = Model.model_validate(
             {
                 **{"version": 2, "kind": recipe.kind, "labels": labels, "held": manner.held, "axes": manner.axes},
                 **{"signals": source.signals, "input": source.name, "columns": columns},
                 **{"window_s": MOTION_WINDOW_S, "vote_s": recipe.vote_s},
-                "bounds": learn_bounds(features, classes, source, columns),
+                "bounds": bounds,
                 "classifier": codegen.lower(fitted.estimator, fitted.scaler),
             }
         )
@@ -105,7 +108,7 @@ def fit(
         cause = str(error).partition("Value error, ")[2].partition(" [")[0] or error
         raise DataError(f"This {recipe.kind} cannot run in integers: {cause}. Try another --model.") from None
     if is_checked:
-        _require_agreement(model, fitted, features[:: len(features) // _CHECKED_ROWS + 1])
+        _require_agreement(model, fitted, features[settled][:: settled.sum() // _CHECKED_ROWS + 1])
     return Training(model, fitted, int(counts.sum()), len(people_in(spans)))
 
 
