@@ -11,6 +11,7 @@ from kinekit.toolchain.bundle import Bundle, Footprint
 from kinekit.toolchain.compiler import compile_module
 from kinekit.toolchain.mpy import contents_of
 from kinekit_codegen.program import Deployable
+from kinekit_codegen.thumb import is_for_the_compiler
 
 # Fitted to apps on 32-bit MicroPython, and checked on others by `make test-boards`.
 _BASE_BYTES = 9300  # the link's and the loop's buffers, and the objects that every app has
@@ -66,5 +67,6 @@ def _program_buffer_bytes(program: Deployable) -> int:
     the buffers that it plainly declares."""
     source = program.source()
     on_pico = contents_of(compile_module("kinekit_model.py", source, "armv6m")[1])
-    declared_bytes = sum(map(int, re.findall(r"^\w+ = bytearray\((\d+)\)$", source, re.MULTILINE)))
+    declared = re.findall(r"^\w+ = bytearray\((\d+)\)$", source, re.MULTILINE)
+    declared_bytes = 0 if is_for_the_compiler(source) else sum(map(int, declared))  # which puts them in its code
     return max(program.cost.ram_bytes - on_pico.native_bytes - on_pico.constant_bytes, declared_bytes)
