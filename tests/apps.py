@@ -22,6 +22,15 @@ _SCRATCH = tempfile.TemporaryDirectory(prefix="kinekit-apps-")
 _SCRIPT = [("", 2), ("still", 5), *((label, 12) for label in ("punch", "stir", "wave"))]
 _BOUND = '[commands]\npunch = "a"\n"stir, wave" = "type:hello"'
 _TWO_CHIPS = ("0x68 }", '0x6A, chip = "lsm6dso" }', "0x69 }", '0x6B, chip = "qmi8658" }')
+_TOGETHER = (
+    *('"model.json"', '["model.json", "rules.gdl"]'),
+    *(
+        "[commands]",
+        _BOUND + '\n"stop set end" = ["b", "c"]\n"button hold" = "d"',
+        "# [switches.button]\n# pin",
+        "[switches.button]\npin",
+    ),
+)
 _HAND_WRITTEN = """
 RULE angle(gravity, gravity[10]) > 5 & sqrt(distance(rate, rate[5])) > 2 THEN moving
 RULE !moving & sequenceexists("[moving, 1]") THEN stop
@@ -40,6 +49,7 @@ APPS = {
     "wrist, window": ("wrist", Recipe("knn", "window:2")),
     "wrist, summary": ("wrist", Recipe("svm-poly", "summary:10"), "[commands]", _BOUND),
     "wrist, raw": ("wrist", Recipe("svm-linear", "raw")),
+    "wrist, two models and a switch": ("wrist", Recipe("gesture", "signals"), *_TOGETHER),
     "reps": ("reps", Recipe("rules", labels=["punch", "stir"])),
     "reps, written by hand": ("reps", None),
     "coach": ("coach", Recipe("coach")),
@@ -77,8 +87,8 @@ def _trained(name):
     if preset == "head" and recipe:
         shutil.copytree(_trained("head"), folder, ignore=shutil.ignore_patterns("kinekit.toml"))
     project = kinekit.init(preset, folder, "esp32")  # a model for a Pico may be too slow for the others
-    if "by hand" in name:
-        project.model_path.write_text(_HAND_WRITTEN)
+    if "by hand" in name or "two models" in name:
+        (project.model_path if "by hand" in name else folder / "rules.gdl").write_text(_HAND_WRITTEN)
     if recipe:
         for seed in range(2):
             kinekit.write_recording(folder / "data" / f"p{seed}" / "all.csv", _lesson(preset, seed))

@@ -186,8 +186,8 @@ def test_these_apps_leave_no_kernel_out(on, tmp_path, monkeypatch):
             content = decorator.sub(rf"\1@noted('{name}:\2')\n\g<0>", content.decode()).encode()
         return name, content
 
-    for module in ("bundle", "simulation.workbench"):
-        monkeypatch.setattr(f"kinekit.board.{module}.compile_module", compile_noting)
+    for module in ("toolchain.bundle", "simulation.workbench"):
+        monkeypatch.setattr(f"kinekit.{module}.compile_module", compile_noting)
     with on("esp32", False) as board:
         Workbench(board).run(note)
         for project in projects:
