@@ -91,6 +91,7 @@ class Pointer:
     def __init__(self, rig: Rig) -> None:
         self.has_moved = False
         self._state = new_state(rig.settings["controller"]["pointer"])
+        self._across_sign: int = rig.settings["controller"]["pointer"].get("across_sign", 1)
         self._activity = rig.signals["activity"]
         self._level_rates = rig.signals["level_rates"]
         self._mouse = rig.mouse
@@ -106,7 +107,7 @@ class Pointer:
         if axis == activity.ROLL or axis == activity.BOUNCING:  # a tilt is a command, and must not end in a click
             halt(state)
         clicks = update(state, self._level_rates, dt_ms)
-        across = state[PIXELS]
+        across = state[PIXELS] * self._across_sign
         down = state[PIXELS + 1]
         self.has_moved = bool(across or down)
         if self.has_moved:

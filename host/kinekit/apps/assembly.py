@@ -18,6 +18,7 @@ from kinekit.apps.wireless import wireless_outputs, wireless_settings
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project, Settings
 from kinekit.project.pins import pin_problems, safe_mode_pin
+from kinekit.project.wearing import SIGNS, USUAL
 from kinekit.toolchain.bundle import Bundle, Part, make_bundle, part
 from kinekit_fw import protocol
 
@@ -86,6 +87,8 @@ def app_settings(project: Project, labels: EventLabels) -> dict[str, Any]:
         app["hides_shapes"] = has_gestures and not bound & set(labels.shapes.numbers)
         if settings.glove.opengloves:
             app["controls"].append(part("outputs.opengloves.OpenGloves"))
+    if settings.sensor.worn != USUAL:
+        app["worn_signs"] = list(SIGNS[settings.sensor.worn])
     if settings.switches:
         app["switches"] = switch_settings(settings, labels, bound)
     if labels.sets:
@@ -170,6 +173,8 @@ def _signal_stages(project: Project) -> list[Part]:
         names.append("motion.calibration.stored")
     elif settings.sensor.calibrate_gyro and settings.app != "coach":  # the coach follows the offsets itself
         names.append("motion.calibration.Calibration" if is_lone else "motion.calibration.GroupCalibration")
+    if is_lone and settings.sensor.worn != USUAL:
+        names.append("motion.wearing.Wearing")
     names.append(calibrated)
     if settings.app in ("head", "wrist") or settings.uses_wifi:
         names.append("motion.pose_stream.PoseStream")

@@ -12,6 +12,7 @@ from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project, Settings
 from kinekit.project.actions import MENU_KEYS, parse_action
 from kinekit.project.controller import PAPER_MENU, POINTER_PRESET, PRESETS
+from kinekit.project.wearing import is_mirrored
 from kinekit.schema import listed
 from kinekit.toolchain.bundle import part
 from kinekit_fw import protocol
@@ -176,4 +177,5 @@ def _pointer(settings: Settings) -> dict[str, Any]:
         "gain": settings.pointer.pixels_per_degree,
         "dwell_ms": round(1000 * settings.pointer.dwell_s),
         "lag_ms": round(1000 * settings.pointer.smoothing_s),
+        **({"across_sign": -1} if is_mirrored(settings.sensor.worn) else {}),  # the screen is not mirrored
     }

@@ -59,6 +59,8 @@ def _idle_wiring(settings: Settings) -> Iterator[tuple[str, str]]:
         yield "[coach.sensors]", instead
     if "address" in _changed(settings, "sensor") and "" not in settings.sensor_places:
         yield "sensor.address", "each named sensor has its own"
+    if "worn" in _changed(settings, "sensor") and "" not in settings.sensor_places:
+        yield "sensor.worn", "it is for a lone sensor, and these are named"
 
 
 def _idle_commands(settings: Settings, control: dict[str, Any], confirms: bool) -> Iterator[tuple[str, str]]:

@@ -46,6 +46,11 @@ class Recogniser:
     is_last: bool = False  # it alters the samples, so no other recogniser may come after it
     name: str = "model"  # among the project's
 
+    @property
+    def tells_gestures(self) -> bool:
+        """Its events are single gestures: it holds no label, counts nothing and coaches nobody."""
+        return not (self.holding or self.counts_sets or self.feedback or self.is_last)
+
     def compact(self) -> Self:
         return replace(self, program=self.smaller or self.program, smaller=None)
 

@@ -11,6 +11,7 @@ from kinekit.apps.layout import Layout
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project
 from kinekit.project.glove import FINGERS, fingers_of
+from kinekit.project.wearing import is_mirrored
 from kinekit.project.wireless import POSITIONS, BatterySettings, Server
 from kinekit.toolchain.bundle import Part, part
 from kinekit_fw import protocol
@@ -96,6 +97,9 @@ def _problems(project: Project) -> list[str]:
         "a glove's place in SlimeVR follows from `side` under [glove]. Remove `position`.": settings.slimevr
         and settings.slimevr.position
         and settings.tracks_hand,
+        "`worn` mirrors the sensor, so a tracker would turn the wrong way. Remove it, or [slimevr] and [opentrack].": (
+            settings.uses_wifi and is_mirrored(settings.sensor.worn)
+        ),
         "[opentrack] is for a single sensor, on a head. Remove it.": settings.opentrack and not is_lone,
     }
     return [problem for problem, holds in problems.items() if holds]

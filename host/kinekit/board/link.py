@@ -15,6 +15,7 @@ from kinekit.board.frames import Frame
 from kinekit.board.health import Health
 from kinekit.board.port import Port
 from kinekit.errors import BoardError, DataError, DisconnectedError, suggestion
+from kinekit.project.wearing import USUAL, Way
 from kinekit.toolchain.tracebacks import summary
 from kinekit_fw import protocol
 from kinekit_fw.drivers.identities import SENSOR_NAMES
@@ -56,7 +57,12 @@ class Link:
         self.settings = self._ask_for_settings()
         wished = port.onlooker.join(self) if port.onlooker else 0
         topics |= 0 if topics & protocol.ANY_SAMPLES else wished  # whoever records needs all of the line
-        self._topics = topics | protocol.COARSE * bool(topics & (protocol.ANY_SAMPLES | protocol.WATCHED_SAMPLES))
+        self._topics = 0
+        self.ask_for(topics)
+
+    def ask_for(self, topics: int) -> None:
+        """Besides those that it has."""
+        self._topics |= topics | protocol.COARSE * bool(topics & (protocol.ANY_SAMPLES | protocol.WATCHED_SAMPLES))
         self._subscribe()
 
     @property
@@ -67,6 +73,11 @@ class Link:
     def sensor_names(self) -> list[str]:
         """A lone sensor has no name."""
         return list(self.settings.get("sensor_names", [""]))
+
+    @property
+    def worn(self) -> Way:
+        """The way of wearing that the board puts right in its samples."""
+        return self.settings["sensor"].get("worn", USUAL)
 
     @property
     def missed_frames(self) -> int:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from kinekit.board.port import Port
     from kinekit.project import Project
     from kinekit.simulation.board import SimulatedBoard
-    from kinekit.workflows.monitor import Gesture
+    from kinekit.workflows.monitor import Attendant, Gesture
 
 _T = TypeVar("_T")
 _AFTER_PRESS_S = 3
@@ -50,7 +50,7 @@ def monitor(
     from kinekit.project import load_project, nearest_project
     from kinekit.simulation.board import SimulatedBoard
     from kinekit.wearers.feeds import start_feed
-    from kinekit.workflows.monitor import gestures
+    from kinekit.workflows.monitor import attended_gestures
 
     project = load_project(folder) if port in ("sim", "emu") else nearest_project(folder)
     with connect(port, project) as board, suppress(KeyboardInterrupt), ExitStack() as outputs:
@@ -72,12 +72,21 @@ def monitor(
             _send_head_pose(board, seconds, opentrack)
             return
         else:
-            events = gestures(board, seconds, commands=True, near_misses=True)
+            attendants = [outputs.enter_context(each) for each in _attendants(project)]
+            events = attended_gestures(board, attendants, seconds, commands=True, near_misses=True)
         for gesture in events:
             if gesture.kind == "near miss":  # advice, which no program that reads the events should act on
                 say(str(gesture))
             elif csv != Path("-"):
                 print_event(gesture, as_json)
+
+
+def _attendants(project: "Project") -> list["Attendant"]:
+    from kinekit.live.wearing_watch import WearingWatch
+    from kinekit.workflows.project_models import gesture_models
+
+    models = gesture_models(project)
+    return [WearingWatch(project, models)] if models else []
 
 
 def _labels(project: "Project") -> list[str]:

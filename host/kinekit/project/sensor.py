@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from pydantic import SerializerFunctionWrapHandler, model_serializer
 
 from kinekit.project.chips import Address, ChipName
+from kinekit.project.wearing import USUAL, Way
 from kinekit.schema import Table
 from kinekit_fw import protocol
 
@@ -25,11 +26,13 @@ class SensorSettings(Table):
     gyro_range_dps: Literal[250, 500, 1000, 2000] = 2000
     low_pass_hz: Literal[5, 10, 20, 41, 92, 184] = 41
     calibrate_gyro: bool = True
+    worn: Way = USUAL
 
     @model_serializer(mode="wrap")
-    def _without_the_usual_chip(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+    def _without_the_usual_choices(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
         """So that it equals the settings of a board that was deployed to before there was a choice."""
-        return {key: value for key, value in dump(self).items() if (key, value) != ("chip", "mpu")}
+        usual = (("chip", "mpu"), ("worn", USUAL))
+        return {key: value for key, value in dump(self).items() if (key, value) not in usual}
 
     def counts(self, motion: Floats) -> Integers:
         """Rows of g and °/s as the firmware's stages see them: rounded and clipped by the sensor's range."""

@@ -8,6 +8,7 @@ import numpy as np
 from kinekit.apps.signals import values_of, with_rates
 from kinekit.project import Project
 from kinekit.project.sensor import Floats
+from kinekit.project.wearing import SIGNS
 from kinekit.recordings import signals
 from kinekit.recordings.labels import NONE
 from kinekit.recordings.reading import read_recording
@@ -52,7 +53,8 @@ def act_out(project: Project, script: Script, seed: int = _OWNER, style: Style =
     if settings.app == "coach" and set(settings.sensor_places) <= set(learner.LIMBS):
         return _motion(project, learner.perform(script, seed))
     wearers = (Wearer(seed, 20, _OWNER + number, style=style) for number in range(len(settings.sensor_places)))
-    return np.hstack([wearer.perform(script, limb=limb).motion() for limb, wearer in enumerate(wearers)])
+    signs = SIGNS[settings.sensor.worn]  # they wear it as the project says
+    return np.hstack([wearer.perform(script, limb=limb).motion() * signs for limb, wearer in enumerate(wearers)])
 
 
 def move_glove(project: Project, movement: Movement, seconds: float) -> Floats:

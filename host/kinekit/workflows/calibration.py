@@ -15,6 +15,7 @@ from kinekit.files import write_atomically
 from kinekit.project import Project
 from kinekit.project.calibration import Alignment, Calibration, Fit, stored_fit
 from kinekit.project.sensor import Floats
+from kinekit.project.wearing import USUAL
 from kinekit.wearers.feeds import act_out, move_glove
 from kinekit.wearers.hand_movements import calibration_dance
 from kinekit.wearers.head import Script
@@ -61,6 +62,8 @@ def calibrate(
     if (app != "head" and app != "glove") or project.settings.sensors:
         kind = "project with [sensors]" if project.settings.sensors else f"{app} project"
         raise DataError(f"A {kind} needs no calibration. Hold it still for two seconds at power-up.")
+    if project.settings.sensor.worn != USUAL:
+        raise DataError("Calibration finds how the sensor sits by itself. Remove `worn` under [sensor], and deploy.")
     if fit and app != "head":
         raise DataError("Only a head's gestures can be fitted. Leave out --fit.")
     if not 1 <= gesture_s <= 15:

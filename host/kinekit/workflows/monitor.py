@@ -1,10 +1,12 @@
 """What a running board recognises, as it happens."""
 
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from kinekit.board.events import Event, EventReader
+from kinekit.board.frames import Frame
 from kinekit.board.link import Link
 from kinekit.board.port import Port
 from kinekit.errors import BoardError
@@ -55,18 +57,51 @@ class NearMiss(Gesture):
         return f"{self.time_s:8.2f} s  ({self.label} not taken: {self.reason})"
 
 
+class Attendant(ABC):
+    """Does something more with a board's frames while its events are being told."""
+
+    @abstractmethod
+    def join(self, link: Link) -> int:
+        """Returns the topics that it needs."""
+
+    @abstractmethod
+    def see(self, frame: Frame) -> None:
+        """It must not wait."""
+
+    @abstractmethod
+    def leave(self, is_in_haste: bool) -> None:
+        """Unless in haste, it first finishes with what it has seen."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        self.leave(is_in_haste=error_type is not None)
+
+
 def gestures(
     port: Port, seconds: float | None = None, commands: bool = False, near_misses: bool = False
 ) -> Iterator[Gesture]:
     """Each event, for so long or until the board goes. With `commands`, what the controller does too."""
+    return attended_gestures(port, [], seconds, commands, near_misses)
+
+
+def attended_gestures(
+    port: Port, attendants: Sequence[Attendant], seconds: float | None, commands: bool, near_misses: bool
+) -> Iterator[Gesture]:
     with Link(port) as link:
         if not (link.settings["labels"] or port.onlooker or _WORTH_WATCHING & set(link.settings)):
             raise BoardError("The board has firmware but no model. Run `kinekit train`, then `kinekit deploy`.")
-        for event in filter(None, map(EventReader(link.settings).read, link.frames(seconds))):
-            gesture = gesture_of(event, link)
-            is_wanted = near_misses if event.kind == "near miss" else commands or event.kind not in _OF_CONTROLLER
-            if gesture and is_wanted:
-                yield gesture
+        for attendant in attendants:
+            link.ask_for(attendant.join(link))
+        reader = EventReader(link.settings)
+        for frame in link.frames(seconds):
+            if (event := reader.read(frame)) and (gesture := gesture_of(event, link)):
+                is_wanted = near_misses if event.kind == "near miss" else commands or event.kind not in _OF_CONTROLLER
+                if is_wanted:
+                    yield gesture
+            for attendant in attendants:
+                attendant.see(frame)
 
 
 def gesture_of(event: Event, link: Link) -> Gesture | None:

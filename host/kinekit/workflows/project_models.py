@@ -54,6 +54,15 @@ def recognisers_of(
     return [each.compact() for each in recognisers] if len(models) > 1 else recognisers  # they share the RAM
 
 
+def gesture_models(project: Project) -> dict[str, StoredModel]:
+    """Those that tell single gestures. A project whose models cannot be used has none."""
+    try:
+        models = project_models(project)
+        return {name: model for name, model in models.items() if recogniser_of(model, project).tells_gestures}
+    except DataError:
+        return {}
+
+
 def busiest_us(recogniser: Recogniser, project: Project) -> int:
     return cost_on(project.profile, Cost(recogniser.busiest_us, 0)).time_us
 

@@ -14,6 +14,7 @@ from kinekit.board.port import Port
 from kinekit.errors import BoardError, DataError, DisconnectedError
 from kinekit.methods.gestures.cutting import repetitions
 from kinekit.project import Project
+from kinekit.project.wearing import Way, signs_between
 from kinekit.recordings.csv_format import write_recording
 from kinekit.recordings.dataset import folder_for
 from kinekit.recordings.labels import MAX_LABELS, label_problem
@@ -74,21 +75,21 @@ def record(
     tasks = [(label, seconds) for label in labels]
     path = next(path for n in itertools.count(1) if not (path := folder / f"session-{n:02}.csv").exists())
     rows: list[tuple[int, list[int], str]] = []
-    stopped_by = None
+    stopped_by, worn = None, project.settings.sensor.worn
     seed = zlib.crc32(person.encode())
     with join(project, port, protocol.SAMPLES, lambda: act_out(project, with_pauses(tasks), seed)) as link:
         try:
             for number, words, prompt in guide(link, tasks, on_prompt):
                 label = prompt.label if prompt.phase == "take" and prompt.elapsed_s >= _REACTION_S else ""
                 if rows and rows[-1][2] and not label:
-                    _save(path, rows, link, drawn)  # even a killed process then loses no finished take
+                    _save(path, rows, link, drawn, worn)  # even a killed process then loses no finished take
                 rows.append((number, words, label))
         except (KeyboardInterrupt, DisconnectedError) as error:
             if len(rows) < 2:
                 raise
             stopped_by = error
         finally:
-            counts = _save(path, rows, link, drawn)
+            counts = _save(path, rows, link, drawn, worn)
     span = rows[-1][0] + 1
     return Recorded(
         path, span / link.rate_hz, span - len(rows), stopped_by, {label: counts[label] for label in labels if drawn}
@@ -104,7 +105,7 @@ def _check_request(labels: Sequence[str], seconds: float) -> None:
         raise DataError(f"A take lasts at least 1 s, and a session at most {MAX_SESSION_S} s. Change --seconds.")
 
 
-def _save(path: Path, rows: list[tuple[int, list[int], str]], link: Link, drawn: bool) -> Counter[str]:
+def _save(path: Path, rows: list[tuple[int, list[int], str]], link: Link, drawn: bool, worn: Way) -> Counter[str]:
     """Returns the repetitions of each label."""
     counts: Counter[str] = Counter()
     if len(rows) < 2:
@@ -112,6 +113,8 @@ def _save(path: Path, rows: list[tuple[int, list[int], str]], link: Link, drawn:
     numbers, samples, labels = zip(*rows, strict=True)
     names = [name for sensor in link.sensor_names for name in six_of(sensor)]
     motion = physical(list(samples)).reshape(len(rows), -1)
+    if link.sensor_names == [""]:  # the board may not have been deployed to since `worn` was changed
+        motion *= signs_between(link.worn, worn)
     columns = dict(zip(names, motion.T, strict=True))
     texts = {"label": np.array(labels, dtype=object)}
     for label in set(labels) - {""} if drawn else ():

@@ -55,7 +55,8 @@ rest_s = 20  # a longer rest begins a new set
 _WRIST = f"""\
 model = "model.json"
 
-{_LONE_SENSOR}
+{_LONE_SENSOR}# worn = "usual"       # or "upside down", "other wrist" or "other wrist, upside down"
+
 # The first motor confirms each command.
 [motors]
 """
