@@ -26,6 +26,7 @@ WIFI = 23  # its state, and 1 if every server that should answer does
 BATTERY = 24  # millivolts, per cent, 1 if it is low
 POWER = 25  # thousandths of the time awake, 1 while it rests
 STORED = 26  # bytes of the calibration so far, and in all
+MARKS = 29  # how many marks wait in flash, and how many can
 
 # Host to board.
 SUBSCRIBE = 16  # a sum of the topics below
@@ -41,6 +42,7 @@ RAW_SAMPLES = 4  # before calibration
 POSES = 8
 COARSE = 16  # samples may come as COARSE_SAMPLE
 WATCHED_SAMPLES = 32  # as SAMPLES, but only to look at, so commands go on
+HOST_MARKS = 64  # the host keeps what the wearer marks, so the board need not
 ANY_SAMPLES = SAMPLES | RAW_SAMPLES
 
 # A board falls silent this long after the last SUBSCRIBE, and stops the host's vibrations sooner.
@@ -54,6 +56,11 @@ SCRIPT_FAILED = "kinekit: the script has stopped: "  # begins a line of text
 CALIBRATION_FILE = "calibration.json"
 BONDS_FILE = "bonds.json"
 WIFI_FILE = "wifi.json"
+MARK_FILE = "mark-%s.bin"  # with a number below MAX_MARKS
+
+MAX_MARKS = 8
+MARK_COUNTS_PER_STEP = 8  # so that the widest ranges fit 16 bits
+MARK_INDEX_MASK = 0x7FFF
 
 LINK_UUID = "6e400001-b5a3-f393-e0a9-e50e24dcca9e"
 LINK_INWARD_UUID = "6e400002-b5a3-f393-e0a9-e50e24dcca9e"
@@ -92,6 +99,7 @@ TOGGLE_PAUSE = 10
 TYPE = 11
 SEND = 12
 OPEN_PAIRING = 13
+MARK = 14
 
 # How a held label is told to be meant, besides by its axis: 0, 1 or 2 for roll, pitch or yaw.
 BY_LABEL = -2  # the classifier names it, and the wearer moves

@@ -1,5 +1,6 @@
 """An app: a source, stages and outputs, as the settings.json that the firmware assembles it from."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,6 +10,7 @@ from kinekit.apps.controller import bound_labels, controller_settings
 from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.footprint import footprint_of, shortage
 from kinekit.apps.layout import Layout
+from kinekit.apps.marks import mark_settings, ring_bytes
 from kinekit.apps.recogniser import MODULE, Recogniser
 from kinekit.apps.script import script_settings, script_source
 from kinekit.apps.sources import source_settings
@@ -35,6 +37,7 @@ def bundle_app(
         raise DataError(f"{FILE_NAME}: {problem}")
     own = _bundle(project, recognisers, project.profile.architecture, stock, changes)
     footprint = footprint_of(own, project, recognisers)
+    footprint = replace(footprint, data_bytes=footprint.data_bytes + ring_bytes(json.loads(own.files["settings.json"])))
     if lack := shortage(footprint, project):
         if any(each.smaller for each in recognisers):
             return bundle_app(project, [each.compact() for each in recognisers], architecture, stock, **changes)
@@ -78,6 +81,10 @@ def app_settings(project: Project, labels: EventLabels) -> dict[str, Any]:
     app |= wireless_settings(project, app)
     app["stages"] = _signal_stages(project) + ([part("power.rest.Rest")] if "rest" in app else [])
     app["outputs"] = _outputs(project, labels, control)
+    if marks := mark_settings(settings, labels, control):
+        app["marks"] = marks
+        app["stages"].insert(len(_signal_stages(project)), part("marks.Ring"))  # a rest keeps samples from later ones
+        app["outputs"].append(part("marks.Marks"))
     bound = bound_labels(control)
     if labels.shapes:
         app["glove"] = settings.glove.tracking(settings.sensor, layout.sensors)

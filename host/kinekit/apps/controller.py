@@ -68,7 +68,7 @@ def controller_settings(project: Project, labels: EventLabels) -> dict[str, Any]
     kinds = {parse_action(name).kind for name in reachable}
     can_point = control.preset == "pointer" or bool(kinds & set(_POINTING))
     # A head is a keyboard whatever it is bound to. Nothing else becomes one only to send lines of text.
-    presses_keys = settings.app == "head" or can_point or bool(kinds - {protocol.SEND})
+    presses_keys = settings.app == "head" or can_point or bool(kinds - {protocol.SEND, protocol.MARK})
     is_wireless = is_bluetooth_keyboard(project)
     return {
         "commands": [[name, a.kind, *a.arguments, patterns[name]] for name, a in zip(names, actions, strict=True)],

@@ -6,6 +6,7 @@ from typing import Any
 from kinekit.apps.assembly import confirms_commands
 from kinekit.apps.controller import MODES, commands_of
 from kinekit.apps.event_labels import EventLabels
+from kinekit.apps.marks import gestures_among
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project, Settings
 from kinekit.project.actions import MENU_KEYS, parse_action
@@ -16,7 +17,8 @@ _MULTIPLEXER_KEYS = ("mux_address", "mux_reset_pin")
 
 
 def refuse_idle_settings(project: Project, labels: EventLabels, control: dict[str, Any] | None) -> None:
-    for setting, reason in (*_idle(project.settings, labels, control), *_idle_pairing(project, control)):
+    idle = (*_idle(project.settings, labels, control), *_idle_pairing(project, control), *_idle_marks(labels, control))
+    for setting, reason in idle:
         raise DataError(f"{FILE_NAME}: {setting} would do nothing, because {reason}. Remove it, or change that.")
 
 
@@ -24,6 +26,12 @@ def _idle_pairing(project: Project, control: dict[str, Any] | None) -> Iterator[
     can_pair = project.settings.bluetooth and project.profile.can_bond
     if control and not can_pair and any(kind == protocol.OPEN_PAIRING for _, kind, *_ in control["commands"]):
         yield "the action `pair`", "there is no [bluetooth] on a board that can bond"
+
+
+def _idle_marks(labels: EventLabels, control: dict[str, Any] | None) -> Iterator[tuple[str, str]]:
+    for name, kind, *_ in control["commands"] if control and not gestures_among(labels) else ():
+        if kind == protocol.MARK:
+            yield f"the action `{name}`", "the project has no model of gestures to learn from it"
 
 
 def _changed(settings: Settings, table: str) -> list[str]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from kinekit.cli.options import Folder, PortName, Stock
+from kinekit.cli.options import Folder, MarksPerson, PortName, Stock
 from kinekit.cli.prompter import prompter
 from kinekit.cli.terminal import progress, say
 from kinekit.errors import BoardError, DataError
@@ -85,6 +85,7 @@ def deploy(
     every: Annotated[bool, Option("--all", help="Update every attached board.")] = False,
     wifi: Annotated[bool, Option("--wifi", help="Ask for the Wi-Fi network, even if the board has one.")] = False,
     stock: Stock = False,
+    person: MarksPerson = None,
 ) -> None:
     """Put the firmware and the model on the board."""
     from kinekit.board.port import find_ports
@@ -106,7 +107,7 @@ def deploy(
                 connect(name, project) as board,
                 progress(f"Deploying to {board.name}", project.settings.uses_wifi) as on_file,
             ):
-                bundle = building.deploy(project, board, on_file, ask_wifi() if wifi else None, ask_wifi, stock)
+                bundle = building.deploy(project, board, on_file, ask_wifi() if wifi else None, ask_wifi, stock, person)
             print(f"{board.name}: version {bundle.version}, {bundle.size_bytes:,} bytes, running", flush=True)
         except BoardError as error:
             if not every:

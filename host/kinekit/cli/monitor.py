@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 from typer import Option
 
-from kinekit.cli.options import AsJson, Folder, PortName, ViewPort
+from kinekit.cli.options import AsJson, Folder, MarksPerson, PortName, ViewPort
 from kinekit.cli.terminal import print_event, say
 from kinekit.errors import BoardError, DataError
 
@@ -43,6 +43,7 @@ def monitor(
     opentrack: Annotated[
         str | None, Option(metavar="HOST:PORT", help="Head: send its pose to opentrack, usually on port 4242.")
     ] = None,
+    person: MarksPerson = None,
     as_json: AsJson = False,
 ) -> None:
     """Print what the board recognises, as it happens."""
@@ -50,10 +51,14 @@ def monitor(
     from kinekit.project import load_project, nearest_project
     from kinekit.simulation.board import SimulatedBoard
     from kinekit.wearers.feeds import start_feed
+    from kinekit.workflows.marks import binds_marks, fetch_waiting_marks, require_person
     from kinekit.workflows.monitor import attended_gestures
 
     project = load_project(folder) if port in ("sim", "emu") else nearest_project(folder)
+    require_person(project, person)
     with connect(port, project) as board, suppress(KeyboardInterrupt), ExitStack() as outputs:
+        if binds_marks(project):
+            fetch_waiting_marks(board, project, person)
         if isinstance(board, SimulatedBoard):
             length_s = start_feed(
                 board, project, feed, bool(view or vmc or opentrack), () if feed else _labels(project)
@@ -72,7 +77,7 @@ def monitor(
             _send_head_pose(board, seconds, opentrack)
             return
         else:
-            attendants = [outputs.enter_context(each) for each in _attendants(project)]
+            attendants = [outputs.enter_context(each) for each in _attendants(project, person, outputs)]
             events = attended_gestures(board, attendants, seconds, commands=True, near_misses=True)
         for gesture in events:
             if gesture.kind == "near miss":  # advice, which no program that reads the events should act on
@@ -81,12 +86,16 @@ def monitor(
                 print_event(gesture, as_json)
 
 
-def _attendants(project: "Project") -> list["Attendant"]:
+def _attendants(project: "Project", person: str | None, outputs: ExitStack) -> list["Attendant"]:
+    from kinekit.live.keyboard import typed_keys
+    from kinekit.live.marker import Marker
     from kinekit.live.wearing_watch import WearingWatch
-    from kinekit.workflows.project_models import gesture_models
+    from kinekit.workflows.project_models import gesture_labels, gesture_models
 
-    models = gesture_models(project)
-    return [WearingWatch(project, models)] if models else []
+    if not (models := gesture_models(project)):
+        return []
+    labels = gesture_labels(models)
+    return [WearingWatch(project, models), Marker(project, labels, person, outputs.enter_context(typed_keys()))]
 
 
 def _labels(project: "Project") -> list[str]:

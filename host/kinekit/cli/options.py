@@ -15,3 +15,6 @@ ViewPort = Annotated[int, Option(help="The page's port. [default: any free one]"
 Stock = Annotated[
     bool, Option("--stock", help="Each module as mpy-cross compiles it, with no linker: larger and slower.")
 ]
+MarksPerson = Annotated[
+    str | None, Option("--person", help="Whose marked mistakes they are. [default: whoever recorded last]")
+]

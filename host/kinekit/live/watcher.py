@@ -16,6 +16,7 @@ from kinekit.board.frames import Frame
 from kinekit.board.link import Link
 from kinekit.board.pose import pose_columns, pose_values
 from kinekit.live.attitude import Attitude
+from kinekit.live.recent import Recent
 from kinekit.recordings.labels import NONE
 from kinekit.recordings.signals import is_joint, six_of
 from kinekit.simulation.board import SimulatedBoard
@@ -57,6 +58,7 @@ class Watcher:
 
     def __init__(self) -> None:
         self.link: Link | None = None
+        self.recent: Recent | None = None
         self.is_hurried = False
         self.samples = self.joints = Track([])
         self.pose: dict[str, Any] = {}
@@ -99,6 +101,7 @@ class Watcher:
     def join(self, link: Link) -> int:
         self._reader, self._lead_s = EventReader(link.settings), -math.inf
         self.link, self.recognised, self.mode = link, {}, ""
+        self.recent = Recent(link)
         # Events must get through, so a narrow line carries a glove's poses and not its samples.
         sensor_count = len(link.sensor_names)
         is_narrow = not link.port.has_repl or (
@@ -114,7 +117,8 @@ class Watcher:
         self.link, self.recognised, self.mode = None, {}, ""
 
     def see(self, frame: Frame) -> None:
-        assert self.link
+        assert self.link and self.recent
+        self.recent.see(frame)
         if frame.kind == protocol.SAMPLE:
             self._see_sample(frame.values, self.link.rate_hz)
         elif frame.kind == protocol.POSE and self.fingers:

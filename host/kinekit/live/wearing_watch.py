@@ -16,6 +16,7 @@ from kinekit.project import FILE_NAME, Project
 from kinekit.project.sensor import Integers
 from kinekit.project.wearing import Way
 from kinekit.workflows.monitor import Attendant
+from kinekit.workflows.project_models import gesture_labels
 from kinekit.workflows.wearing_check import OVERLAP_S, STEP_S, wearing_check
 from kinekit_fw import protocol
 from kinekit_fw.layout import FIRST_READING, LONE_SAMPLE_WORDS
@@ -43,7 +44,7 @@ class WearingWatch(Attendant):
         self._is_called_off = False
 
     def join(self, link: Link) -> int:
-        labels = {label for model in self._models.values() for label in model.labels}
+        labels = set(gesture_labels(self._models))
         # By radio, samples would cost the battery dear and could crowd out events.
         if link.sensor_names != [""] or not link.port.has_repl or not labels & set(link.settings["labels"]):
             return 0

@@ -40,6 +40,7 @@ _CHARACTERS = {
     if character != "\0"
 }
 _WITH_TEXT = {"type": protocol.TYPE, "send": protocol.SEND}
+_WITH_NAME = {"mark_missed": (protocol.MARK, "a gesture's label")}
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ _NAMED = {
     "pointer": Action(protocol.TOGGLE_POINTER),
     "pause": Action(protocol.TOGGLE_PAUSE),
     "pair": Action(protocol.OPEN_PAIRING),
+    "mark_false": Action(protocol.MARK),
 }
 ACTION_NAMES = [*_NAMED, *KEYS]
 
@@ -85,9 +87,14 @@ def canonical_action(name: str) -> str:
 
 
 def _text_action(verb: str, escaped: str) -> Action:
-    if verb not in _WITH_TEXT:
-        raise ValueError(f"unknown action {verb + ':'!r}. {suggestion(verb, _WITH_TEXT).removesuffix('.')}")
+    if verb not in (verbs := [*_WITH_TEXT, *_WITH_NAME]):
+        raise ValueError(f"unknown action {verb + ':'!r}. {suggestion(verb, verbs).removesuffix('.')}")
     text = re.sub(r"\\(.)", lambda match: {"n": "\n", "t": "\t"}.get(match[1], match[1]), escaped)
+    if verb in _WITH_NAME:
+        kind, what = _WITH_NAME[verb]
+        if not text.strip():
+            raise ValueError(f"`{verb}` needs a colon and {what} after it")
+        return Action(kind, text=text.strip())
     if not 0 < len(text) <= MAX_TEXT_CHARACTERS:
         raise ValueError(f"`{verb}:` needs a text of 1 to {MAX_TEXT_CHARACTERS} characters")
     for character in text:
@@ -99,8 +106,8 @@ def _text_action(verb: str, escaped: str) -> Action:
 
 def parse_action(name: str) -> Action:
     """`name` is canonical. Raises ValueError, with a suggestion."""
-    if ":" in name:
-        return _text_action(*name.split(":", 1))
+    if ":" in name or name in _WITH_NAME:
+        return _text_action(*name.partition(":")[::2])
     if name in _NAMED:
         return _NAMED[name]
     *modifiers, key = name.split("+")

@@ -68,7 +68,7 @@ class _Tabs:
     def _build(self) -> None:
         session, name, where, self._where = self._session, str(self._tabs.value), self._where, None
         builders: dict[str, Callable[[], object]] = {
-            "live": lambda: LiveTab(session.watcher, self.go),
+            "live": lambda: LiveTab(session.watcher, self.go, lambda: session.project),
             "record": lambda: RecordTab(session, self.go),
             "data": lambda: DataTab(session, self.go, where),
             "train": lambda: TrainTab(session, self.go),

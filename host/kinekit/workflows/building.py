@@ -12,10 +12,12 @@ from kinekit.apps.idle_settings import refuse_idle_settings
 from kinekit.apps.layout import Layout
 from kinekit.board.deployment import install_and_start
 from kinekit.board.port import Port
+from kinekit.board.repl import Repl
 from kinekit.board.wifi_login import WifiLogin, cannot_ask, keep_login, login_from_environment
 from kinekit.project import Project
 from kinekit.simulation.board import SimulatedBoard
 from kinekit.toolchain.bundle import Bundle
+from kinekit.workflows.marks import fetch_marks, require_person
 from kinekit.workflows.project_models import busiest_us, project_models, recognisers_of
 
 _log = logging.getLogger(__name__)
@@ -55,17 +57,24 @@ def deploy(
     wifi: WifiLogin | None = None,
     ask_wifi: Callable[[], WifiLogin] = cannot_ask,
     stock: bool = False,
+    person: str | None = None,
 ) -> Bundle:
     """Install the project's app and models, and see it start. If it does not, the last good version runs again.
 
     An app that uses Wi-Fi gets `wifi`, or else the environment's. With neither it keeps its own, or gets `ask_wifi`'s.
+    Mistakes that were marked on the board become recordings of `person`, or of whoever recorded last.
     """
+    require_person(project, person)
     bundle = build(project, port.architecture, stock)
-    if not project.settings.uses_wifi:
-        install_and_start(bundle, port, on_file)
-        return bundle
-    wifi = wifi or login_from_environment()
+    if project.settings.uses_wifi:
+        wifi = wifi or login_from_environment()
     if isinstance(port, SimulatedBoard):
         ask_wifi = functools.partial(WifiLogin, "virtual", "")
-    install_and_start(bundle, port, on_file, lambda repl: keep_login(repl, wifi, ask_wifi))
+
+    def first(repl: Repl) -> None:
+        fetch_marks(repl, project, person)
+        if project.settings.uses_wifi:
+            keep_login(repl, wifi, ask_wifi)
+
+    install_and_start(bundle, port, on_file, first)
     return bundle

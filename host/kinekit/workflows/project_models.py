@@ -63,6 +63,10 @@ def gesture_models(project: Project) -> dict[str, StoredModel]:
         return {}
 
 
+def gesture_labels(models: Mapping[str, StoredModel]) -> list[str]:
+    return sorted({label for model in models.values() for label in model.labels})
+
+
 def busiest_us(recogniser: Recogniser, project: Project) -> int:
     return cost_on(project.profile, Cost(recogniser.busiest_us, 0)).time_us
 

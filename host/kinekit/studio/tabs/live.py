@@ -1,13 +1,16 @@
 """What the board feels, recognises and sends, as it happens."""
 
 import functools
+from collections.abc import Callable
 from typing import TypeAlias
 
 from nicegui import html, ui
 
 from kinekit.board.health import Health
 from kinekit.live.watcher import Watcher
+from kinekit.project import Project
 from kinekit.simulation.board import PRESS_S, SimulatedBoard
+from kinekit.studio.tabs.mistakes import mistakes_card
 from kinekit.studio.widgets.figure import Figure
 from kinekit.studio.widgets.parts import Go, Notice, bar, box, button, card, field, hint, table, whenever
 from kinekit.studio.widgets.plot import LivePlot, views_of
@@ -24,8 +27,8 @@ _Layout: TypeAlias = tuple[str, list[str], list[str | None], list[str]]
 
 
 class LiveTab:
-    def __init__(self, watcher: Watcher, go: Go | None = None) -> None:
-        self._watcher, self._go = watcher, go
+    def __init__(self, watcher: Watcher, go: Go | None = None, project: Callable[[], Project] | None = None) -> None:
+        self._watcher, self._go, self._project = watcher, go, project
         self._content = box("tab")
         whenever(self._layout, self._build)
 
@@ -51,6 +54,9 @@ class LiveTab:
             with box("columns"):
                 with box("stack"):
                     self._recognition(models)
+                    if self._project:
+                        with box("stack") as place:
+                            whenever(self._labels, functools.partial(self._mistakes, place, self._project))
                     if switches:
                         self._switches(switches)
                     with card(kind.title()):
@@ -66,6 +72,15 @@ class LiveTab:
                     with box("halves"):
                         self._events()
                         self._health()
+
+    def _labels(self) -> list[str]:
+        return self._watcher.link.settings["labels"] if self._watcher.link else []
+
+    def _mistakes(self, place: ui.element, project: Callable[[], Project], labels: list[str]) -> None:
+        with place.clear():
+            if labels:
+                mistakes_card(self._watcher, project())
+        place.set_visibility(bool(place.default_slot.children))
 
     def _recognition(self, models: list[str | None]) -> None:
         with card("Recognised"):

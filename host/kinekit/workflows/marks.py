@@ -1,0 +1,121 @@
+"""Marked mistakes become recordings in a project's data folder, from which the next training learns."""
+
+import itertools
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+from kinekit.board import stored_marks
+from kinekit.board.link import Link
+from kinekit.board.port import Port
+from kinekit.board.repl import Repl, interrupted
+from kinekit.errors import DataError
+from kinekit.project import Project
+from kinekit.project.actions import parse_action
+from kinekit.project.controller import actions_in
+from kinekit.recordings import dataset
+from kinekit.recordings.csv_format import write_recording
+from kinekit.recordings.labels import NONE, guess_source, label_in_name
+from kinekit.recordings.marks import Mark, NoExampleError, example_of
+from kinekit.recordings.recording import Recording
+from kinekit.recordings.tables import read_table
+from kinekit.workflows.project_models import gesture_labels, gesture_models
+from kinekit_fw import protocol
+
+_STEM = "mark-"  # it sorts before `session-`, so the takes that are held out stay those that were recorded
+_USUAL_PERSON = "me"
+
+_log = logging.getLogger(__name__)
+
+
+def binds_marks(project: Project) -> bool:
+    settings = project.settings
+    names = actions_in(
+        settings.commands, settings.pointer.commands, {"": settings.script.actions if settings.script else []}
+    )
+    return any(parse_action(name).kind == protocol.MARK for name in names)
+
+
+def require_person(project: Project, person: str | None) -> None:
+    """A name that cannot be used is refused before there is a mark to lose by it."""
+    if person is not None:
+        dataset.folder_for(project.folder / "data", person)
+
+
+def keep_mark(mark: Mark, project: Project, person: str | None = None) -> str:
+    """Returns a sentence on what was kept, and where. By default the person is that of the newest recording."""
+    path = _write(example_of(mark), mark.label, project.folder / "data", person)
+    what = "a false gesture" if mark.label == NONE else f"a missed {mark.label}"
+    return f"Kept {what} as {path}. The next `kinekit train` learns from it."
+
+
+def fetch_marks(repl: Repl, project: Project, person: str | None = None) -> None:
+    """Each leaves the board only once it is on disk, or has proved to hold no example."""
+    for name in stored_marks.mark_files(repl):
+        try:
+            mark = stored_marks.decode_mark(stored_marks.read_mark_file(repl, name))
+            _require_own(mark, project)
+            _log.info(keep_mark(mark, project, person))
+        except NoExampleError as error:
+            _log.warning("The board's %s is dropped, because %s.", name, error)
+        except DataError as error:
+            _log.warning("%s stays on the board. %s", name, error)
+            continue
+        stored_marks.remove_mark_file(repl, name)
+
+
+def fetch_waiting_marks(port: Port, project: Project, person: str | None = None) -> None:
+    """From a running board, which is restarted if it has any."""
+    with Link(port) as link:
+        count = stored_marks.waiting_marks(link)
+    if count and port.has_repl:
+        with interrupted(port) as repl:
+            fetch_marks(repl, project, person)
+    elif count:
+        _log.info("Marks on the board: %d. They are fetched only by cable.", count)
+
+
+def _require_own(mark: Mark, project: Project) -> None:
+    """What is false for one set of gestures may be a gesture of another."""
+    labels = set(gesture_labels(gesture_models(project)))
+    is_known = mark.label in labels or (mark.label == NONE and not labels.isdisjoint(mark.gestures.values()))
+    if not is_known or list(mark.sensors) != list(project.settings.sensor_places):
+        raise DataError("It is of other gestures or sensors. Fetch it from their project, or use `mpremote rm`.")
+
+
+def _write(example: Recording, label: str, data: Path, person: str | None) -> Path:
+    others = [path for path in dataset.recordings_under(data) if _STEM not in path.name]
+    newest = max(others, key=lambda path: path.stat().st_mtime, default=None)
+    source = guess_source(others, is_said=False) if newest and not _has_labels(newest) else "column"
+    if person or not newest:
+        folder = dataset.folder_for(data, person or _USUAL_PERSON)
+    else:
+        folder = newest.parents[1] if source == "folder" else newest.parent
+    stem = _STEM
+    if source != "column":  # one file with a column of labels would have training look for one in all
+        rows = example.texts["label"] == label
+        numbers = {name: column[rows] for name, column in example.numbers.items()}
+        example = replace(example, times_s=example.times_s[rows], numbers=numbers, texts={})
+        labels_folder = dataset.folder_for(folder, label)  # which refuses a label that no path could hold
+        folder, stem = (labels_folder, stem) if source == "folder" else (folder, f"{label}.{stem}")
+    path = next(path for n in itertools.count(1) if not (path := folder / f"{stem}{n:02}.csv").exists())
+    if source == "name" and label_in_name(path) != label:
+        raise DataError(f"The label {label!r} cannot begin a file's name. Give the recordings a column of labels.")
+    write_recording(path, example)
+    return _without_twin(path)
+
+
+def _has_labels(path: Path) -> bool:
+    try:
+        return "label" in read_table(path, None).texts
+    except DataError:
+        return True  # training will name what is wrong with it
+
+
+def _without_twin(path: Path) -> Path:
+    """A mark comes twice if the cable was pulled before it could be removed from the board."""
+    for other in path.parent.glob(f"*{_STEM}*.csv"):
+        if other != path and other.read_bytes() == path.read_bytes():
+            path.unlink()
+            return other
+    return path
