@@ -100,6 +100,8 @@ TYPE = 11
 SEND = 12
 OPEN_PAIRING = 13
 MARK = 14
+DIAL = 15
+LET_GO = 16
 
 # How a held label is told to be meant, besides by its axis: 0, 1 or 2 for roll, pitch or yaw.
 BY_LABEL = -2  # the classifier names it, and the wearer moves

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 import kinekit
 from benchmarks.browser import press, served, turn_to
 from kinekit.recordings.takes import takes_of
+from wrists import wrist_project
 
 pytestmark = pytest.mark.long
 HOSTILE = "<img src=x onerror=hit=1>${hit=1}`{{ 7*7 }}"
@@ -183,3 +184,16 @@ def test_monitors_view_shows_a_hand_that_curls(tabs, glove_project):
         assert page.locator(".figure canvas").screenshot() != flat
         expect(page.get_by_text("index.mcp")).to_be_visible()
     expect(page.get_by_text("Connection lost.")).to_be_visible()
+
+
+def test_the_live_tab_keeps_a_gesture_that_is_marked_as_false(tabs, tmp_path, run):
+    wrist_project(tmp_path)
+    run("deploy", "--port", "sim")
+    page = tabs.new_page()
+    with served("studio", tmp_path, "--port", "sim", "--no-browser") as studio:
+        page.goto(studio.url)
+        turn_to(page, "Live")
+        expect(page.locator("#events")).to_contain_text(re.compile("bow|circle|punch"))
+        press(page, "That was false")
+        expect(page.locator("#mistakes")).to_contain_text("Kept a false gesture")
+    assert [take.label for take in takes_of(kinekit.read_recording(tmp_path / "data/me/mark-01.csv"))] == ["none"]

@@ -14,6 +14,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from kinekit_fw.control.dials import Dials
+
 
 class Controller(Stage):
     """It obeys an event as it is told. Its own step is for what takes time: sequences, the pointer, and sleep."""
@@ -44,11 +46,14 @@ class Controller(Stage):
         self._on_command = rig.on_command
         self._on_setting = rig.on_setting
         self._link = rig.link
+        self._dials: Dials | None = rig.make(control["dials"]["part"], self) if "dials" in control else None
         rig.events.listeners.append(self._hear)
         rig.controller = self
 
     def step(self, sample: array[int]) -> bool:
         self._catch_up()
+        if self._dials and self._dials.step():
+            return True
         if self._watch(self._mode):
             self._obey_waking(protocol.WAKE_COMMAND)
         elif self._waking.length:
@@ -63,6 +68,8 @@ class Controller(Stage):
 
     def take(self, label: int) -> None:
         """The wearer has made this gesture, and means it."""
+        if self._dials and self._dials.keeps(label):
+            return
         if self._catch_up() and not self._obey_waking(self._waking.add(label)) and self.is_awake:
             self.run((self._awake if self._mode == protocol.AWAKE else self._pointing).add(label))
 
@@ -76,6 +83,8 @@ class Controller(Stage):
 
     def reset(self) -> None:
         """Forget any gesture or sequence that is under way."""
+        if self._dials:
+            self._dials.let_go()
         self._intent.reset()
         self._waking.reset()
         self._awake.reset()
@@ -86,7 +95,8 @@ class Controller(Stage):
             self.on_reset()
 
     def _hear(self, event: Events) -> None:
-        if event.kind != HELD and (event.kind != SWING or self._intent.heeds_swings):
+        is_meant = event.kind != HELD and (event.kind != SWING or self._intent.heeds_swings)
+        if is_meant and not (self._dials and self._dials.is_echo(event)):
             self.take(event.label)
 
     def _catch_up(self) -> bool:

@@ -4,13 +4,14 @@ import logging
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
+from kinekit.apps.dials import LET_GO, dial_settings, started_dials, step_actions
 from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.head import Head
-from kinekit.apps.vibrations import patterns_for
+from kinekit.apps.vibrations import STEP_PATTERN, patterns_for
 from kinekit.apps.wireless import is_bluetooth_keyboard
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project, Settings
-from kinekit.project.actions import MENU_KEYS, parse_action
+from kinekit.project.actions import MENU_KEYS, Action, parse_action
 from kinekit.project.controller import PAPER_MENU, POINTER_PRESET, PRESETS
 from kinekit.project.wearing import is_mirrored
 from kinekit.schema import listed
@@ -45,8 +46,15 @@ def controller_settings(project: Project, labels: EventLabels) -> dict[str, Any]
     in_tables = (name for table in (awake, pointing) for actions in table.values() for name in actions)
     names = list(dict.fromkeys(["wake", "sleep", "click", *in_tables, *actions_of_script]))
     menu = settings.menu or (PAPER_MENU if control.preset == "menu" else {})
-    actions = [parse_action(name if menu else MENU_KEYS.get(name, name)) for name in names]
-    patterns = patterns_for(names, control.vibrations)
+    dials = started_dials(settings, names)
+    steps = step_actions(dials)
+    names += [LET_GO] * bool(dials)
+    patterns = [*patterns_for(names, control.vibrations).values(), *[STEP_PATTERN] * len(steps)]
+    names += steps  # as commands of their own, because a step is only a tick of the motor
+    actions = [
+        Action(protocol.LET_GO) if name == LET_GO else parse_action(name if menu else MENU_KEYS.get(name, name))
+        for name in names
+    ]
 
     lists: list[list[int]] = []
 
@@ -65,18 +73,19 @@ def controller_settings(project: Project, labels: EventLabels) -> dict[str, Any]
     asleep += [[protocol.WAKE_COMMAND, *wake]] if wake and not of_head.get("head_wake") else []
     tables = [[rows, _steps(rows, labels)] for rows in (asleep, bindings(awake), bindings(pointing))]
 
-    kinds = {parse_action(name).kind for name in reachable}
+    kinds = {parse_action(name).kind for name in (*reachable, *steps)}
     can_point = control.preset == "pointer" or bool(kinds & set(_POINTING))
     # A head is a keyboard whatever it is bound to. Nothing else becomes one only to send lines of text.
-    presses_keys = settings.app == "head" or can_point or bool(kinds - {protocol.SEND, protocol.MARK})
+    presses_keys = settings.app == "head" or can_point or bool(kinds - {protocol.SEND, protocol.MARK, protocol.DIAL})
     is_wireless = is_bluetooth_keyboard(project)
     return {
-        "commands": [[name, a.kind, *a.arguments, patterns[name]] for name, a in zip(names, actions, strict=True)],
+        "commands": [[name, a.kind, *a.arguments, ms] for name, a, ms in zip(names, actions, patterns, strict=True)],
         "lists": lists,
         "tables": tables,
         "wake": list(wake),
         **(of_head or {"intent": part("control.intent.Intent")}),
         **_held_labels(labels, bound, head),
+        **({"dials": dial_settings(dials, names, labels)} if dials else {}),
         "first_mode": protocol.POINTING if control.preset == "pointer" else protocol.AWAKE,
         "sleep_after_ms": round(1000 * control.sleep_after_s),
         "menu": list(menu.items()),

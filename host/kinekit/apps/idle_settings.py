@@ -5,6 +5,7 @@ from typing import Any
 
 from kinekit.apps.assembly import confirms_commands
 from kinekit.apps.controller import MODES, commands_of
+from kinekit.apps.dials import step_actions
 from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.marks import gestures_among
 from kinekit.errors import DataError
@@ -44,6 +45,9 @@ def _idle(settings: Settings, labels: EventLabels, control: dict[str, Any] | Non
     yield from _idle_wiring(settings)
     if not labels.sets:
         yield from ((f"reps.{key}", "the model counts no repetitions") for key in _changed(settings, "reps"))
+    started = {text for _, kind, text, *_ in control["commands"] if kind == protocol.DIAL} if control else set()
+    for name in (name for name in settings.dials if name not in started):
+        yield f"[dials.{name}]", f"no command is `dial:{name}`"
     if control:
         yield from _idle_commands(settings, control, confirms_commands(settings, labels))
     elif settings.app != "head":  # a head whose model cannot wake it has been warned of
@@ -74,6 +78,7 @@ def _idle_wiring(settings: Settings) -> Iterator[tuple[str, str]]:
 def _idle_commands(settings: Settings, control: dict[str, Any], confirms: bool) -> Iterator[tuple[str, str]]:
     changed = _changed(settings, "controller")
     own = [*actions_in(settings.commands), *(settings.script.actions if settings.script else ())]
+    own += step_actions(settings.dials)
     awake_bindings = control["tables"][MODES.index("awake")][0]
     bound = {*own, *(name for number, *_ in awake_bindings for name, *_ in commands_of(control, number))}
     preset = settings.controller.preset

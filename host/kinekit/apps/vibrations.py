@@ -3,11 +3,14 @@
 import itertools
 from collections.abc import Iterator
 
+from kinekit.apps.dials import LET_GO
 from kinekit.errors import DataError, suggestion
 from kinekit.project import FILE_NAME
 
 _SHORT_MS, _LONG_MS, _GAP_MS = 90, 300, 130
 _OWN_PATTERNS = {"wake": [700], "sleep": [700, _GAP_MS, 700]}
+# A dial starts with a pulse that grows, and ends with one that fades. No other command has such gaps.
+_DIAL_PATTERN, _LET_GO_PATTERN, STEP_PATTERN = [60, 50, 220], [220, 50, 60], [30]
 
 
 def patterns_for(names: list[str], chosen: dict[str, list[int]]) -> dict[str, list[int]]:
@@ -21,6 +24,9 @@ def patterns_for(names: list[str], chosen: dict[str, list[int]]) -> dict[str, li
             f"{FILE_NAME}: two commands have the same vibration, so they could not be told apart. Change one."
         )
     unused = (code for code in _codes() if code not in list(patterns.values()))
+    patterns = (
+        {name: _DIAL_PATTERN for name in names if name.startswith("dial:")} | {LET_GO: _LET_GO_PATTERN} | patterns
+    )
     return {name: patterns.get(name) or ([_SHORT_MS] if ":" in name else next(unused)) for name in names}
 
 

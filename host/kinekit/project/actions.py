@@ -40,7 +40,7 @@ _CHARACTERS = {
     if character != "\0"
 }
 _WITH_TEXT = {"type": protocol.TYPE, "send": protocol.SEND}
-_WITH_NAME = {"mark_missed": (protocol.MARK, "a gesture's label")}
+_WITH_NAME = {"mark_missed": (protocol.MARK, "a gesture's label"), "dial": (protocol.DIAL, "a dial's name")}
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The [controller], [commands], [pointer] and [menu] tables of kinekit.toml."""
+"""The [controller], [commands], [pointer], [menu] and [dials] tables of kinekit.toml."""
 
 from collections.abc import Mapping
 from typing import Annotated, Literal, TypeAlias
@@ -11,6 +11,16 @@ from kinekit_fw import protocol
 
 MAX_COMMANDS = 64
 MAX_ACTIONS = 8  # of one binding
+MAX_DIALS = 8
+_STEP_KINDS = (
+    protocol.KEY,
+    protocol.MEDIA,
+    protocol.CLICK,
+    protocol.SCROLL,
+    protocol.MENU,
+    protocol.TYPE,
+    protocol.SEND,
+)
 
 # A sequence of gestures is their labels with commas between.
 PRESETS: dict[str, dict[str, str]] = {
@@ -83,6 +93,22 @@ class ControllerSettings(Table):
     usb: bool = True
     uart: UartSettings | None = None
     vibrations: dict[str, _Pattern] = Field(default={}, max_length=MAX_COMMANDS)
+
+
+def _checked_step(name: str) -> str:
+    if name == "none" or parse_action(name).kind not in _STEP_KINDS:
+        raise ValueError(
+            f"a dial steps a key, a text, a media key, the mouse or the menu, and `{name}` is none of those"
+        )
+    return name
+
+
+class Dial(Table):
+    up: Annotated[ActionName, AfterValidator(_checked_step)]
+    down: Annotated[ActionName, AfterValidator(_checked_step)]
+    movement: Literal["twist", "tilt"] = "twist"
+    step_deg: float = Field(default=10, ge=3, le=45)
+    idle_s: float = Field(default=2, ge=0.5, le=30)  # with no step for so long, it ends
 
 
 class PointerSettings(Table):

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
-from kinekit.project.controller import ActionName, Bindings, ControllerSettings, Menu, PointerSettings
+from kinekit.project.controller import MAX_DIALS, ActionName, Bindings, ControllerSettings, Dial, Menu, PointerSettings
 from kinekit.project.glove import SENSORS, GloveSettings
 from kinekit.project.profiles import DEFAULT_BOARD
 from kinekit.project.sensor import SensorSettings
@@ -52,6 +52,7 @@ class Settings(Table):
     commands: Bindings = Field(default={})
     pointer: PointerSettings = PointerSettings()
     menu: Menu = Field(default={})
+    dials: dict[_Name, Dial] = Field(default={}, max_length=MAX_DIALS)
     glove: GloveSettings = GloveSettings()
     reps: RepsSettings = RepsSettings()
     coach: CoachSettings = CoachSettings()
