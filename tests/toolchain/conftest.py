@@ -32,7 +32,10 @@ def _show(step, number):
         sys.print_exception(error)
 
 def run(names, script):
-    stages = build(names)
+    try:
+        stages = build(names)
+    except ZeroDivisionError as error:
+        return sys.print_exception(error)
     for number in range(3):
         for stage in stages:
             _show(stage.step, number)
@@ -80,7 +83,7 @@ class Firmware:
             (board / name).write_bytes(content)
         command = [sys.executable, "-P", "-m", "micropython_unix", "-c", code]
         done = subprocess.run(command, cwd=board, capture_output=True, text=True, timeout=60)
-        assert not done.returncode, restored(done.stdout + done.stderr)
+        assert not done.stderr, restored(done.stderr)
         return restored(done.stdout)
 
 

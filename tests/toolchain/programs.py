@@ -139,9 +139,16 @@ class Program:
         names.kernels.append(name)
         return lines
 
-    def members(self, names, bases):
-        attributes = self.random.sample(ATTRIBUTES, 3)
-        lines = ["def __init__(self, start):", *(f"    {base}.__init__(self, start + 1)" for base in bases)]
+    def members(self, names, module, kind, bases):
+        """With more private attributes in all than there are short names, so that some have to share one."""
+        own, attributes = f"{module}_{kind}", self.random.sample(ATTRIBUTES, 3)
+        others = [base.replace(".", "_") if "." in base else f"{module}_{base}" for base in bases]
+        chained = self.pick(["super().__init__(start)"] * 4 + [f"{base}.__init__(self, start)" for base in bases])
+        lines = ["def __init__(self, start):", *[f"    {chained}"] * bool(bases), f"    self.fill_{own}(start)"]
+        lines += [f"    note(self.sum_{each}())" for each in [*others, own]]
+        lines += [f"def sum_{own}(self):", f"    return {' + '.join(f'self._{own}{n}' for n in range(6))}"]
+        lines += [f"def fill_{own}(self, start):", *(f"    self.fill_{each}(start + 1)" for each in others)]
+        lines += [f"    self._{own}{n} = {self.random.randint(0, 99)}" for n in range(6)]
         lines += [f"    self.{each} = {self.value(names.within('start'), 1)} & 255" for each in attributes]
         if self.chance(0.1):
             attributes.append("_unset")
@@ -205,7 +212,7 @@ class Program:
         lines += self.function(words[3], names)
         for kind in self.random.sample(["Base", "Mixin", "Filter", "Thing"], 3):
             bases = self.random.sample(names.classes, min(self.random.randint(0, 2), len(names.classes)))
-            lines += [f"class {kind}({', '.join(bases)}):", *self.members(names.within(classes=[]), bases)]
+            lines += [f"class {kind}({', '.join(bases)}):", *self.members(names.within(classes=[]), name, kind, bases)]
             names.classes.append(kind)
         lines += self.function(words[4], names)
         self.exports[name] = Names(**{kind: each[imported[kind] :] for kind, each in vars(names).items()})

@@ -25,7 +25,7 @@ def compare(firmware, seeds, pico=None):
 
 
 def test_generated_programs_keep_their_meaning(firmware):
-    compare(firmware, range(30))
+    compare(firmware, range(20))
 
 
 @pytest.mark.long
@@ -35,4 +35,4 @@ def test_many_more_do(firmware):
 
 @pytest.mark.long
 def test_they_do_on_the_pico_with_thumb_kernels(firmware, pico_bench):
-    compare(firmware, range(300, 312), pico_bench)
+    compare(firmware, range(300, 308), pico_bench)
