@@ -87,6 +87,9 @@ class Marks(Output):
 
     def __init__(self, rig: Rig) -> None:
         self._rig = rig
+        self._settings: dict[str, Any] = rig.settings["marks"]
+        self._sensors: list[str] = rig.settings.get("sensor_names", [""])
+        self._has_motor = bool(rig.settings["motors"])
         self._events = array("i", [-1] * (_EVENT_WORDS * _KEPT_EVENTS))
         self._next_word = 0
         self._marked_index = -1
@@ -111,14 +114,14 @@ class Marks(Output):
             self._next_word = (at + _EVENT_WORDS) % len(self._events)
 
     def _obey(self, command: int) -> None:
-        for mark in self._rig.settings["marks"]["commands"]:
+        for mark in self._settings["commands"]:
             if mark["command"] == command:
                 self._mark(mark)
 
     def _mark(self, mark: "dict[str, Any]") -> None:
         rig = self._rig
         is_for_host = rig.link.topics & protocol.HOST_MARKS and rig.link.is_alive()
-        if not (is_for_host or self._has_written(mark)) and rig.settings["motors"]:
+        if not (is_for_host or self._has_written(mark)) and self._has_motor:
             rig.vibration.play(_FIRST_MOTOR, _FULL_STRENGTH, _REFUSAL_MS)
         self._marked_index = rig.source.sample[INDEX]
 
@@ -142,7 +145,7 @@ class Marks(Output):
 
     def _header(self, mark: "dict[str, Any]") -> "dict[str, Any]":
         """All that a host needs, for by then another version may be running. docs/formats.md describes it."""
-        rig, settings, ring = self._rig, self._rig.settings["marks"], self._rig.ring
+        rig, settings, ring = self._rig, self._settings, self._rig.ring
         events = list(self._events)
         return {
             "version": 1,
@@ -152,7 +155,7 @@ class Marks(Output):
             "events": events[self._next_word :] + events[: self._next_word],
             "since": self._marked_index,
             "now": rig.source.sample[INDEX],
-            "sensors": rig.settings.get("sensor_names", [""]),
+            "sensors": self._sensors,
             "rate_hz": rig.rate_hz,
             "row_samples": settings["row_samples"],
             "rows": ring.filled_words // settings["row_words"],

@@ -42,7 +42,7 @@ class Rig:
     calibration_file = protocol.CALIBRATION_FILE
 
     def __init__(self, settings: dict[str, Any], link: Link) -> None:
-        self.settings = settings
+        self.settings = settings  # until the app has started
         self.rate_hz: int = settings["sensor"]["rate_hz"]
         self.link = link
         self.buses = [Bus(bus) for bus in settings["i2c"]]
@@ -57,4 +57,5 @@ class Rig:
 
     def make(self, name: str, *arguments: object) -> Any:
         """`name` is "module.Class", or that of a function. It is called with the rig, and then these."""
+        assert not self.loop  # the linker relies on this, to free the constructors once the app has started
         return find(name)(self, *arguments)

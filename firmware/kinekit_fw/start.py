@@ -18,16 +18,18 @@ def build(settings_path: str) -> tuple[Loop, int]:
     with open(settings_path, "rb") as file:
         text = file.read()
     settings = json.loads(text)
+    text = _described(text)  # and the rest is garbage before the parts need the room
     for model in () if settings.get("starts_radios_first") else settings["models"]:
         gc.collect()
         __import__(model["module"])  # first, for it may need a larger gap than the other imports leave in the heap
-    rig = Rig(settings, Link(_described(text), settings["uart_baud"]))
+    rig = Rig(settings, Link(text, settings["uart_baud"]))
     for name in settings["outputs"]:
         if isinstance(part := rig.make(name), Output):  # the others only listen
             rig.outputs.append(part)
     rig.source = rig.make(settings["source"])
     add_stages(rig)
     loop = rig.loop = Loop(rig.source, rig.stages, rig.outputs, rig.link)
+    rig.settings = {}  # they take several KB, and some parts keep the rig. `del` would leave them in its table
     shed()
     return loop, settings["period_ms"]
 

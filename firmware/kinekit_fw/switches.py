@@ -116,6 +116,7 @@ class Switches(Output):
     def __init__(self, rig: Rig) -> None:
         self._switches = [Switch(settings, self._tell) for settings in rig.settings["switches"]]
         self._rig = rig
+        self._has_controller = bool(rig.settings["controller"])
         self._index = -1
         self._sampled_ms = time.ticks_ms()
         self._is_silent = False
@@ -134,6 +135,6 @@ class Switches(Output):
 
     def _tell(self, label: int) -> None:
         rig, index = self._rig, max(self._index, 0)
-        if self._is_silent and rig.settings["controller"]:
+        if self._is_silent and self._has_controller:
             rig.controller.reset()  # or a sequence that began long ago could be finished now
         rig.events.tell(SWITCH, label, index, index, CERTAIN)

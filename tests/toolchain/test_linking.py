@@ -82,10 +82,10 @@ def test_a_pair_is_assigned_without_a_tuple(project, linked):
 
 def test_what_nothing_names_is_dropped_or_shortened(firmware):
     source = """
+def never_called(): pass
 class Stage:
     def __init__(self, rig, first_value=1):
         self._own_count = first_value
-    def never_called(self): pass
     def step(self, number): return self._own_count
 """
     names = (b"first_value", b"_own_count", b"never_called")
@@ -95,10 +95,24 @@ class Stage:
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", ["head", "wrist, summary", "glove"])
+@pytest.mark.parametrize("name", ["head", "wrist, summary", "wrist, gestures", "glove"])
 def test_an_app_frees_its_constructors(name, tmp_path, linked):
-    """It keeps them all if `Rig.make` or `find` may still be called."""
-    assert re.search(r"del .*Rig\.make", linked(make_app(name, "pico", tmp_path / "app")))
+    """It keeps them all if `find` may still be called."""
+    assert re.search(r"Controller\.__init__ = .*None", linked(make_app(name, "pico", tmp_path / "app")))
+
+
+def test_what_is_freed_leaves_the_heap(firmware):
+    filler = "\n        ".join(f"self.total = {number} * self.total" for number in range(400))
+    source = f"""
+import gc
+class Stage:
+    def __init__(self, rig):
+        self.total = 0
+        {filler}
+    def step(self, number): return gc.collect() and 0 or gc.mem_alloc()
+"""
+    small = firmware.write(app=source.replace(filler, "")).output()
+    assert int(firmware.write(app=source).output().split()[-1]) < int(small.split()[-1]) + 1000
 
 
 def test_an_import_for_the_type_checker_adds_nothing(project):

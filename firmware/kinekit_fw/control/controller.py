@@ -29,9 +29,9 @@ class Controller(Stage):
         self._lists: list[list[int]] = control["lists"]  # of commands. Their numbers follow those of the commands
         self._intent = rig.make(control["intent"])
         self._watch = self._intent.watch
-        self._waking, self._awake, self._pointing = (
+        self._waking, self._awake, self._pointing = [
             Sequences(bindings, steps, self._intent.patience_ms) for bindings, steps in control["tables"]
-        )
+        ]
         self._pointer = control["pointer"] and rig.make(control["pointer"]["part"])
         self._menu = Menu([len(values) for _, values in control["menu"]]) if control["menu"] else None
         self._dt_ms = 1000 // rig.rate_hz

@@ -36,10 +36,11 @@ class Kit:
         self._rig = rig
         self._motors = [motor["name"] for motor in rig.settings["motors"]]
         self._actions: dict[str, int] = rig.settings["script"]["actions"]
+        self._has_controller = bool(rig.settings["controller"])
 
     @property
     def is_awake(self) -> bool:
-        return not self._rig.settings["controller"] or self._rig.controller.is_awake
+        return not self._has_controller or self._rig.controller.is_awake
 
     def buzz(self, motor: str, pattern_ms: int | list[int] = 200, strength_percent: int = 100) -> None:
         if motor not in self._motors:
@@ -58,6 +59,9 @@ class Script(Output):
     def __init__(self, rig: Rig) -> None:
         self._rig = rig
         self._labels: list[str] = rig.settings["script"]["labels"]
+        self._hears_all: bool = rig.settings["script"]["all_events"]
+        control = rig.settings["controller"]
+        self._commands = [command[0] for command in control["commands"]] if control else []
         self._event = Event()
         self._kit = Kit(rig)
         self._hooks: dict[str, Any] = {}
@@ -95,7 +99,7 @@ class Script(Output):
         self._call("setup")
 
     def _on_event(self, events: Events) -> None:
-        if events.kind >= SWING and not self._rig.settings["script"]["all_events"]:
+        if events.kind >= SWING and not self._hears_all:
             return  # a swing repeats a held label, and a set's end its repetitions: a script might count both
         event, dt_ms = self._event, 1000 // self._rig.rate_hz
         event.kind = _KINDS[events.kind]
@@ -107,7 +111,7 @@ class Script(Output):
         self._call("on_event", event)
 
     def _on_command(self, number: int) -> None:
-        self._call("on_command", self._rig.settings["controller"]["commands"][number][0])
+        self._call("on_command", self._commands[number])
 
     def _call(self, name: str, argument: object = None) -> None:
         hook = self._hooks.get(name)

@@ -78,6 +78,8 @@ class Peripheral(Output):
         if self._bonds:
             ble.config(bond=True, le_secure=True, mitm=False, io=_NO_INPUT_OR_OUTPUT)
             rig.link.commands[protocol.PAIR] = self._obey
+            control = rig.settings["controller"]
+            self._kinds = [command[1] for command in control["commands"]] if control else []
             rig.on_command.append(self._on_command)
         self._services: list[Service] = [rig.make(name) for name in settings["services"]]
         handles = ble.gatts_register_services([service.definition for service in self._services])
@@ -187,7 +189,7 @@ class Peripheral(Output):
         self._open_window()
 
     def _on_command(self, number: int) -> None:
-        if self._rig.settings["controller"]["commands"][number][1] == protocol.OPEN_PAIRING:
+        if self._kinds[number] == protocol.OPEN_PAIRING:
             self._open_window()
 
     def _on_event(self, event: int, data: Any) -> object:

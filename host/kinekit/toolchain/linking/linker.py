@@ -4,7 +4,7 @@ import ast
 import copy
 import functools
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 
 from kinekit.errors import BoardError
 from kinekit.toolchain.compiler import compile_module
@@ -27,7 +27,7 @@ from kinekit_fw.parts import key_of
 def link_module(root: str, architecture: str, apart: frozenset[str]) -> tuple[str, bytes]:
     """Its file's name and content. It keeps its public names, imports the modules `apart`, and absorbs any other."""
     unit = _Unit(root, architecture, apart - {root})
-    return unit.compiled(naming.global_names(unit.statements, unit.public, {}), {}, [])
+    return unit.compiled(naming.global_names(unit.statements, unit.public), {}, [])
 
 
 @functools.lru_cache(maxsize=256)
@@ -40,7 +40,7 @@ def link_app(
     """
     parts = {key_of(name): read_module(name.rpartition(".")[0]).symbols[name.rpartition(".")[2]] for name in part_names}
     assert len(parts) == len(part_names)
-    unit = _Unit(START, architecture, apart - {START}, [PARTS, *parts.values()], used_outside)
+    unit = _Unit(START, architecture, apart - {START}, [PARTS, *parts.values()])
     # Where `find` is outside, there is no telling when it is called.
     freed = spent(unit.pieces, {*used_outside, *[mark(PARTS)] * (PARTS.module in apart)}, parts.values())
 
@@ -49,41 +49,34 @@ def link_app(
     short = naming.short_names(mentioned.union(*map(naming.identifiers, statements.values())))
     naming.shorten_parameters(statements.values(), mentioned, short)
     attributes = naming.shorten_attributes(statements, used_outside, short)
-    names = naming.global_names(unit.statements, unit.public, _spare_names(unit.pieces, freed, short))
+    names = naming.global_names(unit.statements, unit.public)
 
     lines = [f"{names[PARTS]}[{key}] = {names[symbol]}" for key, symbol in parts.items()]
     return unit.compiled(names, attributes, lines + _shed(freed, names))
 
 
 class _Unit:
-    """All that goes into one file. With `used_outside`, a class loses the members that nothing names."""
+    """All that goes into one file."""
 
-    def __init__(
-        self,
-        root: str,
-        architecture: str,
-        apart: Collection[str],
-        extra: Collection[Symbol] = (),
-        used_outside: Collection[str] | None = None,
-    ) -> None:
+    def __init__(self, root: str, architecture: str, apart: Collection[str], extra: Collection[Symbol] = ()) -> None:
         self.root, self.architecture, self._apart = root, architecture, apart
         modules = {root, *(symbol.module for symbol in extra)}
         for module in sorted(modules.union(*(read_module(each).imported for each in modules))):
             check_module(module)
         self.public = [Symbol(root, name) for name in read_module(root).statements if not name.startswith("_")]
-        self._kernels: list[Symbol] = []
-        roots = [*map(mark, [*self.public, *extra]), *(used_outside or ())]
-        self.pieces = needed(roots, self._pieces, is_whole=used_outside is None)
-        self.statements = {each.symbol: _statement(each, self.pieces) for each in self.pieces if not each.members}
+        self.pieces = needed([*self.public, *extra], self._pieces)
+        self.statements = {each.symbol: copy.deepcopy(each.node) for each in self.pieces if not each.members}
+        self._kernels = list(filter(self._is_thumb, self.statements))
         self.definitions = {symbol: node for symbol, node in self.statements.items() if node}
 
+    def _is_own(self, symbol: Symbol) -> bool:
+        return symbol.is_firmware and symbol.module not in self._apart and (symbol, self.root) != (SHED, START)
+
+    def _is_thumb(self, symbol: Symbol) -> bool:
+        return self._is_own(symbol) and self.architecture in ARCHITECTURES and bool(thumb_code(symbol))
+
     def _pieces(self, symbol: Symbol) -> list[Piece]:
-        if not symbol.is_firmware or symbol.module in self._apart or (symbol == SHED and self.root == START):
-            return [Piece(symbol)]
-        if self.architecture in ARCHITECTURES and thumb_code(symbol):
-            self._kernels.append(symbol)
-            return [Piece(symbol)]
-        return pieces_of(symbol)
+        return pieces_of(symbol) if self._is_own(symbol) and not self._is_thumb(symbol) else [Piece(symbol)]
 
     def compiled(
         self, names: Mapping[Symbol, str], attributes: Mapping[Symbol, dict[str, str]], ending: list[str]
@@ -114,17 +107,8 @@ class _Unit:
                 raise
             raise LinkError(*lines[int(found[1]) - 1][:2], found[2]) from None
         if self._kernels:
-            code = with_first_functions(code, lambda table: [opening(table) + thumb_code(k) for k in self._kernels])
+            code = with_first_functions(code, lambda at: [opening(at) + thumb_code(each) for each in self._kernels])
         return f"{stem}.mpy", with_map(code, source_map)
-
-
-def _statement(piece: Piece, pieces: Iterable[Piece]) -> ast.stmt | None:
-    """A copy that the linker may change. A class has only the members among `pieces`."""
-    node = copy.copy(piece.node)
-    if isinstance(node, ast.ClassDef):
-        members = {each.node for each in pieces if each.symbol == piece.symbol}
-        node.body = [each for each in node.body if each in members] or [ast.copy_location(ast.Pass(), node)]
-    return copy.deepcopy(node)
 
 
 def _with_names(statement: ast.stmt, own_name: str, names: Mapping[Symbol, str]) -> ast.stmt:
@@ -136,14 +120,6 @@ def _with_names(statement: ast.stmt, own_name: str, names: Mapping[Symbol, str])
     return statement
 
 
-def _spare_names(pieces: Collection[Piece], freed: Collection[Piece], short: list[str]) -> dict[Symbol, list[str]]:
-    """Names that the app has anyway: its methods' for data, and short ones for functions that only start-up names."""
-    methods = sorted({name for each in pieces for name in each.members if not name.startswith("__")})
-    spare = {each.symbol: methods for each in pieces if not each.members and isinstance(each.node, ast.Assign)}
-    functions = (each for each in freed if not each.members and not isinstance(each.node, ast.ClassDef | ast.Assign))
-    return spare | {each.symbol: short for each in functions if each.symbol.is_firmware}
-
-
 def _shed(freed: Collection[Piece], names: Mapping[Symbol, str]) -> list[str]:
     """The body of `parts.shed`. A class that loses its name lives on for as long as it has an instance."""
     if SHED not in names:
@@ -153,7 +129,8 @@ def _shed(freed: Collection[Piece], names: Mapping[Symbol, str]) -> list[str]:
     return [
         f"def {names[SHED]}():",
         *[f"    global {', '.join(spent_names)}"] * bool(spent_names),
-        *[f"    del {', '.join([*members, *spent_names])}"] * bool(members or spent_names),
+        *[f"    {' = '.join(members)} = None"] * bool(members),  # `del` would leave each in its class's table
+        *[f"    del {', '.join(spent_names)}"] * bool(spent_names),
         # A table never shrinks, and what has been deleted still lengthens every search of it.
         "    left_over = list(globals().items()); globals().clear(); globals().update(left_over)",
     ]

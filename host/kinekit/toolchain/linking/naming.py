@@ -1,6 +1,6 @@
 """Names for what is linked. A board never frees a name, so what nothing else can name gets a short, shared one.
 
-Classes, methods and lasting functions keep theirs, for the profiler and for whoever reads a bare traceback.
+Globals and methods keep theirs, for the profiler and for whoever reads a bare traceback.
 """
 
 import ast
@@ -28,10 +28,8 @@ def short_names(taken: Collection[str]) -> list[str]:
     return [name for name in names if name not in taken][:_SHORT_NAME_COUNT]
 
 
-def global_names(
-    statements: Mapping[Symbol, ast.stmt | None], fixed: Collection[Symbol], spare: Mapping[Symbol, Sequence[str]]
-) -> dict[Symbol, str]:
-    """Each takes the first free one of its `spare` names, its own name, and its own after its module's.
+def global_names(statements: Mapping[Symbol, ast.stmt | None], fixed: Collection[Symbol]) -> dict[Symbol, str]:
+    """Each keeps its own name if that is free, and otherwise has its module's before it.
 
     A name is free if no built-in or other global has it, and no local of a definition that uses this global.
     """
@@ -42,10 +40,10 @@ def global_names(
             shadows[symbol] |= own
     names = {symbol: symbol.name for symbol in fixed}
     taken = {*names.values(), *BUILT_INS, "micropython"}
-    for symbol in sorted((each for each in statements if each not in names), key=spare.__contains__):
+    for symbol in [each for each in statements if each not in names]:
         module = symbol.module.rpartition(".")[2]
         longer = (f"{module}_{symbol.name.lstrip('_')}{'_' * count}" for count in itertools.count())
-        choices = itertools.chain(spare.get(symbol, ()), [symbol.name or module], longer)
+        choices = itertools.chain([symbol.name or module], longer)
         names[symbol] = next(name for name in choices if name not in taken and name not in shadows[symbol])
         taken.add(names[symbol])
     return names

@@ -1,15 +1,15 @@
 """Which pieces of the firmware an app needs at all, and which of those it still needs once it has started.
 
-Types are not known, so a member of a class counts as needed wherever an attribute of its name is mentioned.
+Types are not known, so a method counts as needed wherever an attribute of its name is mentioned.
 """
 
 import ast
 import functools
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from kinekit.toolchain.linking.definitions import definition, value_of
-from kinekit.toolchain.linking.marks import mark, marked, symbols_in
+from kinekit.toolchain.linking.definitions import definition, reach, value_of
+from kinekit.toolchain.linking.marks import mark, marked
 from kinekit.toolchain.linking.modules import PACKAGE, Symbol
 from kinekit.toolchain.linking.resolving import FUNCTIONS, bound_in
 from kinekit.toolchain.linking.rules import loading_nodes
@@ -18,6 +18,8 @@ from kinekit.toolchain.linking.usage import ANY_ATTRIBUTE, callees, mentioned_in
 PARTS, SHED = Symbol(f"{PACKAGE}.parts", "LINKED"), Symbol(f"{PACKAGE}.parts", "shed")
 
 _CONSTRUCTOR = "__init__"
+# It refuses to make a part once the app has started, so another class's `make` need not keep every constructor.
+_MAKE = Symbol(f"{PACKAGE}.rig", "Rig"), frozenset({"make"})
 _CALLED_BY_MICROPYTHON = {"read", "readinto", "write", "ioctl", "send", "throw", "close"}  # of streams and generators
 
 
@@ -43,19 +45,10 @@ def pieces_of(symbol: Symbol) -> list[Piece]:
     return pieces + [_piece(symbol, each, bound_in([each])) for each in node.body if not isinstance(each, ast.Pass)]
 
 
-def needed(roots: Iterable[str], pieces: Callable[[Symbol], list[Piece]], is_whole: bool = False) -> list[Piece]:
-    """All that can be reached from these mentions. With `is_whole`, a class keeps every member."""
-    found: list[Piece] = []
-    waiting: list[Piece] = []
-    named = {*roots, *_CALLED_BY_MICROPYTHON}
-    new = set(named)
-    while new:
-        waiting += [piece for name in sorted(new) for symbol in symbols_in(name) for piece in pieces(symbol)]
-        ready = [each for each in waiting if is_whole or not each.members or _is_named(each, named)]
-        found, waiting = found + ready, [each for each in waiting if each not in ready]
-        new = {name for each in ready for name in each.named} - named
-        named |= new
-    return found
+def needed(roots: Sequence[Symbol], pieces: Callable[[Symbol], list[Piece]]) -> list[Piece]:
+    """All that can be reached from these globals."""
+    found = reach(roots, lambda symbol: "".join(sorted(name for each in pieces(symbol) for name in each.named)))
+    return [piece for symbol in found for piece in pieces(symbol)]
 
 
 def spent(pieces: Collection[Piece], outside: Iterable[str], parts: Collection[Symbol]) -> list[Piece]:
@@ -70,9 +63,9 @@ def spent(pieces: Collection[Piece], outside: Iterable[str], parts: Collection[S
             return not alive.isdisjoint((mark(piece.symbol), _CONSTRUCTOR, ANY_ATTRIBUTE))
         return _is_named(piece, alive) if piece.members else mark(piece.symbol) in alive
 
-    count = 0
+    count, may_run = 0, [each for each in pieces if (each.symbol, each.members) != _MAKE]
     while count != (count := len(alive)):
-        for piece in filter(is_alive, pieces):
+        for piece in filter(is_alive, may_run):
             if isinstance(piece.node, FUNCTIONS):
                 named |= piece.named
             if not isinstance(piece.node, ast.Assign):  # data no longer needs what it was made from
