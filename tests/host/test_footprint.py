@@ -1,14 +1,17 @@
 import dataclasses
 
+import mpy_cross
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import kinekit
+from apps import make_app
 from boards import with_tables
 from kinekit.project.profiles import Memory, builtin_boards
 from kinekit.toolchain.compiler import compile_module
-from kinekit.toolchain.mpy import contents_of
+from kinekit.toolchain.linking.modules import read_source
+from kinekit.toolchain.mpy import contents_of, without_lines
 
 
 def with_memory(project, **limits):
@@ -46,6 +49,31 @@ def test_the_head_preset_fits_every_board(project, board_name):
     assert 60_000 < kinekit.build(head).footprint.total_bytes < head.profile.memory.heap_bytes
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["head", "wrist, gestures", "wrist, summary", "glove"])
+def test_what_the_first_release_fitted_beside_both_radios_still_fits(name, tmp_path):
+    tables = '[bluetooth]\n[slimevr]\nserver = "192.0.2.1"'
+    assert kinekit.build(with_tables(make_app(name, "esp32", tmp_path / "app"), "esp32", tables)).footprint
+
+
+def test_the_firmware_loses_its_lines_before_an_app_is_refused(project):
+    roomy = kinekit.build(project)
+    tight = kinekit.build(with_memory(project, heap_bytes=roomy.footprint.total_bytes + 13_500))
+    assert tight.files["kinekit_fw/start.mpy"] == without_lines(roomy.files["kinekit_fw/start.mpy"])
+    assert tight.version != roomy.version
+    assert tight.footprint.data_bytes < roomy.footprint.data_bytes - 1000
+
+
+def test_a_file_without_its_lines_is_what_mpy_cross_would_make(tmp_path):
+    parameters = ", ".join(f"parameter{number}" for number in range(70))
+    source = f"def wide({parameters}, *, last=1):\n    return lambda: ({parameters})\n"
+    source += read_source("kinekit_fw/motion/fixed.py")
+    (tmp_path / "m.py").write_text(source)
+    mpy_cross.run("-O3", "-march=rv32imc", "-s", "m.py", tmp_path / "m.py").wait()
+    with_lines = compile_module("m.py", source, "rv32imc")[1]
+    assert with_lines != without_lines(with_lines) == (tmp_path / "m.mpy").read_bytes()
+
+
 constants = st.recursive(
     st.none() | st.binary(max_size=200) | st.text(max_size=20) | st.integers() | st.floats(-1e9, 1e9),
     lambda inner: st.lists(inner, max_size=4).map(tuple),
@@ -56,5 +84,5 @@ constants = st.recursive(
 def test_an_mpy_file_is_read_past_any_constant(constant, kernel_count):
     kernels = "".join(f"@micropython.viper\ndef f{n}(a: int) -> int:\n    return a\n" for n in range(kernel_count))
     contents = contents_of(compile_module("m.py", f"C = {constant!r}\n{kernels}", "rv32imc")[1])
-    assert contents.function_count == 1 + kernel_count
+    assert contents.bytecode_bytes and b"C" in contents.names
     assert bool(contents.native_bytes) == bool(kernel_count)

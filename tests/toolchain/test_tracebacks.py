@@ -11,6 +11,7 @@ import kinekit
 from kinekit.board.deployment import install, install_and_start
 from kinekit.board.link import Link
 from kinekit.toolchain import word32
+from kinekit.toolchain.mpy import without_lines
 from kinekit.toolchain.tracebacks import restored, with_own_names
 
 APP = """\
@@ -68,6 +69,12 @@ def test_without_its_map_no_line_is_guessed(printed, maps, run, tmp_path, damage
     assert "app.py" not in restored(printed) and "whose map this computer lacks" in restored(printed)
     (tmp_path / "pasted.txt").write_text(printed)
     assert "Give --port" in run("traceback", "pasted.txt", fails=True)
+
+
+def test_an_app_without_its_lines_still_gives_its_names(bundle, pico_bench):
+    pico_bench.load_compiled({name: without_lines(mpy) for name, mpy in bundle.files.items() if name.endswith(".mpy")})
+    with pytest.raises(kinekit.BoardError, match=rf"{ERROR}, at .*, in step \(linked without lines\)"):
+        pico_bench.run("from kinekit_fw import start\nstart.run(0, 0, 0)")
 
 
 def test_the_first_releases_line_1_is_not_taken_for_a_line():

@@ -1,6 +1,6 @@
 """An app: a source, stages and outputs, as the settings.json that the firmware assembles it from."""
 
-import json
+import functools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,7 +10,7 @@ from kinekit.apps.controller import bound_labels, controller_settings
 from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.footprint import footprint_of, shortage
 from kinekit.apps.layout import Layout
-from kinekit.apps.marks import mark_settings, ring_bytes
+from kinekit.apps.marks import mark_settings
 from kinekit.apps.recogniser import MODULE, Recogniser
 from kinekit.apps.script import script_settings, script_source
 from kinekit.apps.sources import source_settings
@@ -35,29 +35,34 @@ def bundle_app(
     """For the project's board, or for the given architecture. `changes` overrides parts of its settings.json."""
     for problem in pin_problems(project.settings, project.profile):
         raise DataError(f"{FILE_NAME}: {problem}")
-    own = _bundle(project, recognisers, project.profile.architecture, stock, changes)
-    footprint = footprint_of(own, project, recognisers)
-    footprint = replace(footprint, data_bytes=footprint.data_bytes + ring_bytes(json.loads(own.files["settings.json"])))
-    if lack := shortage(footprint, project):
-        if any(each.smaller for each in recognisers):
-            return bundle_app(project, [each.compact() for each in recognisers], architecture, stock, **changes)
-        raise DataError(
-            f"The app does not fit {project.settings.board}: it needs {lack}. Use a smaller model, fewer sensors or "
-            "fewer commands, or raise [memory] in a profile of your own."
-        )
-    if architecture and architecture != own.architecture:
-        own = _bundle(project, recognisers, architecture, stock, changes)
-    return replace(own, footprint=footprint)
+    # To make room, a model takes its compact form, and then the firmware goes without its line numbers.
+    compact = [each.compact() for each in recognisers]
+    for chosen, has_lines in ((recognisers, True), (compact, True), (compact, False)):
+        bundle_for = functools.partial(_bundle, project, chosen, stock, has_lines, changes)
+        footprint = footprint_of(own := bundle_for(project.profile.architecture), project, chosen)
+        if not (lack := shortage(footprint, project)):
+            bundle = bundle_for(architecture) if architecture and architecture != own.architecture else own
+            return replace(bundle, footprint=footprint)
+    raise DataError(
+        f"The app does not fit {project.settings.board}: it needs {lack}. Use a smaller model, fewer sensors or "
+        "fewer commands, or raise [memory] in a profile of your own."
+    )
 
 
 def _bundle(
-    project: Project, recognisers: Sequence[Recogniser], architecture: str, stock: bool, changes: dict[str, Any]
+    project: Project,
+    recognisers: Sequence[Recogniser],
+    stock: bool,
+    has_lines: bool,
+    changes: dict[str, Any],
+    architecture: str,
 ) -> Bundle:
     sources = model_sources(project, recognisers, architecture, stock)
     if project.settings.script:
         sources["kinekit_script.py"] = script_source(project)
     settings = app_settings(project, EventLabels(project.settings, recognisers)) | changes
-    return make_bundle(settings, sources, architecture, safe_mode_pin(project.settings, project.profile), stock=stock)
+    pin = safe_mode_pin(project.settings, project.profile)
+    return make_bundle(settings, sources, architecture, pin, stock=stock, has_lines=has_lines)
 
 
 def without_commands(project: Project) -> Project:

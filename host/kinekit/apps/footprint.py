@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Sequence
 
+from kinekit.apps.marks import ring_bytes
 from kinekit.apps.recogniser import Recogniser
 from kinekit.apps.sources import driver_bytes
 from kinekit.project import Project
@@ -14,12 +15,13 @@ from kinekit_codegen.program import Deployable
 from kinekit_codegen.thumb import is_for_the_compiler
 
 # Fitted to apps on 32-bit MicroPython, and checked on others by `make test-boards`.
-_BASE_BYTES = 9300  # the link's and the loop's buffers, and the objects that every app has
-_BYTES_PER_FUNCTION = 46  # on average, for start-up's are freed
-_BYTES_PER_MODULE = 356
-_BYTES_PER_DESCRIBED_BYTE = 10  # the description is kept, and tells of parts that have objects of their own
-_BYTES_PER_MODEL_SETTINGS_BYTE = 6
-_BYTES_PER_SENSOR = 150
+_BASE_BYTES = 4600  # the link's and the loop's buffers, and the objects that every app has
+_SHARE_OF_BYTECODE = 0.77  # with its functions' objects, once start-up's is freed
+_BYTES_PER_MODULE = 384
+_BYTES_PER_DESCRIBED_BYTE = 9.2  # the description is kept, and tells of parts that have objects of their own
+_BYTES_PER_MODEL_SETTINGS_BYTE = 5.1
+_BYTES_PER_SENSOR = 120
+_SINES_BYTES = 1804  # a table that is worked out on the board, and so is in no file
 NAME_TABLE_BYTES = 8  # for each: 7 in tables that are seldom full, but MicroPython has some names already
 _RESERVE_BYTES = 14_000  # for the code and the garbage of starting, and for gaps in the heap
 
@@ -29,16 +31,16 @@ def footprint_of(bundle: Bundle, project: Project, recognisers: Sequence[Recogni
     modules = [contents_of(content) for name, content in bundle.files.items() if name.endswith(".mpy")]
     settings = bundle.files["settings.json"]
     data_bytes = _BASE_BYTES + _BYTES_PER_DESCRIBED_BYTE * settings.rindex(b',"source":')
-    data_bytes += _BYTES_PER_MODEL_SETTINGS_BYTE * len(
-        json.dumps(json.loads(settings)["models"], separators=(",", ":"))
-    )
-    data_bytes += _BYTES_PER_SENSOR * len(project.settings.sensor_places) + driver_bytes(project)
-    data_bytes += sum(len(name) + NAME_TABLE_BYTES for name in names_in(bundle))
+    app = json.loads(settings)
+    data_bytes += _BYTES_PER_MODEL_SETTINGS_BYTE * len(json.dumps(app["models"], separators=(",", ":")))
+    data_bytes += _BYTES_PER_SENSOR * len(project.settings.sensor_places) + driver_bytes(project) + ring_bytes(app)
+    names = names_in(bundle)
+    data_bytes += sum(len(name) + 1 + NAME_TABLE_BYTES for name in names) + _SINES_BYTES * (b"SINES" in names)
     for module in modules:
-        data_bytes += _BYTES_PER_MODULE + module.constant_bytes + _BYTES_PER_FUNCTION * module.function_count
+        data_bytes += _BYTES_PER_MODULE + module.constant_bytes + _SHARE_OF_BYTECODE * module.bytecode_bytes
     for recogniser in recognisers:
         data_bytes += _program_buffer_bytes(recogniser.program) + recogniser.buffer_bytes
-    return Footprint(data_bytes, sum(module.native_bytes for module in modules))
+    return Footprint(round(data_bytes), sum(module.native_bytes for module in modules))
 
 
 def names_in(bundle: Bundle) -> set[bytes]:

@@ -14,7 +14,8 @@ from kinekit.toolchain.compiler import compile_module
 from kinekit.toolchain.linking.linker import link_app, link_module
 from kinekit.toolchain.linking.modules import PACKAGE, START, file_name, nodes_that_run, read_source
 from kinekit.toolchain.linking.scripts import check_script, names_used
-from kinekit.toolchain.tracebacks import keep_maps, without_map
+from kinekit.toolchain.mpy import without_lines
+from kinekit.toolchain.tracebacks import keep_maps, map_bytes, without_map
 
 FOLDER = "kinekit"  # on the board; main.py names it too
 STATE_FILE = f"{FOLDER}/state.json"
@@ -84,6 +85,7 @@ def make_bundle(
     safe_mode_pin: int | None = None,
     is_linked: bool = True,
     stock: bool = False,
+    has_lines: bool = True,
 ) -> Bundle:
     """With the firmware that the settings name, and that it and `sources` import. A linked app can start only once."""
     modules = [START, *_imported_by(sources.values()), *(name.rpartition(".")[0] for name in _parts_in(settings))]
@@ -94,6 +96,8 @@ def make_bundle(
         files |= _linked_app(settings, sources, architecture)
     else:
         files |= separate_modules(architecture, *modules)
+    if not has_lines:
+        files |= {name: without_lines(content) for name, content in files.items() if map_bytes(content)}
     keep_maps(files.values())
     code = sorted((name, without_map(content)) for name, content in files.items())  # zlib's output is not portable
     version = hashlib.sha256(repr((code, settings, stock)).encode()).hexdigest()[:12]

@@ -17,20 +17,22 @@ class Contents:
     native_bytes: int = 0
     bytecode_bytes: int = 0
     constant_bytes: int = 0
-    function_count: int = 0
     names: set[bytes] = field(default_factory=set)
 
 
 def contents_of(mpy: bytes) -> Contents:
     """Of a file that mpy-cross has made from Python."""
-    file, contents = io.BytesIO(mpy[_HEADER_BYTES:]), Contents()
-    name_count, constant_count = _number(file), _number(file)
-    for _ in range(name_count):
-        length, is_built_in = divmod(_number(file), 2)
-        contents.names |= set() if is_built_in else {file.read(length + 1)}
-    contents.constant_bytes = 2 * name_count + sum(4 + _constant_bytes(file) for _ in range(constant_count))
+    file, contents = io.BytesIO(mpy), Contents()
+    _read_tables(file, contents)
     _read_function(file, contents)
     return contents
+
+
+def without_lines(mpy: bytes) -> bytes:
+    """With no line numbers, as `mpy-cross -O3` would make it, except that its assertions stay."""
+    file = io.BytesIO(mpy)
+    _read_tables(file, Contents())
+    return mpy[: file.tell()] + _read_function(file, Contents(), _without_lines) + file.read()
 
 
 def with_first_functions(mpy: bytes, make_code: Callable[[int], list[bytes]]) -> bytes:
@@ -39,15 +41,7 @@ def with_first_functions(mpy: bytes, make_code: Callable[[int], list[bytes]]) ->
     `make_code` is told which of the module's constants is MicroPython's table of routines.
     """
     file = io.BytesIO(mpy)
-    file.seek(_HEADER_BYTES)
-    name_count, constant_count = _number(file), _number(file)
-    for _ in range(name_count):
-        length, is_built_in = divmod(_number(file), 2)
-        file.read(0 if is_built_in else length + 1)
-    kinds = []
-    for _ in range(constant_count):
-        kinds.append(mpy[file.tell()])
-        _constant_bytes(file)
+    kinds = _read_tables(file, Contents())
     file.read(_number(file) >> 3)  # the module's own code
     _number(file)  # its count of functions
     pieces = [mpy[: file.tell()]]
@@ -63,12 +57,14 @@ def _encoded(number: int, more: int = 0) -> bytes:
     return (_encoded(number >> 7, 0x80) if number >> 7 else b"") + bytes([number & 0x7F | more])
 
 
+def _digits(file: io.BytesIO) -> bytes:
+    """Of one number. The top bit of each says that there are more."""
+    digit = file.read(1)
+    return digit + _digits(file) if digit[0] & 0x80 else digit
+
+
 def _number(file: io.BytesIO) -> int:
-    number, byte = 0, 0x80
-    while byte & 0x80:
-        byte = file.read(1)[0]
-        number = number << 7 | byte & 0x7F
-    return number
+    return sum((digit & 0x7F) << 7 * place for place, digit in enumerate(reversed(_digits(file))))
 
 
 def _in_blocks(byte_count: int) -> int:
@@ -85,15 +81,41 @@ def _constant_bytes(file: io.BytesIO) -> int:
     return _BLOCK_BYTES + _in_blocks(length + 1) if kind in (_STR, _BYTES) else 0
 
 
-def _read_function(file: io.BytesIO, contents: Contents) -> None:
+def _read_tables(file: io.BytesIO, contents: Contents) -> list[int]:
+    """Returns the kind of each constant."""
+    file.seek(_HEADER_BYTES)
+    name_count, constant_count = _number(file), _number(file)
+    for _ in range(name_count):
+        length, is_built_in = divmod(_number(file), 2)
+        contents.names |= set() if is_built_in else {file.read(length + 1)[:-1]}
+    kinds, contents.constant_bytes = [], 2 * name_count
+    for _ in range(constant_count):
+        kinds.append(file.getbuffer()[file.tell()])
+        contents.constant_bytes += 4 + _constant_bytes(file)
+    return kinds
+
+
+def _read_function(file: io.BytesIO, contents: Contents, edit_bytecode: Callable[[bytes], bytes] = bytes) -> bytes:
+    """Returns it as a file has it, with the functions within it."""
     header = _number(file)
-    kind, has_children, length = header & 3, header & 4, len(file.read(header >> 3))
-    contents.function_count += 1
+    kind, has_children, code = header & 3, header & 4, file.read(header >> 3)
     if kind == _BYTECODE:
-        contents.bytecode_bytes += _in_blocks(length)
+        code = edit_bytecode(code)
+        contents.bytecode_bytes += _in_blocks(len(code))
     else:
-        contents.native_bytes += length
-    for _ in range(_NUMBERS_AFTER_CODE[kind]):
-        _number(file)
-    for _ in range(_number(file) if has_children else 0):
-        _read_function(file, contents)
+        contents.native_bytes += len(code)
+    numbers = [_number(file) for _ in range(_NUMBERS_AFTER_CODE[kind] + bool(has_children))]
+    children = [_read_function(file, contents, edit_bytecode) for _ in range(numbers[-1] if has_children else 0)]
+    return b"".join([_encoded(len(code) << 3 | header & 7), code, *map(_encoded, numbers), *children])
+
+
+def _without_lines(bytecode: bytes) -> bytes:
+    """It opens with a signature, two sizes, its own name and its parameters', and its lines: see py/bc.h."""
+    file = io.BytesIO(bytecode)
+    signature, sizes = _digits(file), list(enumerate(_digits(file)))
+    positional = signature[0] & 3 | sum((byte & 4) << at for at, byte in enumerate(signature[1:]))
+    keyword_only = sum((byte >> 3 & 1) << at for at, byte in enumerate(signature[1:]))
+    end_of_lines = file.tell() + sum((byte >> 1 & 63) << 6 * at for at, byte in sizes)
+    names = b"".join(_digits(file) for _ in range(1 + positional + keyword_only))
+    new_sizes = bytes(byte & 1 | (len(names) >> 6 * at & 63) << 1 for at, byte in sizes).rstrip(b"\0")
+    return signature + bytes(byte | 0x80 for byte in new_sizes[:-1]) + new_sizes[-1:] + names + bytecode[end_of_lines:]

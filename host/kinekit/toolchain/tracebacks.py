@@ -109,6 +109,8 @@ def _restored_frame(frame: re.Match[str], source_map: SourceMap | None) -> str:
     file, line, function = frame["file"], int(frame["line"]), frame["function"]
     if source_map and 0 < line <= len(source_map.origins):
         function, (number, line) = source_map.names.get(function, function), source_map.origins[line - 1]
+        if frame["line"] == "1":  # as every line is, where they were left out to save memory
+            return f'File "{file}", in {function} (linked without lines)'
         if not line:
             return f'File "{file}", in {function} (code that the linker wrote)'
         file, digest = list(source_map.files.items())[number]
