@@ -15,6 +15,7 @@ from benchmarks import (
     grasp,
     head,
     latency,
+    linker,
     logs,
     models,
     passes,
@@ -72,6 +73,7 @@ SECTIONS = {
     "studio": studio.pace,
     "doubts": doubts.pointed_out,
     "speed": speed.pico,
+    "linker": linker.savings,
     "glove-rates": passes.glove_rates,
 }
 
