@@ -31,6 +31,10 @@ _TOGETHER = (
         "[switches.button]\npin",
     ),
 )
+_WEARING = (
+    *('# worn = "usual"', 'worn = "other wrist"', "[commands]"),
+    '[commands]\npunch = "dial:a"\nwave = "mark_false"\n[dials]\na = { up = "up", down = "down", step_deg = 3 }',
+)
 _HAND_WRITTEN = """
 RULE angle(gravity, gravity[10]) > 5 & sqrt(distance(rate, rate[5])) > 2 THEN moving
 RULE !moving & sequenceexists("[moving, 1]") THEN stop
@@ -50,6 +54,7 @@ APPS = {
     "wrist, summary": ("wrist", Recipe("svm-poly", "summary:10"), "[commands]", _BOUND),
     "wrist, raw": ("wrist", Recipe("svm-linear", "raw")),
     "wrist, two models and a switch": ("wrist", Recipe("gesture", "signals"), *_TOGETHER),
+    "wrist, mirrored, with a dial and marks": ("wrist", Recipe("hmm", "signals"), *_WEARING),
     "reps": ("reps", Recipe("rules", labels=["punch", "stir"])),
     "reps, written by hand": ("reps", None),
     "coach": ("coach", Recipe("coach")),

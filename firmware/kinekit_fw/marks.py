@@ -58,7 +58,9 @@ class Ring(Stage):
         self._sums = array("i", [0] * self._reading_words + [self._row_samples * protocol.MARK_COUNTS_PER_STEP])
         self._summed = 0
         self._present = -1
-        rig.ring = self
+        self.sample = rig.source.sample
+        if rig.marks:
+            rig.marks.ring = self
 
     def step(self, sample: array[int]) -> bool:
         add_readings(self._sums, sample, self._reading_words)
@@ -85,11 +87,14 @@ class Ring(Stage):
 class Marks(Output):
     """Writing a mark makes a little garbage, at most MAX_MARKS times between two visits of a host."""
 
+    ring: Ring  # which is made later
+
     def __init__(self, rig: Rig) -> None:
-        self._rig = rig
         self._settings: dict[str, Any] = rig.settings["marks"]
         self._sensors: list[str] = rig.settings.get("sensor_names", [""])
-        self._has_motor = bool(rig.settings["motors"])
+        self._rate_hz = rig.rate_hz
+        self._link = rig.link
+        self._vibration = rig.vibration if rig.settings["motors"] else None
         self._events = array("i", [-1] * (_EVENT_WORDS * _KEPT_EVENTS))
         self._next_word = 0
         self._marked_index = -1
@@ -97,12 +102,13 @@ class Marks(Output):
         self._free = [slot for slot in range(protocol.MAX_MARKS) if protocol.MARK_FILE % slot not in names]
         rig.events.listeners.append(self._note)
         rig.on_command.append(self._obey)
+        rig.marks = self
 
     def update(self) -> None:
         pass
 
     def report(self) -> None:
-        self._rig.link.send_numbers(protocol.MARKS, protocol.MAX_MARKS - len(self._free), protocol.MAX_MARKS)
+        self._link.send_numbers(protocol.MARKS, protocol.MAX_MARKS - len(self._free), protocol.MAX_MARKS)
 
     def _note(self, event: Events) -> None:
         """It listens before the controller does, so the event that makes a mark is among these."""
@@ -119,15 +125,14 @@ class Marks(Output):
                 self._mark(mark)
 
     def _mark(self, mark: "dict[str, Any]") -> None:
-        rig = self._rig
-        is_for_host = rig.link.topics & protocol.HOST_MARKS and rig.link.is_alive()
-        if not (is_for_host or self._has_written(mark)) and self._has_motor:
-            rig.vibration.play(_FIRST_MOTOR, _FULL_STRENGTH, _REFUSAL_MS)
-        self._marked_index = rig.source.sample[INDEX]
+        is_for_host = self._link.topics & protocol.HOST_MARKS and self._link.is_alive()
+        if not (is_for_host or self._has_written(mark)) and self._vibration:
+            self._vibration.play(_FIRST_MOTOR, _FULL_STRENGTH, _REFUSAL_MS)
+        self._marked_index = self.ring.sample[INDEX]
 
     def _has_written(self, mark: "dict[str, Any]") -> bool:
         """A flash or a heap that is full must not stop the wearer's commands."""
-        ring = self._rig.ring
+        ring = self.ring
         if not (self._free and ring.filled_words):
             return False
         try:
@@ -145,7 +150,7 @@ class Marks(Output):
 
     def _header(self, mark: "dict[str, Any]") -> "dict[str, Any]":
         """All that a host needs, for by then another version may be running. docs/formats.md describes it."""
-        rig, settings, ring = self._rig, self._settings, self._rig.ring
+        settings, ring = self._settings, self.ring
         events = list(self._events)
         return {
             "version": 1,
@@ -154,9 +159,9 @@ class Marks(Output):
             "gestures": settings["gestures"],
             "events": events[self._next_word :] + events[: self._next_word],
             "since": self._marked_index,
-            "now": rig.source.sample[INDEX],
+            "now": ring.sample[INDEX],
             "sensors": self._sensors,
-            "rate_hz": rig.rate_hz,
+            "rate_hz": self._rate_hz,
             "row_samples": settings["row_samples"],
             "rows": ring.filled_words // settings["row_words"],
             "last_row": ring.index,

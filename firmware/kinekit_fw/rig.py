@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from kinekit_fw.control.head.swings import Swings
     from kinekit_fw.drivers.usb_hid import UsbHid
     from kinekit_fw.loop import Loop, Output, Stage
-    from kinekit_fw.marks import Ring
+    from kinekit_fw.marks import Marks
     from kinekit_fw.motion.orientation_stage import OrientationStage
     from kinekit_fw.motion.tracking import Tracking
     from kinekit_fw.outputs.hid import Hid
@@ -31,12 +31,12 @@ class Rig:
     vibration: Vibration
     controller: Controller
     swings: Swings
-    ring: Ring
     keyboard: UsbHid | Keyboard
     bluetooth: Peripheral
     wifi: Wifi
     mouse: Hid | None = None
     battery: Battery | None = None
+    marks: Marks | None = None
     loop: Loop | None = None
     is_resting = False
     calibration_file = protocol.CALIBRATION_FILE

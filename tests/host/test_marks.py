@@ -151,7 +151,12 @@ def test_a_board_alone_keeps_marks_until_they_are_safely_fetched(board, tmp_path
     board.press("button", 1, after_s=19)
     for number in range(protocol.MAX_MARKS):
         board.press("button", after_s=21 + number / 2)
-    board.run_unread(26)
+    board.run_unread(24)
+    levels = []
+    for _ in range(100):
+        board.run_unread(0.01)
+        levels.append(board.motor_levels["wrist"] > 0)
+    assert np.count_nonzero(np.diff(levels)) > 8  # the last two find it full, and rattle
     files = sorted(board.flash.glob("mark-*"))
     assert len(files) == protocol.MAX_MARKS and not board.usb.configuration  # it has not become a keyboard for this
     content = files[0].read_bytes()
