@@ -69,6 +69,7 @@ def test_a_false_gesture_is_cut_without_the_gestures_on_either_side():
         stream((5, 5.4, 150), (5.7, 6, 150)),  # with a corner
         stream((5, 6, 150), (9, 9.2, 60)),  # and the jolt of a switch
         stream((5, 6, 150), swing_dps=30),
+        stream((5, 6, 150), (7.7, 9, 250), events=[(BOW, 8, 9)], sequences=[[BOW]]),  # which began before it is told to
         stream((5, 6, 150), (8, 9, 150), events=[(CIRCLE, 8, 9)]),  # and one that counted
         stream((5, 6, 150), (8, 9, 150), events=[(PUNCH, 5, 6), (BOW, 8, 9)], sequences=[[BOW]]),
     ],
@@ -86,6 +87,7 @@ def test_a_missed_gesture_is_the_last_movement(mark):
         (stream(events=[(BOW, 2, 3), (BOW, 6, 7), (BOW, 8, 9)], sequences=[[BOW, BOW]]), "one of those that mark"),
         (stream(label="circle"), "hardly moved"),
         (stream((1, 2, 150), (3, 9, 150), label="circle"), "no single movement"),
+        (stream((5, 6, 150), (8.5, 10, 150), label="circle"), "no single movement"),
         (stream(label="circle", swing_dps=200), "no single movement"),
     ],
 )

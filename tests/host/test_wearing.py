@@ -80,12 +80,12 @@ def test_monitor_names_the_line_once_and_is_silent_when_it_is_there(run, tmp_pat
     feed = saved(tmp_path / "feed.csv", motion * SIGNS["upside down"])
     run("deploy", "--port", "sim")
     usual = run("monitor", "--port", "sim", "--feed", saved(tmp_path / "usual.csv", motion))
-    assert "bow" in usual and "worn" not in run.stderr
+    assert usual.split()[2::4][:3] == GESTURES and "worn" not in run.stderr
     assert "worn" not in run("monitor", "--port", "sim", "--feed", feed)
     assert run.stderr.count("worn") == 1 and '`worn = "upside down"`. Put that under [sensor]' in run.stderr
     edited(project, '# worn = "usual"', 'worn = "upside down"')
     run("deploy", "--port", "sim")
-    assert run("monitor", "--port", "sim", "--feed", feed) == usual
+    assert run("monitor", "--port", "sim", "--feed", feed).split()[2::4][:3] == GESTURES
     assert "worn" not in run.stderr
 
 

@@ -18,6 +18,7 @@ _FALSE_MARGIN_S = 0.5
 _MOVEMENT_MARGIN_S = 0.25
 _SHORTEST_S = 0.3
 _LONGEST_MOVEMENT_S = 4
+_LONGEST_LEAD_S = 0.6
 _SMOOTHING_S = 0.2
 _PAUSE_S = 0.4  # a shorter one is a corner of the gesture
 _LEAST_PEAK_DPS, _LEAST_MOVING_DPS = 25, 10
@@ -129,7 +130,10 @@ def _last_movement(mark: Mark, first_s: float, last_s: float, found: Sequence[To
         start_s, end_s = times_s[run][[0, -1]].tolist()
         if turn_deg < least_deg or any(each.start_s < end_s and start_s < each.end_s for each in found):
             continue
-        if run.start > 0 and end_s - start_s <= _LONGEST_MOVEMENT_S:
+        # What is still under way is the marking itself: a reach for the key, or a slow gesture's beginning.
+        if run.stop == len(times_s) and end_s - start_s < _LONGEST_LEAD_S:
+            continue
+        if run.start > 0 and run.stop < len(times_s) and end_s - start_s <= _LONGEST_MOVEMENT_S:
             return start_s, end_s
         break
     raise NoExampleError("no single movement that was missed stands out from the last seconds")
