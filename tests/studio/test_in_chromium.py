@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import kinekit
+from apps import make_app
 from benchmarks.browser import press, served, turn_to
 from kinekit.recordings.takes import takes_of
 from wrists import wrist_project
@@ -197,3 +198,19 @@ def test_the_live_tab_keeps_a_gesture_that_is_marked_as_false(tabs, tmp_path, ru
         press(page, "That was false")
         expect(page.locator("#mistakes")).to_contain_text("Kept a false gesture")
     assert [take.label for take in takes_of(kinekit.read_recording(tmp_path / "data/me/mark-01.csv"))] == ["none"]
+
+
+def test_two_models_each_have_their_place_and_a_switch_can_be_held(tabs, tmp_path, run):
+    folder = make_app("wrist, two models and a switch", "pico", tmp_path / "band").folder
+    run("deploy", folder, "--port", "sim")
+    with served("studio", folder, "--port", "sim", "--no-browser") as studio:
+        (page := tabs.new_page()).goto(studio.url)
+        turn_to(page, "Train")
+        expect(place := page.get_by_label("Its place")).to_have_value("In place of model.json")
+        page.get_by_label("What it is to recognise").click()
+        page.get_by_role("option", name="Repetitions, to count").click()
+        expect(place).to_have_value("In place of rules.gdl")
+        turn_to(page, "Live")
+        expect(page.locator("#recognised-2")).to_contain_text("stop: ")
+        press(page, "Hold button")
+        expect(page.locator("#events")).to_contain_text("→ d")

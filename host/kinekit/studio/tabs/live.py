@@ -90,7 +90,7 @@ class LiveTab:
                     button("Deploy", lambda: go("commands"))
             for number, model in enumerate(models):
                 if len(models) > 1:
-                    html.h3(model or "shape")
+                    html.h3(f"By {model}" if model else "The hand's shape").classes("hint source")
                 self._latest(model, f"recognised-{number + 1}" if number else "recognised")
 
     def _latest(self, model: str | None, element_id: str) -> None:

@@ -2,6 +2,7 @@
 
 import functools
 import time
+from contextlib import suppress
 
 from nicegui import html, ui
 
@@ -55,6 +56,8 @@ class TrainTab:
         self._labels.set_options(labels, value=labels)
         self._kind.value = trainer.kind or training.likely_kind(self._session.project, takes)
         self._offer_places()
+        self._follow_kind()
+        self._kind.on_value_change(self._follow_kind)
         self._size.text = f"Takes: {len(takes):,}. People: {len(people)}."
         whenever(lambda: (trainer.job, trainer.job and trainer.job.is_over), lambda state: self._show(state[0]))
         whenever(lambda: trainer.job and (trainer.job.share, trainer.job.is_over or int(time.time())), self._tick)
@@ -78,6 +81,12 @@ class TrainTab:
         chosen = len(paths) - 1 if self._place.value == _BESIDE else self._place.value  # the one that was just added
         self._place.set_options(places, value=chosen if chosen in places else 0)
         self._place.visible = any(path.exists() for path in paths)
+
+    def _follow_kind(self) -> None:
+        """As on the command line, a model takes the place of the one of its own sort."""
+        if self._place.value != _BESIDE:
+            with suppress(DataError):
+                self._place.value = keeping.usual_slot(self._session.project, self._kind.value).place
 
     def _tick(self, _: object) -> None:
         job = self._session.trainer.job
