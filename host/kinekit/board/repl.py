@@ -3,11 +3,11 @@
 import ast
 import base64
 import hashlib
-import io
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
+from mpremote import transport_serial
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
@@ -23,6 +23,9 @@ _REPLY_TIMEOUT_S = 20
 _CHUNK_BYTES = 1536
 _WOULD_LOSE_USB = """import sys as s
 print(s.platform == 'esp32' and s.implementation.version < (1, 27) and 'kinekit_fw.drivers.usb_hid' in s.modules)"""
+
+# mpremote prints what it did not expect. Redirecting stdout would swallow other threads' lines too.
+transport_serial.print = lambda *_, **__: None
 
 
 class Repl:
@@ -43,6 +46,10 @@ class Repl:
         """Stop the running program, and clear the board's memory."""
         self._enter(soft_reset=True)
 
+    def interrupt(self) -> None:
+        """Stop the running program, and keep its variables."""
+        self._enter(soft_reset=False)
+
     def enter_carefully(self) -> None:
         """The same, unless that would cost the board its USB port."""
         self._enter(soft_reset=False)
@@ -62,7 +69,7 @@ class Repl:
                 while self.port.now_s() < booted_s:
                     self.port.read(0.1)
                 self._stream.allow(_ENTRY_TIMEOUT_S)
-                with suppress(TransportError), redirect_stdout(io.StringIO()):
+                with suppress(TransportError):
                     self._transport.enter_raw_repl(soft_reset, timeout_overall=None)
                     return
             except DisconnectedError:
@@ -133,8 +140,7 @@ class Repl:
     def _answering(self, timeout_s: float = _REPLY_TIMEOUT_S) -> Iterator[None]:
         self._stream.allow(timeout_s)
         try:
-            with redirect_stdout(io.StringIO()):
-                yield
+            yield
         except TransportExecError as error:
             if error.error_output.strip().endswith(("ENOSPC", "OSError: 28")):
                 raise BoardError("The board's flash is full. Remove some files with `mpremote rm`.") from None
