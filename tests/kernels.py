@@ -24,8 +24,8 @@ def firmware(name):
 def _import(name, _globals=None, _locals=None, fromlist=(), level=0):
     if name == "micropython":
         return cpython.micropython
-    if name in ("kinekit_fw.rig", "kinekit_fw.loop"):  # they need a board, and no kernel needs them
-        return types.SimpleNamespace(Rig=object, Stage=object)
+    if name in ("kinekit_fw.rig", "kinekit_fw.loop", "kinekit_fw.link"):  # they need a board; no kernel needs them
+        return types.SimpleNamespace(Rig=object, Stage=object, Link=object)
     if not name.startswith("kinekit_fw"):
         return __import__(name, fromlist=fromlist)
     if f"{name.replace('.', '/')}.py" in firmware_sources(name):

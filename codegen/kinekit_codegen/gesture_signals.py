@@ -24,7 +24,7 @@ FEATURE_LIMIT = 4096
 OUTLINE_LIMIT = 128
 FEATURES_PER_OUTLINE_UNIT = 16
 
-_SHIFTS = {"acceleration": 4, "rate": 5, "angle": 2}
+SHIFTS = {"acceleration": 4, "rate": 5, "angle": 2}
 _IS_RATE, _SHOWS_CHANGE = 8, 16
 _PLAY = 24
 _LARGEST_ACTIVITY = 0xFFFF
@@ -124,7 +124,7 @@ class Sensing:
     knee_dps: float
 
     def __post_init__(self) -> None:
-        if not 1 <= len(self.kinds) <= MAX_CHANNELS or not set(self.kinds) <= set(_SHIFTS):
+        if not 1 <= len(self.kinds) <= MAX_CHANNELS or not set(self.kinds) <= set(SHIFTS):
             raise ValueError(f"it must have 1 to {MAX_CHANNELS} channels of known kinds")
         if not self._driver_count:
             raise ValueError("none of its channels shows movement")
@@ -150,7 +150,7 @@ class Sensing:
 
     @property
     def _shifts(self) -> Integers:
-        return np.array([_SHIFTS[kind] for kind in self.kinds])
+        return np.array([SHIFTS[kind] for kind in self.kinds])
 
     @property
     def _knee(self) -> int:

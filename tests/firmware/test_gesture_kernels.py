@@ -123,7 +123,7 @@ def test_a_model_runs_at_any_rate_and_answers_in_time(rate_hz):
 
 def test_an_hmm_finds_gestures_too():
     signer = Signer(SENSOR)
-    model = signer.teach(matchers=("hmm",))
+    model = signer.teach(matcher="hmm")
     assert labels(model, [signer.gesture(label) for label in (1, 7)]) == [1]
 
 

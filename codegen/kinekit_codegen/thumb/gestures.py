@@ -1,15 +1,17 @@
 """Models of gestures with a matcher of their own. The rest is the firmware's, whose kernels an Arm runs faster too."""
 
+from dataclasses import fields
 from typing import TypeVar, cast
 
 from kinekit_codegen.gesture_matchers import CHAIN_STEPS, PACKAGE, TEMPLATE_STEPS, Chains, Templates
 from kinekit_codegen.gesture_movements import Movements
 from kinekit_codegen.gestures import Gestures
 from kinekit_codegen.hmm import CodebookHmms, GaussianHmms, gate_numbers
+from kinekit_codegen.network import Network
 from kinekit_codegen.program import Cost
 from kinekit_codegen.thumb import ARCHITECTURES, matchers
 
-_Model = TypeVar("_Model", bound=Gestures | GaussianHmms | CodebookHmms)
+_Model = TypeVar("_Model", bound=Network | Gestures | GaussianHmms | CodebookHmms)
 _TRAIL_US = 100
 
 
@@ -17,6 +19,10 @@ def for_architecture(model: _Model, architecture: str | None) -> _Model:
     """The same model, with the source and the costs of that processor's back end."""
     if architecture not in ARCHITECTURES:
         return model
+    if isinstance(model, Network):
+        parts = {each.name: getattr(model, each.name) for each in fields(model)}
+        parts["poses"] = model.poses and for_architecture(model.poses, architecture)
+        return cast(_Model, _ThumbNetwork(**parts))
     if isinstance(model, GaussianHmms):
         return cast(_Model, _ThumbHmms(model.chains, model.gates))
     if isinstance(model, Gestures):
@@ -36,6 +42,10 @@ def _matcher_source(matcher: Templates | Chains, function: str, far: int) -> str
         f'_matcher = Matcher(b"", {bytes(matcher.owners)!r}, {far}, {matcher.entry_us})\n'
         "_matcher.distance = _distance"
     )
+
+
+class _ThumbNetwork(Network):
+    _STEP_US, _CHANNEL_US, _LAYER_US, _WEIGHT_US = 980, 4.4, 138, 0.064
 
 
 class _ThumbGestures(Gestures):

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from kinekit.bench import classifiers, frames, gestures, motion
+from kinekit.bench import classifiers, frames, gestures, motion, networks
 from kinekit.bench.meter import Meter, Stopwatch
 from kinekit.bench.physical import deployed_app, physical_meter
 from kinekit.bench.profiler import Profiler, TracedPico
@@ -54,6 +54,8 @@ def measure(
         "knn-viper": partial(classifiers.in_viper, "knn-viper", "knn", 0),
         "gesture": partial(gestures.judging, "gesture", False),
         "gesture-viper": partial(gestures.judging, "gesture-viper", True),
+        "network": partial(networks.stepping, "network", False),
+        "network-viper": partial(networks.stepping, "network-viper", True),
         "orientation": motion.orientation,
         "orientation-fusion": partial(motion.fusion, fusion) if fusion else None,
         "finger": motion.finger("finger", "adaptive"),

@@ -1,0 +1,246 @@
+"""A network that spots gestures in a stream: plain data, the firmware's module, and the twin of its stage.
+
+Features, activations and scores are Q7. The first layer steps at every second frame, the last gives a score for each
+gesture, and those between are residual.
+"""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinekit_codegen.gesture_matchers import MAX_LABELS
+from kinekit_codegen.gesture_signals import FRAME_HZ, MAX_CHANNELS, SHIFTS, Kind, milliseconds, whole_numbers
+from kinekit_codegen.gestures import Gestures
+from kinekit_codegen.program import INPUT_LIMIT, Cost, Integers, table
+
+ONE = 128
+STRIDE = 2  # frames a step
+LARGEST_WEIGHT = 127
+LARGEST_SCALE = 1023
+SCALE_BITS = 15  # a weight's worth is its row's scale over 2 to this power
+LARGEST_ACTIVATION = 4095
+MAX_WIDTH = 48  # with three taps of these, and the limits above, no sum overflows 32 bits
+
+_PACKAGE = "kinekit_fw.recognition.network"
+_IS_RATE = 8
+_LARGEST_LEVEL, _CEILING, _RATE_KNEE, _CHANGE_KNEE = 3072, 384, 614, 358
+_LONGEST_RISE, _SURE_MARGIN = 2, 512
+_WAIT_SHARE, _LEAST_WAIT, _LONGEST_WAIT = 0.75, 6, 254  # of a gesture's usual length, and in steps
+_MAX_LAYERS, _MAX_TAPS, _MAX_SPACING = 10, 4, 64
+_LARGEST_SCORE = 1 << 20
+_HANDING_ON_WEIGHTS = 1500
+
+_T = TypeVar("_T", bound=np.generic)
+
+
+def levels_of(counts: Integers, kinds: list[Kind], rate_hz: int) -> Integers:
+    """[frame, channel], from a stream's [sample, channel]."""
+    if len(counts) * FRAME_HZ < rate_hz:
+        return counts[:0]
+    ends = -(-np.arange(1, len(counts) * FRAME_HZ // rate_hz + 1) * rate_hz // FRAME_HZ)  # the samples up to each frame
+    fresh, repeats = np.unique(ends, return_counts=True)
+    totals = np.cumsum(np.clip(counts, -INPUT_LIMIT, INPUT_LIMIT), axis=0)[fresh - 1]
+    means = np.diff(totals, axis=0, prepend=0) // np.diff(fresh, prepend=0)[:, None]
+    return np.repeat(means >> np.array([SHIFTS[kind] for kind in kinds]), repeats, axis=0)
+
+
+def features_of(levels: NDArray[_T], kinds: list[Kind]) -> NDArray[_T]:
+    """[frame, feature]. Training gives it floats, which are not rounded."""
+    divide = np.floor_divide if levels.dtype.kind == "i" else np.true_divide
+    is_rate = np.array(kinds) == "rate"
+    moving = np.where(is_rate, levels, np.diff(levels, axis=0, prepend=levels[:1]))
+    knees = np.where(is_rate, _RATE_KNEE, _CHANGE_KNEE).astype(levels.dtype)
+    last_of_each = np.cumsum(2 - is_rate) - 1
+    features = np.empty((len(levels), last_of_each[-1] + 1), levels.dtype)
+    features[:, last_of_each] = divide(_CEILING * moving, knees + np.abs(moving))
+    features[:, last_of_each[~is_rate] - 1] = divide(5 * levels[:, ~is_rate].clip(-_LARGEST_LEVEL, _LARGEST_LEVEL), 32)
+    return features
+
+
+def tapped(values: NDArray[_T], taps: int, spacing: int, stride: int = 1) -> NDArray[_T]:
+    """[step, tap and input], oldest tap first. The first input stands in for all those before it."""
+    padded = np.concatenate([np.repeat(values[:1], (taps - 1) * spacing, axis=0), values])
+    return np.hstack([padded[tap * spacing : tap * spacing + len(values) : stride] for tap in range(taps)])
+
+
+class Peak(NamedTuple):
+    step: int  # at which it is told
+    label: int
+    confidence: int
+
+
+@dataclass(frozen=True)
+class Layer:
+    """`weights` is [output, tap and input]. Its taps are `spacing` steps apart."""
+
+    weights: list[list[int]]
+    scales: list[int]
+    biases: list[int]
+    taps: int
+    spacing: int
+
+    def __post_init__(self) -> None:
+        whole_numbers(self.scales, 1, 0, LARGEST_SCALE, "scales")
+        whole_numbers(self.biases, 1, -_LARGEST_SCORE, _LARGEST_SCORE, "biases")
+        if not (1 <= self.taps <= _MAX_TAPS and 1 <= self.spacing <= _MAX_SPACING):
+            raise ValueError("the taps of one of its layers are out of range")
+        outputs, count = self.matrix.shape
+        if not outputs == len(self.scales) == len(self.biases) or count % self.taps or count % 4:
+            raise ValueError("the parts of one of its layers do not match")
+
+    @cached_property
+    def matrix(self) -> Integers:
+        return whole_numbers(self.weights, 2, -LARGEST_WEIGHT, LARGEST_WEIGHT, "weights")
+
+    @property
+    def inputs(self) -> int:
+        return self.matrix.shape[1] // self.taps
+
+    @property
+    def ram_bytes(self) -> int:
+        words = self.inputs * ((self.taps - 1) * self.spacing + 1 + self.taps) + 3 * len(self.scales)
+        return self.matrix.size + 4 * words + 290
+
+    def sums(self, values: Integers, stride: int = 1) -> Integers:
+        products = tapped(values.astype(float), self.taps, self.spacing, stride) @ self.matrix.T  # exact, and faster
+        return ((products.astype(np.int64) >> 6) * np.array(self.scales) >> SCALE_BITS - 6) + np.array(self.biases)
+
+
+@dataclass(frozen=True)
+class Network:
+    """Each gesture has a threshold, a usual length, and the false events that it is expected to give in an hour.
+
+    A model's labels may be held poses too. `poses` finds those, whose numbers among all the labels are `pose_labels`.
+    """
+
+    kinds: list[Kind]
+    layers: list[Layer]
+    thresholds: list[int]
+    lengths_s: list[float]
+    false_per_hour: list[float]
+    poses: Gestures | None = None
+    pose_labels: list[int] = field(default_factory=list)
+    form: Literal["network"] = "network"
+
+    # On a Pico: for the samples of a step and for each of their channels, and for each layer and weight.
+    _STEP_US, _CHANNEL_US, _LAYER_US, _WEIGHT_US = 970, 16.3, 167, 0.213
+
+    def __post_init__(self) -> None:
+        if not (1 <= len(self.kinds) <= MAX_CHANNELS and 2 <= len(self.layers) <= _MAX_LAYERS):
+            raise ValueError(f"it must have 1 to {MAX_CHANNELS} channels, and 2 to {_MAX_LAYERS} layers")
+        first, *others, last = self.layers
+        width, feature_count = len(first.scales), 2 * len(self.kinds) - self.kinds.count("rate")
+        are_joined = all(each.inputs == len(each.scales) == width and each.taps <= 3 for each in others)
+        if not (are_joined and first.inputs == feature_count and last.inputs == width <= MAX_WIDTH and last.taps == 1):
+            raise ValueError("its layers do not follow one from another")
+        whole_numbers(self.thresholds, 1, -_LARGEST_SCORE, _LARGEST_SCORE, "thresholds")
+        counts = {len(self.thresholds), len(self.lengths_s), len(self.false_per_hour), len(last.scales)}
+        if len(counts) > 1 or self.gesture_count > MAX_LABELS or not all(map(milliseconds, self.lengths_s)):
+            raise ValueError("its gestures do not match its last layer")
+        if not all(0 <= rate < 1e9 for rate in self.false_per_hour):
+            raise ValueError("a rate of false events is out of range")
+        held, poses = self.pose_labels, self.poses
+        if len(self.movement_labels) != len(self.thresholds) or len(held) != (poses.gesture_count if poses else 0):
+            raise ValueError("its poses do not match their labels")
+        if poses and (poses.movements or poses.sensing.kinds != self.kinds):
+            raise ValueError("its poses do not match its channels")
+
+    @property
+    def gesture_count(self) -> int:
+        return len(self.thresholds) + len(self.pose_labels)
+
+    @property
+    def movement_labels(self) -> list[int]:
+        return [label for label in range(self.gesture_count) if label not in self.pose_labels]
+
+    @property
+    def channel_count(self) -> int:
+        return len(self.kinds)
+
+    @property
+    def _weight_count(self) -> int:
+        return sum(layer.matrix.size for layer in self.layers)
+
+    @property
+    def size(self) -> str:
+        count, held = self.gesture_count, f", {len(self.pose_labels)} of them held" * bool(self.poses)
+        return f"{count} gesture{'s' * (count > 1)}, a network of {self._weight_count:,} weights{held}"
+
+    @property
+    def step_us(self) -> int:
+        """All the work from one step to the next, at 100 samples a second."""
+        return round(self._STEP_US + self._CHANNEL_US * self.channel_count) + self.layers_us
+
+    @property
+    def layers_us(self) -> int:
+        return round(self._LAYER_US * len(self.layers) + self._WEIGHT_US * self._weight_count)
+
+    @property
+    def frame_us(self) -> int:
+        """The most that a sample takes besides any slice of the layers: it ends a frame, and begins a step."""
+        return round((self._STEP_US + self._CHANNEL_US * self.channel_count) / 4 + self._LAYER_US)
+
+    def weights_in(self, time_us: float) -> int:
+        """The stage's allowance for a slice of about that time."""
+        return math.ceil(time_us / self.layers_us * (self._weight_count + _HANDING_ON_WEIGHTS * len(self.layers)))
+
+    @property
+    def cost(self) -> Cost:
+        """The time is a step's, shared among its eight samples."""
+        held = self.poses.cost if self.poses else Cost(0, 0)
+        ram_bytes = 900 + 24 * self.channel_count + sum(each.ram_bytes for each in self.layers)
+        return Cost(self.step_us // 8 + held.time_us, ram_bytes + held.ram_bytes)
+
+    @cached_property
+    def waits(self) -> Integers:
+        """The steps for which each gesture is deaf after any has been told."""
+        steps = _WAIT_SHARE * FRAME_HZ / STRIDE * np.array(self.lengths_s)
+        return steps.astype(np.int64).clip(_LEAST_WAIT, _LONGEST_WAIT)
+
+    def source(self) -> str:
+        kinds = bytes(SHIFTS[kind] + _IS_RATE * (kind == "rate") for kind in self.kinds)
+        activations = ["RECTIFIED", *["RESIDUAL"] * (len(self.layers) - 2), "LINEAR"]
+        parts = [self.poses.source() if self.poses else '"""Generated by kinekit."""']
+        parts.append(f"from {_PACKAGE}.layers import LINEAR, RECTIFIED, RESIDUAL, Layer")
+        parts.append(f"KINDS = {kinds!r}\nWAITS = {bytes(self.waits.tolist())!r}\nLAYERS = []")
+        for layer, activation in zip(self.layers, activations, strict=True):
+            parts += [
+                table("_weights", layer.matrix + LARGEST_WEIGHT + 1, "u1"),
+                table("_rows", np.column_stack([layer.scales, layer.biases]), "<i4"),
+                f"LAYERS.append(Layer(_weights, _rows, {layer.taps}, {layer.spacing}, {activation}))",
+            ]
+        return "\n\n".join(parts) + "\n"
+
+    def scores(self, levels: Integers) -> Integers:
+        """[step, gesture], as the firmware has them, bit for bit."""
+        first, *others, last = self.layers
+        values = first.sums(features_of(levels, self.kinds), STRIDE).clip(0, LARGEST_ACTIVATION)
+        for layer in others:
+            values = np.minimum(values + np.maximum(layer.sums(values), 0), LARGEST_ACTIVATION)
+        return last.sums(values)
+
+    def peaks(self, scores: Integers) -> list[Peak]:
+        """The gestures that the firmware tells of, from those scores."""
+        margins, peaks = scores - self.thresholds, list[Peak]()
+
+        def best_at(step: int) -> tuple[int, int]:
+            heard = margins[step] * (step - peaks[-1].step > self.waits) if peaks else margins[step]
+            return int(heard.argmax()), int(heard.max())
+
+        for first in np.flatnonzero(margins.max(axis=1) > 0).tolist():
+            label, margin = best_at(first)
+            is_spent = peaks and label == peaks[-1].label and (margins[peaks[-1].step + 1 : first, label] > 0).all()
+            if margin <= 0 or is_spent:
+                continue
+            for step in range(first + 1, first + 1 + _LONGEST_RISE):
+                if step == len(margins):
+                    return peaks
+                if (later := best_at(step))[1] <= margin:
+                    break
+                label, margin = later
+            peaks.append(Peak(step, label, 50 + 50 * min(margin, _SURE_MARGIN) // _SURE_MARGIN))
+        return peaks
