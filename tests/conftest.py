@@ -1,5 +1,6 @@
 import gc
 import os
+import pickle
 import shutil
 from pathlib import Path
 from unittest import mock
@@ -10,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 import kinekit
 from kinekit.cli import main
+from kinekit.files import write_atomically
 from kinekit.simulation.emulated_pico import EmulatedPico, find_image
 from kinekit.simulation.virtual_board import VirtualBoard
 from kinekit.simulation.workbench import Workbench
@@ -34,6 +36,7 @@ LONG_ON_THE_PICO = {
     "test_each_board_gives_the_twins_cost[emu]",
     "test_the_guides_main_py_follows_a_turn_from_a_plain_bus[emu]",
     "test_finding_allocates_nothing[emu]",
+    "test_spotting_allocates_nothing[emu]",
     "test_the_pico_equals_the_virtual_board_bit_for_bit[madgwick]",
     "test_the_pico_equals_the_virtual_board_bit_for_bit[switching]",
 }
@@ -66,6 +69,20 @@ def _train_each_starter_model_once():
 
     with mock.patch.object(scaffold, "starter_model", starter_model):
         yield
+
+
+@pytest.fixture(scope="session")
+def shared(tmp_path_factory):
+    """`shared(name, make)` makes a thing once for all the workers of a run, unless two ask at the same time."""
+    own = tmp_path_factory.getbasetemp()
+    folder = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+    def shared(name, make):
+        if not (path := folder / f"{name}.pickle").exists():
+            write_atomically(path, pickle.dumps(make()))
+        return pickle.loads(path.read_bytes())
+
+    return shared
 
 
 @pytest.fixture(scope="session")

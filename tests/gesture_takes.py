@@ -46,7 +46,7 @@ class Signer:
             makers + [lambda pose=pose: self.hold(pose, 1) for pose in poses], examples, ram_bytes, **options
         )
 
-    def learn(self, makers, examples=4, ram_bytes=64_000, matchers=("templates",), **options):
+    def learn(self, makers, examples=4, ram_bytes=64_000, matcher="templates", **options):
         takes = [make() for make in makers for _ in range(examples)]
         classes = np.repeat(range(len(makers)), examples)
-        return fit(takes, classes, ["me"] * len(takes), self.signals, self.rate_hz, ram_bytes, matchers, **options)[0]
+        return fit(takes, classes, ["me"] * len(takes), self.signals, self.rate_hz, ram_bytes, matcher, **options)

@@ -29,6 +29,8 @@ def test_the_demo_and_the_studio_run_outside_the_checkout(source, tmp_path, monk
     python("-m", "pip", "install", *options, "--target", "site", package)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
     assert python("-c", f"import {PACKAGES}; print({PACKAGES})").count(str(tmp_path / "site")) == 3
+    for shipped in (ROOT / "host").rglob("*.npz"):  # training needs what it knows of ordinary life
+        assert (tmp_path / "site" / shipped.relative_to(ROOT / "host")).read_bytes() == shipped.read_bytes()
     *rows, summary = python("-m", "kinekit", "demo", "--keep", "demo").splitlines()[1:]
     assert [row.split()[2] for row in rows] == ["still", "nod", "still", "shake", "tilt", "nod", "still"]
     assert float(summary.partition("%")[0]) > 85

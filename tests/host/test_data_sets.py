@@ -38,7 +38,7 @@ def test_an_edge_impulse_export_is_trained_on_as_it_is(run, tmp_path):
             )
     (tmp_path / "export" / "README.txt").write_text("Exported at time t, with x, y and z.")
     (tmp_path / "export" / "info.json").write_text('{"files": []}')
-    output = run("train", "export", "--model", "gesture")
+    output = run("train", "export", "--model", "hmm")
     assert "labels: snake, up down\npeople: 1" in output and "1 sensor with no gyroscope" in output
     assert "each file's name is its label" in run.stderr and "and 7 more: accel is in m/s2" in run.stderr
     assert " snake " in run("replay", "model.json", "export/testing/snake.3k.json")

@@ -1,6 +1,7 @@
 """Several models on one board, and the one way in which a trained model becomes a project's."""
 
 import dataclasses
+import functools
 import json
 import shutil
 
@@ -9,6 +10,7 @@ import pytest
 import kinekit
 from boards import deployed, edited, with_text
 from kinekit import Recipe, Wearer
+from kinekit.methods.registry import method_for
 from kinekit.project.profiles import Budget
 from kinekit.simulation.workbench import Workbench
 from kinekit.toolchain.bundle import FOLDER
@@ -25,13 +27,19 @@ RECIPES = {
 }
 
 
+def trained(recipe, project):
+    """With no held-out score, which would take a second training."""
+    examples = recipe.load([project.folder / "data"], project)
+    return method_for(recipe.kind).train(examples, recipe, project, kinekit.Workers()).model
+
+
 @pytest.fixture(scope="module")
-def _four_models(tmp_path_factory):
+def _four_models(tmp_path_factory, shared):
     project = kinekit.init("wrist", tmp_path_factory.mktemp("several"))
     kinekit.write_recording(project.folder / "data" / "me" / "all.csv", Wearer(0).perform(LESSON))
     kinekit.write_recording(project.folder / "day.csv", Wearer(0).perform(DAY))
     for name, recipe in RECIPES.items():
-        model = kinekit.train([project.folder / "data"], recipe, project).model
+        model = shared(f"several-{name}", functools.partial(trained, recipe, project))
         project = kinekit.keep_model(model, project, add=name != "model")
     return project
 
@@ -121,13 +129,14 @@ def test_budgets_add_up(several):
         budget = Budget(ram_bytes=ram_bytes, time_us=several.profile.budget.time_us)
         return dataclasses.replace(several, profile=several.profile.model_copy(update={"budget": budget}))
 
-    tight = with_ram(9000)
+    tight = with_ram(20_000)
     for path in several.model_paths:
         kinekit.build(tight.with_settings(model=path.name), "sim-cpython")
-    with pytest.raises(kinekit.DataError, match=r"do not fit pico together: model counts as .*; rules .* share 9,000"):
+    with pytest.raises(kinekit.DataError, match=r"do not fit pico together: model counts as .*; rules .* share 20,000"):
         kinekit.build(tight, "sim-cpython")
     share = keeping.with_share_of_budget(several, keeping.slot_of(several, 0)).profile.budget
     assert several.profile.budget.ram_bytes // 4 < share.ram_bytes < several.profile.budget.ram_bytes - 5000
+    tight = with_ram(9000)
     assert keeping.with_share_of_budget(tight, keeping.slot_of(tight, 0)).profile.budget.ram_bytes == 9000 // 4
 
 

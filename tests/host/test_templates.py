@@ -12,6 +12,7 @@ import kinekit
 from gesture_takes import ACCELEROMETER, GLOVE, HOME, JOINTS, SENSOR, Signer
 from kinekit.methods.gestures.fitting import fit
 from kinekit.methods.gestures.pieces import cut
+from kinekit.methods.gestures.variants import Variant
 from kinekit_codegen.gesture_matchers import warp
 from kinekit_codegen.gestures import Gestures
 
@@ -21,7 +22,7 @@ FIST = 101
 
 @functools.cache
 def taught(matcher):
-    return Signer(SENSOR).teach(poses=[FIST], matchers=(matcher,))
+    return Signer(SENSOR).teach(poses=[FIST], matcher=matcher)
 
 
 @pytest.mark.parametrize("examples", [1, 2, 5])
@@ -42,7 +43,7 @@ def test_few_examples_teach_gestures_poses_and_none(signals, examples):
 @pytest.mark.parametrize("signals", [["gz"], ["index.mcp"], GLOVE], ids=str)
 def test_one_example_of_one_gesture_is_enough(signals, matcher):
     signer = Signer(signals)
-    model = signer.teach(gestures=1, examples=1, matchers=(matcher,))
+    model = signer.teach(gestures=1, examples=1, matcher=matcher)
     assert model.name([signer.gesture(0, rest_s=2), signer.hold(HOME, 1)], 25)[0].tolist() == [0, -1]
 
 
@@ -54,13 +55,14 @@ def test_a_push_that_turns_nothing_is_a_movement():
     assert model.name([make() for make in makers], 25)[0].tolist() == [0, 1]
 
 
-def test_people_are_held_out_and_every_matcher_is_tried():
-    signer = Signer(SENSOR)
+@pytest.mark.parametrize("matcher", ["templates", "hmm"])
+def test_people_are_held_out_when_a_variant_is_chosen(matcher, monkeypatch):
+    signer, try_out, trials = Signer(SENSOR), Variant.try_out, []
+    monkeypatch.setattr(Variant, "try_out", lambda *arguments: trials.append(try_out(*arguments)) or trials[-1])
     takes = [signer.gesture(label) for label in (0, 0, 1, 1, 1, 1, 0, 0)]  # two people with opposite ideas
-    _, trials = fit(takes, [0, 0, 1, 1] * 2, list("aaaabbbb"), SENSOR, 25, 64_000)
-    assert {(trial.right_count, trial.take_count) for trial in trials} == {(0, 8)}
-    assert sum(trial.is_chosen for trial in trials) == 1
-    assert "HMM" in trials[-1].name
+    model = fit(takes, [0, 0, 1, 1] * 2, list("aaaabbbb"), SENSOR, 25, 64_000, matcher)
+    assert {trial.error_count for trial in trials} == {8}
+    assert ("HMM" in model.size) == (matcher == "hmm")
 
 
 def test_negatives_tighten_only_the_gesture_that_they_resemble():
@@ -107,7 +109,7 @@ def test_warping_forgives_a_small_shift_and_not_a_large_one():
 @pytest.mark.parametrize("matcher", ["templates", "hmm"])
 def test_a_model_survives_storage_and_training_is_repeatable(matcher):
     stored = STORED.validate_json(STORED.dump_json(taught(matcher)))
-    assert stored == Signer(SENSOR).teach(poses=[FIST], matchers=(matcher,))
+    assert stored == Signer(SENSOR).teach(poses=[FIST], matcher=matcher)
     assert stored.source() == taught(matcher).source()
 
 
@@ -131,17 +133,17 @@ def test_repetitions_are_cut_at_their_rests_without_the_fidgets(signals):
     signer = Signer(signals, rate_hz=100)
     fidget = signer.gesture(1) // 8
     stretch = np.vstack([signer.gesture(0, 0.4), signer.gesture(0, 0.4), fidget, signer.gesture(0)])
-    takes = [stretch[piece] for piece in cut(stretch, signals, 100)]
+    takes = [stretch[piece.rows] for piece in cut(stretch, signals, 100)]
     assert signer.teach().name(takes, 100)[0].tolist() == [0, 0, 0]
 
 
 def test_a_short_stretch_stays_whole_and_a_long_one_without_rests_becomes_pieces():
     signer = Signer(SENSOR)
-    assert cut(signer.hold(FIST, 3), SENSOR, 25) == [slice(0, 75)]
+    assert [piece.rows for piece in cut(signer.hold(FIST, 3), SENSOR, 25)] == [slice(0, 75)]
     assert len(cut(signer.move(*[1, 2] * 20), SENSOR, 25)) > 3
     taken = np.vstack([signer.move(HOME, FIST), signer.hold(FIST, 20), signer.move(FIST, HOME)])
     for stretch in (signer.hold(FIST, 20), taken):
-        pieces = [stretch[piece] for piece in cut(stretch, SENSOR, 25)]
+        pieces = [stretch[piece.rows] for piece in cut(stretch, SENSOR, 25)]
         assert taught("templates").name(pieces, 25)[0].tolist() == [3] * 8
 
 
@@ -150,5 +152,5 @@ def test_real_signs_are_learned_from_five_takes(real_data):
     counts = np.tile(np.repeat([16384, 131.072], 3), 5)
     takes = np.array([np.rint(kinekit.read_recording(file).columns(GLOVE) * counts) for file in files], dtype=int)
     classes, is_early = np.arange(len(files)) // 7, np.arange(len(files)) % 7 < 5
-    model, _ = fit(list(takes[is_early]), classes[is_early], ["p1"] * is_early.sum(), GLOVE, 25, 64_000, ["templates"])
+    model = fit(list(takes[is_early]), classes[is_early], ["p1"] * is_early.sum(), GLOVE, 25, 64_000)
     assert (model.name(list(takes[~is_early]), 25)[0] == classes[~is_early]).mean() > 0.97

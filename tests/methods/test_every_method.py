@@ -68,14 +68,22 @@ def lessons(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def trained(lessons):
-    @functools.cache
-    def training_of(kind, form):
+def trained(lessons, shared):
+    def train(kind, form):
         if form == "joints":
             return kinekit.train([lessons("glove")], Recipe(kind, signals=["joints"]))
         return kinekit.train([lessons(form)], Recipe(kind))
 
+    @functools.cache
+    def training_of(kind, form):
+        return shared(form, lambda: train(kind, form)) if kind == "gesture" else train(kind, form)
+
     return training_of
+
+
+def long_for_a_network(kind, *others):
+    """For a case that trains a model of its own."""
+    return pytest.param(kind, *others, marks=[pytest.mark.long] * (kind == "gesture"))
 
 
 def wrist(tmp_path, **settings):
@@ -98,8 +106,9 @@ def test_each_method_is_tried_here():
 @pytest.mark.parametrize(
     ("kind", "form"),
     [
-        *((kind, form) for kind in ONE_OF_EACH for form in ("one sensor", "two sensors", "no gyroscope")),
-        *((kind, "joints") for kind in ONE_OF_EACH if kind != "coach"),
+        *((kind, form) for kind in ONE_OF_EACH for form in ("one sensor", "two sensors")),
+        *(long_for_a_network(kind, "no gyroscope") for kind in ONE_OF_EACH),
+        *(long_for_a_network(kind, "joints") for kind in ONE_OF_EACH if kind != "coach"),
         ("hmm-codebook", "no gyroscope"),
     ],
 )
@@ -145,7 +154,7 @@ def test_it_compiles_for_every_processor(trained, tmp_path, kind):
         assert "kinekit_model.mpy" in kinekit.build(wrist(tmp_path), architecture).files
 
 
-@pytest.mark.parametrize("kind", ONE_OF_EACH)
+@pytest.mark.parametrize("kind", [*map(long_for_a_network, ONE_OF_EACH)])
 def test_one_person_is_scored_on_later_takes_and_told_so(run, lessons, tmp_path, kind):
     report = json.loads(run("evaluate", lessons("one sensor") / "p0", "--model", kind, "--json", "--report", "r.html"))
     assert report["held_out"] == "takes" and "nothing about strangers" in run.stderr
@@ -153,7 +162,7 @@ def test_one_person_is_scored_on_later_takes_and_told_so(run, lessons, tmp_path,
     assert "nothing about strangers" in (tmp_path / "r.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("kind", ONE_OF_EACH)
+@pytest.mark.parametrize("kind", [*map(long_for_a_network, ONE_OF_EACH)])
 def test_its_report_begins_with_its_verdict_and_leads_to_the_takes_that_went_wrong(run, lessons, tmp_path, kind):
     recording = kinekit.read_recording(lessons("one sensor") / "p1" / "all.csv")
     recording.texts["label"][:] = [{"stir": "correct", "correct": "stir"}.get(x, x) for x in recording.texts["label"]]

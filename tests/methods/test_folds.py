@@ -33,6 +33,17 @@ def test_files_of_one_label_are_takes_and_the_tenth_is_later_than_the_second():
     assert held_out(*examples) == ("takes", [["a_10", "b_10"]])
 
 
+@pytest.mark.parametrize("name", ["mark-0{}.csv", "me/a.mark-0{}.csv", "zz/mark-1{}.csv"])
+def test_marks_are_never_held_out_and_are_no_other_session_or_person(name):
+    marks = [("me", name.format(number), label) for number, label in enumerate("ab")]
+    session = [("me", "session-01.csv", label) for label in "ab" * 3]
+    assert held_out(*marks, *session) == ("takes", [["session-01.csv"]])
+    assert held_out(("other", *marks[0][1:]), *session) == ("takes", [["session-01.csv"]])
+    folds = make_folds([Example(*each) for each in (*marks, *session, ("you", "yours.csv", "a"))])
+    assert {each.session for each in folds.within(0)} == {"session-01.csv"}
+    assert [{each.person for each in folds.without([group])} for group in (0, 1)] == [{"you"}, {"me"}]
+
+
 def test_one_take_of_each_cannot_be_scored():
     with pytest.raises(kinekit.DataError, match="nothing can be held out"):
         held_out(("me", "a", "a"), ("me", "b", "b"))

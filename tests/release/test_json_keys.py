@@ -86,7 +86,7 @@ def people(folder, recording, count):
     ("kind", "recording", "shape"),
     [
         ("tree", "head", SCORES),
-        ("gesture", "shapes", SCORES),
+        pytest.param("gesture", "shapes", SCORES, marks=pytest.mark.long),
         ("hmm", "shapes", SCORES),
         ("hmm-codebook", "shapes", SCORES),
         ("coach", "coach", SCORES),

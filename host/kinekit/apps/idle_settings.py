@@ -48,11 +48,15 @@ def _idle(settings: Settings, labels: EventLabels, control: dict[str, Any] | Non
     started = {text for _, kind, text, *_ in control["commands"] if kind == protocol.DIAL} if control else set()
     for name in (name for name in settings.dials if name not in started):
         yield f"[dials.{name}]", f"no command is `dial:{name}`"
+    is_adjustable = any(each.has_sensitivity for each in labels.recognisers)
+    if "sensitivity" in _changed(settings, "controller") and not is_adjustable and settings.app != "head":
+        yield "controller.sensitivity", "it is for models of gestures, and for a head's nods, shakes and tilts"
     if control:
         yield from _idle_commands(settings, control, confirms_commands(settings, labels))
     elif settings.app != "head":  # a head whose model cannot wake it has been warned of
         for table in ("controller", "pointer"):
-            yield from ((f"{table}.{key}", "there are no [commands]") for key in _changed(settings, table))
+            keys = (key for key in _changed(settings, table) if key != "sensitivity")
+            yield from ((f"{table}.{key}", "there are no [commands]") for key in keys)
         if settings.menu:
             yield "[menu]", "there are no [commands]"
 
@@ -90,8 +94,6 @@ def _idle_commands(settings: Settings, control: dict[str, Any], confirms: bool) 
         yield "controller.preset", "the model has none of its gestures"
     if "sleep_after_s" in changed and settings.controller.sleep_after_s and not control["wake"]:
         yield "controller.sleep_after_s", "with no `wake` gesture it never sleeps"
-    if "sensitivity" in changed and "head" not in control:
-        yield "controller.sensitivity", "it is for a head's nods, shakes and tilts"
     if settings.controller.vibrations and not confirms:
         yield "controller.vibrations", "no motor is free to confirm commands"
     if not control["pointer"]:

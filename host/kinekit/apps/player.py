@@ -65,7 +65,10 @@ class Player:
     def load_whole(self, recogniser: Recogniser, signals: Sequence[str]) -> None:
         """Each file is one gesture."""
         assert recogniser.whole
-        self.load([dataclasses.replace(recogniser, stage=recogniser.whole[0], tail_s=0)], signals)
+        stage = recogniser.whole[0]
+        if recogniser.namer:
+            recogniser = dataclasses.replace(recogniser, program=recogniser.namer, portable=None)
+        self.load([dataclasses.replace(recogniser, stage=stage, tail_s=0)], signals)
 
     def play(self, counts: Integers) -> list[Event]:
         """Start the firmware afresh on [sample, signal]."""

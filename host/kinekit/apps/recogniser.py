@@ -36,6 +36,7 @@ class Recogniser:
     holding: Holding | None = None
     feedback: Part | None = None
     whole: tuple[Part, float] | None = None
+    namer: Deployable | None = None  # the program of the `whole` stage, if it has its own
     tail_s: float = 0  # the rest that it needs after a movement, to see that it has ended
     busiest_us: int = 0  # on a Pico, for the slowest sample
     smaller: Deployable | None = None  # a slower program with the same answers, for where memory is short
@@ -43,6 +44,7 @@ class Recogniser:
     ram_allowance: float = 1  # times the board's budget; the whole app must still fit its memory
     buffer_bytes: int = 0  # that its stage holds, beyond the program's cost
     counts_sets: bool = False
+    has_sensitivity: bool = False  # it follows `controller.sensitivity`
     is_last: bool = False  # it alters the samples, so no other recogniser may come after it
     name: str = "model"  # among the project's
 

@@ -18,7 +18,10 @@ Board = Annotated[str | None, Option(help="The board to fit. [default: the proje
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the folds on this Dask cluster.")]
 Rate = Annotated[float | None, Option("--rate", metavar="HZ", help="For logs with no clock.")]
 
-_INPUTS = "auto, motion, posture, rhythm, raw, window:SECONDS or summary:SECONDS; for gestures, signals or orientation."
+_INPUTS = (
+    "auto, motion, posture, rhythm, raw, window:SECONDS or summary:SECONDS; for gestures, signals, strokes or "
+    "orientation."
+)
 _SIGNALS = "Sensors' names, or accel, gyro, joints or sensors. [default: every sensor]"
 # A field of `Recipe`: its option, and its default.
 _OPTIONS: dict[str, tuple[Any, object]] = {

@@ -21,6 +21,9 @@ def evaluate(
     test: Annotated[
         list[Path] | None, Option(metavar="DATA", help="Train on all of DATA, and score on these instead.")
     ] = None,
+    background: Annotated[
+        list[Path] | None, Option(metavar="DATA", help="Also count the false events in these, which hold no gesture.")
+    ] = None,
     board: Board = None,
     scheduler: Scheduler = None,
     report_path: Annotated[Path | None, Option("--report", metavar="FILE", help="Also write a page of HTML.")] = None,
@@ -36,7 +39,8 @@ def evaluate(
     project = nearest_project(Path(), board=board)
     with progress("Evaluating") as on_fold:
         sessions, workers = recipe.read(data), Workers(scheduler, on_fold)
-        score = score_sessions(sessions, recipe.read(test) if test else None, recipe, project, workers)
+        unseen = recipe.read(test) if test else None
+        score = score_sessions(sessions, unseen, recipe, project, workers, background or None)
         if report_path:
             write_atomically(report_path, method_for(recipe.kind).report(sessions, score, recipe, project, workers))
     if report_path:
@@ -50,6 +54,11 @@ def evaluate(
     for table in score.tables():
         print()
         print_table(*table)
+    if score.background:
+        print(f"\n{score.background}")
+        for table in score.background.tables():
+            print()
+            print_table(*table)
 
 
 @with_recipe("labels", "label_column", "label_from", "signals", "rate_hz", "vote_s", "neutral")

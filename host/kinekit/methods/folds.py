@@ -1,5 +1,8 @@
 """Training without some of the examples, and scoring on those. Neighbouring samples are near copies, so what is held
-out is whole people; or with one person whole sessions; or else the later takes."""
+out is whole people; or with one person whole sessions; or else the later takes.
+
+Marked mistakes are only learned from. They are never scored, and are left out only together with their person.
+"""
 
 import functools
 import math
@@ -16,6 +19,7 @@ from kinekit.methods.scores import HeldOut, Score
 from kinekit.methods.stored_model import StoredModel
 from kinekit.methods.workers import Workers
 from kinekit.project import Project
+from kinekit.recordings.dataset import is_mark
 
 MAX_FOLDS = 10
 _EARLIER_SHARE = 2 / 3
@@ -33,7 +37,8 @@ class Folds(Generic[E]):
     groups: list[frozenset[int]]
 
     def within(self, group: int) -> list[E]:
-        return [self.examples[number] for number in sorted(self.groups[group])]
+        examples = [self.examples[number] for number in sorted(self.groups[group])]
+        return examples if self.held_out == "test" else _recorded(examples)
 
     def without(self, groups: Iterable[int]) -> list[E]:
         unseen = frozenset().union(*(self.groups[group] for group in groups))
@@ -41,9 +46,9 @@ class Folds(Generic[E]):
 
 
 def make_folds(examples: Sequence[E], most: int = MAX_FOLDS) -> Folds[E]:
-    if len(people := people_in(examples)) > 1:
+    if len(people := people_in(_recorded(examples))) > 1:
         return _dealt("people", examples, [each.person for each in examples], people, most)
-    if sessions := _spare_sessions(examples):
+    if sessions := _spare_sessions(_recorded(examples)):
         return _dealt("sessions", examples, [each.session for each in examples], sessions, most)
     return _later_takes(examples)
 
@@ -51,6 +56,10 @@ def make_folds(examples: Sequence[E], most: int = MAX_FOLDS) -> Folds[E]:
 def quick_folds(examples: Sequence[E]) -> Folds[E]:
     """Small groups, of which the last alone gives a fair idea."""
     return make_folds(examples, max(_QUICK_FOLDS, math.ceil(len(people_in(examples)) / _QUICK_PEOPLE)))
+
+
+def _recorded(examples: Iterable[E]) -> list[E]:
+    return [example for example in examples if not is_mark(example.session)]
 
 
 def _dealt(held_out: HeldOut, examples: Sequence[E], owners: list[str], names: list[str], most: int) -> Folds[E]:
@@ -74,10 +83,10 @@ def _spare_sessions(examples: Sequence[Example]) -> list[str]:
 
 
 def _later_takes(examples: Sequence[E]) -> Folds[E]:
-    earlier: list[E] = []
+    recorded, earlier = _recorded(examples), [each for each in examples if is_mark(each.session)]
     later: list[E] = []
-    for label in labels_in(examples):
-        own = sorted((each for each in examples if each.label == label), key=lambda each: _natural(each.session))
+    for label in labels_in(recorded):
+        own = sorted((each for each in recorded if each.label == label), key=lambda each: _natural(each.session))
         own = list(own[0].split(_EARLIER_SHARE) or own) if len(own) == 1 else own
         count = max(int(_EARLIER_SHARE * len(own)), 1)
         earlier, later = earlier + own[:count], later + own[count:]

@@ -86,6 +86,10 @@ class Method(ABC, Generic[M, E]):
     def review(self, model: M, examples: Sequence[E], project: Project) -> None:
         """Refuse, or warn of, the model that is going to be kept."""
 
+    def false_per_hour(self, model: M) -> dict[str, float]:
+        """The false events to expect in ordinary life, for each label of which that can be predicted."""
+        return {}
+
     def cross_validate(
         self, examples: Sequence[E], recipe: "Recipe", project: Project, workers: Workers
     ) -> Score | None:

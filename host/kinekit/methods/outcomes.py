@@ -1,9 +1,11 @@
 """What a score is made of: events missed and false, confusions, and where each mistake was."""
 
 from dataclasses import astuple, dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from kinekit.project.sensor import Integers
+
+Rows: TypeAlias = tuple[list[str], list[list[str]]]  # a header, and the rows under it
 
 
 @dataclass(frozen=True)

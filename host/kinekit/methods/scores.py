@@ -7,12 +7,12 @@ from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 
-from kinekit.methods.outcomes import Matrix, Mistake, Tally, Where
+from kinekit.methods.background import Background
+from kinekit.methods.outcomes import Matrix, Mistake, Rows, Tally, Where
 from kinekit.project.sensor import Floats, Integers
 from kinekit.recordings.labels import NONE
 
 HeldOut: TypeAlias = Literal["people", "sessions", "takes", "test"]
-Rows: TypeAlias = tuple[list[str], list[list[str]]]  # a header, and the rows under it
 
 _HELD_OUT = {"people": "people left out", "sessions": "sessions left out", "takes": "the later takes", "test": "--test"}
 _MEASURES = ("sensitivity", "specificity", "f1")
@@ -26,6 +26,7 @@ class Score(ABC):
     held_out: HeldOut = "people"
     also_chose: bool = False
     events: Tally = field(default_factory=Tally)
+    background: Background | None = None
     mistakes: tuple[Mistake, ...] = field(default=(), compare=False, repr=False)
 
     @property
@@ -79,7 +80,8 @@ class Score(ABC):
         return self.held_out in ("sessions", "takes")
 
     def as_json(self) -> dict[str, Any]:
-        return {"accuracy": self.accuracy, "held_out": self.held_out, "events": self.events.as_json()}
+        background = {"background": self.background.as_json()} if self.background else {}
+        return {"accuracy": self.accuracy, "held_out": self.held_out, "events": self.events.as_json(), **background}
 
     def _with_events_of(self, other: Self) -> Self:
         return replace(self, events=self.events + other.events, mistakes=self.mistakes + other.mistakes)

@@ -21,6 +21,7 @@ _TABLES = (".csv", ".csv.gz", ".tsv")
 _OTHER_LOGS = (".json", ".txt", ".log")  # which may as well be notes or models
 _SPLITS = ("training", "testing", "train", "test")  # Edge Impulse's folders, which are not people
 _FOLDER_NAME = re.compile(r'[^\x00-\x1f./\\:*?"<>|][^\x00-\x1f/\\:*?"<>|]{0,63}')
+MARK_STEM = "mark-"
 
 _log = logging.getLogger(__name__)
 
@@ -80,6 +81,11 @@ def read_sessions(
     names = [folder.name for folder in set(folders)]
     people = [folder.name if names.count(folder.name) == 1 else str(folder) for folder in folders]
     return list(map(Session, people, recordings))
+
+
+def is_mark(file: str) -> bool:
+    """A marked mistake's name may have its label in front."""
+    return bool(re.fullmatch(rf"(.*\.)?{MARK_STEM}[0-9]+\.csv(\.gz)?", Path(file).name))
 
 
 def folder_for(data: Path, person: str) -> Path:

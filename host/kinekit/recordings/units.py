@@ -145,7 +145,11 @@ class Sensor:
             if are_counts and (hints.accel_range_g or are_raw_counts(complete_rows(self.numbers, self.prefix + "a"))):
                 self.doubts.add("it holds raw counts", _RANGE_FLAGS["gyro"])
             return None
-        found = next((unit for unit, known in UNITS["gyro"].items() if gain and 0.25 < gain / known < 4), None)
+        # Clapping fools the tilt by more than a factor of 4. In kinekit's own columns it takes more to raise a doubt.
+        factor = 7 if is_own else 4
+        found = next(
+            (unit for unit, known in UNITS["gyro"].items() if gain and 1 / factor < gain / known < factor), None
+        )
         if found and column.unit in (None, found) and not (found == "mdps" and is_own):
             self.confirmed[key] = found
             return found

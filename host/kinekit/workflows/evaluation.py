@@ -13,6 +13,7 @@ from kinekit.methods.scores import Score
 from kinekit.methods.workers import Workers
 from kinekit.project import Project, nearest_project
 from kinekit.recordings.dataset import Session
+from kinekit.workflows.background import false_events
 
 _TWIN = " (for training)"
 
@@ -23,17 +24,33 @@ def evaluate(
     project: Project | None = None,
     test_data: Iterable[PathLike] | None = None,
     workers: Workers | None = None,
+    background: Iterable[PathLike] | None = None,
 ) -> Any:
     """An `Evaluation`, or for rules `Counts`, on `test_data` or else on what can be held out.
 
     That is each person in turn (in ten groups, beyond ten); or one person's sessions; or else their later takes.
+    With recordings of ordinary life as `background`, the score's `background` has the events that a model of all of
+    `data` gives in them.
     """
     recipe = recipe or Recipe()
     unseen = None if test_data is None else recipe.read(test_data)
-    return score_sessions(recipe.read(data), unseen, recipe, project or nearest_project(), workers or Workers())
+    project, workers = project or nearest_project(), workers or Workers()
+    return score_sessions(recipe.read(data), unseen, recipe, project, workers, background)
 
 
 def score_sessions(
+    sessions: list[Session],
+    unseen: list[Session] | None,
+    recipe: Recipe,
+    project: Project,
+    workers: Workers,
+    background: Iterable[PathLike] | None = None,
+) -> Score:
+    heard = None if background is None else false_events(sessions, background, recipe, project, workers)
+    return replace(_held_out_score(sessions, unseen, recipe, project, workers), background=heard)
+
+
+def _held_out_score(
     sessions: list[Session], unseen: list[Session] | None, recipe: Recipe, project: Project, workers: Workers
 ) -> Score:
     method = method_for(recipe.kind)

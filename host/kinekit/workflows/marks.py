@@ -22,7 +22,6 @@ from kinekit.recordings.tables import read_table
 from kinekit.workflows.project_models import gesture_labels, gesture_models
 from kinekit_fw import protocol
 
-_STEM = "mark-"  # it sorts before `session-`, so the takes that are held out stay those that were recorded
 _USUAL_PERSON = "me"
 
 _log = logging.getLogger(__name__)
@@ -84,14 +83,14 @@ def _require_own(mark: Mark, project: Project) -> None:
 
 
 def _write(example: Recording, label: str, data: Path, person: str | None) -> Path:
-    others = [path for path in dataset.recordings_under(data) if _STEM not in path.name]
+    others = [path for path in dataset.recordings_under(data) if not dataset.is_mark(path.name)]
     newest = max(others, key=lambda path: path.stat().st_mtime, default=None)
     source = guess_source(others, is_said=False) if newest and not _has_labels(newest) else "column"
     if person or not newest:
         folder = dataset.folder_for(data, person or _USUAL_PERSON)
     else:
         folder = newest.parents[1] if source == "folder" else newest.parent
-    stem = _STEM
+    stem = dataset.MARK_STEM
     if source != "column":  # one file with a column of labels would have training look for one in all
         rows = example.texts["label"] == label
         numbers = {name: column[rows] for name, column in example.numbers.items()}
@@ -114,7 +113,7 @@ def _has_labels(path: Path) -> bool:
 
 def _without_twin(path: Path) -> Path:
     """A mark comes twice if the cable was pulled before it could be removed from the board."""
-    for other in path.parent.glob(f"*{_STEM}*.csv"):
+    for other in path.parent.glob(f"*{dataset.MARK_STEM}*.csv"):
         if other != path and other.read_bytes() == path.read_bytes():
             path.unlink()
             return other

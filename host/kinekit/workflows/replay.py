@@ -47,6 +47,18 @@ def replay(
     if whole and len(models) > 1:
         raise DataError("One model names a whole file, and the project has several. Give that model's file.")
     recordings = [read_recording(path, hints=hints) for path in files]
+    yield from replay_recordings(models, recordings, project, port, whole, commands)
+
+
+def replay_recordings(
+    models: dict[str, StoredModel],
+    recordings: list[Recording],
+    project: Project,
+    port: str = "sim",
+    whole: bool = False,
+    commands: bool = False,
+) -> Iterator[Stretch]:
+    """As `replay`, with the models by their names."""
     found: list[Iterator[Stretch]] = []
     on_board = {}
     for name, each in models.items():

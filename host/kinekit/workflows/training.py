@@ -28,13 +28,14 @@ _log = logging.getLogger(__name__)
 
 @dataclasses.dataclass(frozen=True)
 class Summary:
-    """Of a trained model. `cost` is predicted for the board."""
+    """Of a trained model. `cost` is predicted for the board, and each label's `false_per_hour` for ordinary life."""
 
     description: str
     score: Score | None
     board: str
     cost: Cost
     budget: Cost
+    false_per_hour: dict[str, float] = dataclasses.field(default_factory=dict)
 
 
 def train(
@@ -61,7 +62,8 @@ def summarise(training: Training[Any], project: Project) -> Summary:
     method, profile = method_of(training.model), project.profile
     cost = cost_on(profile, recogniser_of(training.model, project).program.cost)
     budget = Cost(profile.budget.time_us, profile.budget.ram_bytes)
-    return Summary(method.describe(training, project)[0], training.held_out, project.settings.board, cost, budget)
+    description, false_per_hour = method.describe(training, project)[0], method.false_per_hour(training.model)
+    return Summary(description, training.held_out, project.settings.board, cost, budget, false_per_hour)
 
 
 def likely_kind(project: Project, takes: Sequence[Take]) -> str:

@@ -1,4 +1,4 @@
-"""From takes to a model of gestures and held poses."""
+"""From takes to a model of held poses, and of movements that lie between rests."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kinekit.errors import DataError
-from kinekit.methods.gestures.holding_out import Trial
 from kinekit.methods.gestures.lesson import Budget, Lesson
 from kinekit.methods.gestures.poses import learn_poses
 from kinekit.methods.gestures.stillness import learn_sensing
@@ -24,11 +23,11 @@ def fit(
     signals: list[str],
     rate_hz: int,
     ram_bytes: int,
-    matchers: Sequence[str] = ("templates", "hmm"),
+    matcher: str = "templates",
     negatives: Sequence[Integers] = (),
     judging_us: int = JUDGING_US,
     architecture: str | None = None,
-) -> tuple[Gestures, list[Trial]]:
+) -> Gestures:
     """`classes` numbers the labels from 0. `ram_bytes` is a limit, and `judging_us` is kept to if anything can."""
     labels, persons = np.asarray(classes, dtype=np.int64), np.unique(np.asarray(people), return_inverse=True)[1]
     _check(takes, labels, signals)
@@ -39,18 +38,14 @@ def fit(
     if missing := set(labels.tolist()) - set(labels[is_held | is_moved].tolist()):
         raise DataError(f"The takes of gesture {min(missing) + 1} are too short or too faint. Record them again.")
     budget = Budget(ram_bytes, judging_us, architecture)
-    poses, trials = None, []
-    if is_held.any():
-        poses, held_out = learn_poses(sensing, frames.of_takes(is_held), labels[is_held], persons[is_held])
-        trials.append(held_out.trial("held poses", is_chosen=True))
+    poses = learn_poses(sensing, frames.of_takes(is_held), labels[is_held], persons[is_held]) if is_held.any() else None
     if is_moved.any():
         moved = [take for take, is_kept in zip(takes, is_moved, strict=True) if is_kept]
         lesson = Lesson(moved, labels[is_moved], persons[is_moved], sensing, poses, rate_hz, budget)
-        model, tried = lesson.learn(matchers, negatives)
-        return model, tried + trials
+        return lesson.learn(matcher, negatives)
     model = Gestures(sensing, None, poses)
     budget.require_ram(model)
-    return model, trials
+    return model
 
 
 def _check(takes: Sequence[Integers], labels: Integers, signals: list[str]) -> None:

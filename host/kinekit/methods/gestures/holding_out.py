@@ -16,16 +16,6 @@ _NO_ENTRY = 1e12  # a distance
 
 
 @dataclass(frozen=True)
-class Trial:
-    """How many held-out takes were nearest to their own label. The answer "none" plays no part in this."""
-
-    name: str
-    right_count: int
-    take_count: int
-    is_chosen: bool
-
-
-@dataclass(frozen=True)
 class HeldOut:
     """For each take that could be held out: its distance from its own gesture, and from the nearest two others."""
 
@@ -40,9 +30,6 @@ class HeldOut:
     @property
     def error_count(self) -> int:
         return int((~self.is_right).sum())
-
-    def trial(self, name: str, *, is_chosen: bool) -> Trial:
-        return Trial(name, len(self.own) - self.error_count, len(self.own), is_chosen)
 
 
 def hold_out(

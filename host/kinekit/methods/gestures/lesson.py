@@ -8,7 +8,7 @@ import numpy as np
 
 from kinekit.errors import DataError
 from kinekit.methods.gestures import gates
-from kinekit.methods.gestures.holding_out import HeldOut, Trial
+from kinekit.methods.gestures.holding_out import HeldOut
 from kinekit.methods.gestures.pauses import allow_for_pauses
 from kinekit.methods.gestures.variants import Variant
 from kinekit.methods.gestures.views import ViewName, learn_view
@@ -25,9 +25,8 @@ _FEATURES = {"templates": (MAX_FEATURES, 12, 8), "hmm": (CHAIN_FEATURES, 8)}
 _PARTS = {"templates": (12, 8, 6, 4, 3, 2, 1), "hmm": (8, 6, 4)}
 _TAKES_A_TEMPLATE, _USUAL_TEMPLATES = 10, 4
 _AXES = 3
-# How many fewer errors, as a share and in takes, a variant needs to replace one that was tried before. HMMs let more
-# unknown movement through, which these errors do not show.
-_BETTER_BY, _HMM_BETTER_BY = (0.15, 2), (0.5, 4)
+# How many fewer errors a variant needs, to replace one that was tried before.
+_BETTER_BY_SHARE, _BETTER_BY_TAKES = 0.15, 2
 
 
 @dataclass(frozen=True)
@@ -69,22 +68,17 @@ class Lesson:
     def __post_init__(self) -> None:
         self._labels, self._owners = np.unique(self.classes, return_inverse=True)
 
-    def learn(self, matchers: Sequence[str], negatives: Sequence[Integers]) -> tuple[Gestures, list[Trial]]:
-        results: dict[Variant, HeldOut] = {}
-        best: Variant | None = None
-        for matcher in matchers:
-            # Only the first matcher tries every view, which keeps training quick.
-            for view in [best.view] if best else self._views():
-                for variant in self._variants(view, matcher):
-                    if best and not self.budget.has_room(self._draft(variant)):
-                        continue
-                    results[variant] = variant.try_out(*self._seen_by(variant), self._owners, self.people)
-                    if best is None or _is_better(variant, best, results):
-                        best = variant
-        assert best, "there is no matcher"
-        model = self._model(best, results[best], negatives)
+    def learn(self, matcher: str, negatives: Sequence[Integers]) -> Gestures:
+        best: tuple[Variant, HeldOut] | None = None
+        for variant in (variant for view in self._views() for variant in self._variants(view, matcher)):
+            if not best or self.budget.has_room(self._draft(variant)):
+                held_out = variant.try_out(*self._seen_by(variant), self._owners, self.people)
+                if not best or _is_better(held_out, best[1]):
+                    best = variant, held_out
+        assert best, "there is no view"
+        model = self._model(*best, negatives)
         self.budget.require_ram(model)
-        return model, [held_out.trial(str(tried), is_chosen=tried == best) for tried, held_out in results.items()]
+        return model
 
     def _views(self) -> list[ViewName]:
         """The likeliest first. A hand's pose is much of a sign; a lone sensor's tilt and vigour vary more."""
@@ -133,7 +127,5 @@ class Lesson:
         return Gestures(sensing, allow_for_pauses(movements, frames, sensing.rest, self.classes), self.poses)
 
 
-def _is_better(new: Variant, old: Variant, results: dict[Variant, HeldOut]) -> bool:
-    share, takes = _HMM_BETTER_BY if (old.matcher, new.matcher) == ("templates", "hmm") else _BETTER_BY
-    errors = results[old].error_count
-    return results[new].error_count <= errors - max(share * errors, takes)
+def _is_better(new: HeldOut, old: HeldOut) -> bool:
+    return new.error_count <= old.error_count - max(_BETTER_BY_SHARE * old.error_count, _BETTER_BY_TAKES)

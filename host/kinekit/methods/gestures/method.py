@@ -4,17 +4,13 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from kinekit.apps.budget import describe_cost, require_fit
 from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Recogniser
 from kinekit.apps.signals import with_rates
 from kinekit.errors import DataError
-from kinekit.methods.folds import each_alone, make_folds, run_trials, total
-from kinekit.methods.gestures import board, fitting, hmms, scoring
-from kinekit.methods.gestures.model import DrawnModel, Program
-from kinekit.methods.gestures.stillness import learn_sensing
+from kinekit.methods.gestures import board, choosing, false_events, fitting, hmms, scoring, spotting
+from kinekit.methods.gestures.model import DrawnModel
 from kinekit.methods.gestures.takes import Take, make_takes
 from kinekit.methods.method import Method, labels_in, people_in
 from kinekit.methods.recipe import Recipe
@@ -28,9 +24,9 @@ from kinekit.recordings.dataset import Session
 from kinekit.recordings.labels import NONE
 from kinekit.recordings.recording import Recording
 from kinekit_codegen.gestures import Gestures
+from kinekit_codegen.network import Network
 
-_INPUTS = ("signals", "orientation")
-_CHOOSING_FOLDS = 3
+_INPUTS = ("signals", "strokes", "orientation")
 
 _log = logging.getLogger(__name__)
 
@@ -41,7 +37,7 @@ class GestureMethod(Method[DrawnModel, Take]):
 
     def examples(self, sessions: Sequence[Session], recipe: Recipe, project: Project) -> list[Take]:
         if recipe.input not in ("auto", *_INPUTS):
-            _log.warning("--input %s does nothing for gestures, which have `signals` and `orientation`.", recipe.input)
+            _log.warning("--input %s does nothing for gestures, which have %s.", recipe.input, ", ".join(_INPUTS))
         return make_takes(sessions, recipe, project)
 
     def train(
@@ -50,24 +46,14 @@ class GestureMethod(Method[DrawnModel, Take]):
         takes = [take for take in examples if take.label != NONE]
         if not takes:
             raise DataError(f"Every take is labelled {NONE!r}. Record some gestures too.")
-        source, held_out, choices = _choose_input(examples, recipe, project, workers)
-        program: Program
-        if source == "orientation":
-            program = hmms.fit(takes, recipe)
-        else:
-            program, choice = _fit_signals(takes, [take for take in examples if take.label == NONE], recipe, project)
-            choices += choice
-        names = takes[0].place.signals if takes[0].place else AXES
-        document = {
-            "version": 2,
-            "kind": recipe.kind,
-            "labels": labels_in(takes),
-            "signals": names,
-            "recogniser": program,
-        }
-        # A skeleton's model is only ever scored, and its features are not the firmware's.
-        model = DrawnModel.model_validate(document) if takes[0].place else DrawnModel.model_construct(None, **document)
-        return Training(model, None, len(takes), len(people_in(takes)), held_out=held_out, choices=choices)
+        counts = len(takes), len(people_in(takes))
+        is_free = recipe.kind == "gesture" and recipe.input not in _INPUTS and takes[0].place
+        inputs = choosing.inputs_to_try(takes, project) if is_free else [recipe.input]
+        if len(inputs) == 1:
+            return Training(_fitted(examples, replace(recipe, input=inputs[0]), project), None, *counts)
+        model, held_out, choices = choosing.chosen_by_score(examples, inputs, recipe, project, workers)
+        assert isinstance(model, DrawnModel)
+        return Training(model, None, *counts, held_out=held_out, choices=choices)
 
     def score(
         self, model: DrawnModel, examples: Sequence[Take], labels: list[str], recipe: Recipe, project: Project
@@ -79,9 +65,14 @@ class GestureMethod(Method[DrawnModel, Take]):
             raise DataError(
                 "No board sees a skeleton, so there is no model to deploy. Score it with `kinekit evaluate`."
             )
-        if not isinstance(model.program, Gestures):
+        if not isinstance(model.program, Gestures | Network):
             hmms.review(model.program, [take for take in examples if take.label != NONE])
         require_fit(model.program_for(project.profile), project.profile, project.settings.board)
+        if model.kind == "gesture":
+            false_events.advise(model, project)
+
+    def false_per_hour(self, model: DrawnModel) -> dict[str, float]:
+        return false_events.predicted(model)
 
     def signals(self, model: DrawnModel) -> list[str]:
         return model.signals
@@ -91,12 +82,15 @@ class GestureMethod(Method[DrawnModel, Take]):
 
     def describe(self, training: Training[DrawnModel], project: Project) -> list[str]:
         model = training.model
-        return [
+        lines = [
             f"{model.kind} with {model.program.size}, on {model.input} input of {signals.describe(model.signals)}",
             f"labels: {', '.join(model.labels)}",
             f"people: {training.people_count}, repetitions: {training.sample_count:,}",
             describe_cost(model.program_for(project.profile).cost, project),
         ]
+        if isinstance(model.program, Network):
+            lines.append(false_events.describe(self.false_per_hour(model)))
+        return lines
 
     def report(
         self, sessions: Sequence[Session], score: Score, recipe: Recipe, project: Project, workers: Workers
@@ -111,57 +105,34 @@ class GestureMethod(Method[DrawnModel, Take]):
         return with_rates(recording) if model.kind == "hmm-codebook" else recording
 
 
-def _choose_input(
-    takes: Sequence[Take], recipe: Recipe, project: Project, workers: Workers
-) -> tuple[str, Score | None, tuple[str, ...]]:
-    """Kind "gesture" tries both where it can. Takes named rightly count, and so do events missed and false."""
-    if takes[0].path is None:
-        return "signals", None, ()
-    if recipe.kind != "gesture" or recipe.input == "orientation" or not takes[0].place:
-        return "orientation", None, ()
-    if recipe.input == "signals" or min(sum(take.label == label for take in takes) for label in labels_in(takes)) < 3:
-        return "signals", None, ()
-    if _has_poses([take for take in takes if take.label != NONE], project):  # which have no path
-        return "signals", None, ()
-    folds = make_folds(takes, _CHOOSING_FOLDS)
-    recipes = [replace(recipe, input=name) for name in _INPUTS]
-    scores = list(map(total, run_trials(folds, recipes, each_alone(folds), project, workers)))
-    merits = [each.accuracy - (each.events.missed + each.events.false) / each.events.performed for each in scores]
-    best = merits.index(max(merits))
-    both = [
-        f"{name} ({each.accuracy:.1%}; {each.events.missed} missed, {each.events.false} false)"
-        for name, each in zip(_INPUTS, scores, strict=True)
-    ]
-    return _INPUTS[best], replace(scores[best], also_chose=True), (f"input: {both[best]}, against {both[1 - best]}",)
-
-
-def _has_poses(takes: list[Take], project: Project) -> bool:
-    places = [take.place for take in takes if take.place]
-    classes = np.unique([each.label for each in takes], return_inverse=True)[1]
-    counts = [place.counts for place in places]
-    return bool(learn_sensing(counts, classes, places[0].signals, project.settings.sensor.rate_hz)[1].any())
-
-
-def _fit_signals(
-    takes: list[Take], others: list[Take], recipe: Recipe, project: Project
-) -> tuple[Gestures, tuple[str, ...]]:
-    places, labels = [take.place for take in takes if take.place], labels_in(takes)
-    program, trials = fitting.fit(
-        [place.counts for place in places],
+def _fitted(examples: Sequence[Take], recipe: Recipe, project: Project) -> DrawnModel:
+    takes = [take for take in examples if take.label != NONE]
+    first, labels = takes[0], labels_in(takes)
+    document = {
+        "version": 2,
+        "kind": recipe.kind,
+        "labels": labels,
+        "signals": first.place.signals if first.place else AXES,
+    }
+    if not first.place:  # a skeleton's model is only ever scored, and its features are not the firmware's
+        return DrawnModel.model_construct(None, **document, recogniser=hmms.fit(takes, recipe))
+    if first.path is not None and (recipe.kind != "gesture" or recipe.input == "orientation"):
+        return DrawnModel.model_validate(document | {"recogniser": hmms.fit(takes, recipe)})
+    namer = fitting.fit(
+        [take.place.counts for take in takes if take.place],
         [labels.index(take.label) for take in takes],
         [take.person for take in takes],
-        places[0].signals,
+        first.place.signals,
         project.settings.sensor.rate_hz,
         project.profile.budget.ram_bytes,
-        ("hmm",) if recipe.kind == "hmm" else ("templates", "hmm"),
-        [take.place.counts for take in others if take.place],
+        "templates" if recipe.kind == "gesture" else "hmm",
+        [take.place.session[take.place.share] for take in examples if take.place and take.label == NONE],
         architecture=project.profile.architecture,
     )
-    shares = {each: each.right_count / each.take_count for each in trials if each.take_count}
-    chosen = [f"{each.name} ({share:.1%})" for each, share in shares.items() if each.is_chosen]
-    rivals = [share for each, share in shares.items() if not each.is_chosen]
-    against = f", against {len(rivals)} other ways at {min(rivals):.1%} to {max(rivals):.1%}" if rivals else ""
-    return program, (f"matching: {' and '.join(chosen)}{against}",) if chosen else ()
+    if recipe.kind != "gesture" or recipe.input == "strokes" or not namer.movements:
+        return DrawnModel.model_validate(document | {"recogniser": namer})
+    network = spotting.learn_network(examples, labels, namer, project)
+    return DrawnModel.model_validate(document | {"version": 3, "recogniser": network, "namer": namer})
 
 
 METHOD = GestureMethod()

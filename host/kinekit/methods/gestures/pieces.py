@@ -1,5 +1,7 @@
 """Cutting a labelled stretch of a recording into single takes."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.ndimage import find_objects, label, maximum_filter1d
 
@@ -16,23 +18,30 @@ _OF_PEAK, _ABOVE_NOISE, _MOST_OF_PEAK = 0.1, 2, 0.3
 _FIDGET = 0.4  # of the usual repetition's path
 
 
-def cut(stretch: Integers, signals: list[str], rate_hz: int) -> list[slice]:
+class Piece(NamedTuple):
+    """`run` is the whole of the hold or the unbroken movement of which these `rows` are a part."""
+
+    rows: slice
+    run: slice
+
+
+def cut(stretch: Integers, signals: list[str], rate_hz: int) -> list[Piece]:
     """A short stretch stays whole. A long one gives its repetitions with a little rest, or else a few equal pieces."""
     if len(stretch) <= _WHOLE_S * rate_hz:
-        return [slice(0, len(stretch))] if len(stretch) else []
+        return [Piece(whole := slice(0, len(stretch)), whole)] if len(stretch) else []
     frames = plain_sensing(signals).frames([stretch], rate_hz)
     frame_hz = 1000 // frames.period_ms
     (speeds,) = speeds_dps(frames)
     runs = _movements(speeds, frame_hz)
     edge = _EDGE_S * frame_hz
     if not runs:
-        runs = _equal_pieces(0, len(speeds), _POSE_PIECE_S * frame_hz)
+        pieces = equal_pieces(slice(0, len(speeds)), _POSE_PIECE_S * frame_hz)
     elif (hold := _hold_between(runs, len(speeds), edge)) and hold.stop - hold.start >= _LONG_HOLD_S * frame_hz:
-        runs = _equal_pieces(hold.start, hold.stop, _POSE_PIECE_S * frame_hz)
+        pieces = equal_pieces(hold, _POSE_PIECE_S * frame_hz)
     else:
-        runs = [piece for run in runs for piece in _short_pieces(run, frame_hz)]
+        pieces = [piece for run in runs for piece in _short_pieces(run, frame_hz)]
     samples = rate_hz // frame_hz
-    return [slice(run.start * samples, run.stop * samples) for run in runs]
+    return [Piece(*(slice(each.start * samples, each.stop * samples) for each in piece)) for piece in pieces]
 
 
 def _movements(speeds: Floats, frame_hz: int) -> list[slice]:
@@ -56,11 +65,11 @@ def _hold_between(runs: list[slice], length: int, edge: int) -> slice | None:
     return slice(start, stop) if all(run.stop <= start or run.start >= stop for run in runs) else None
 
 
-def _short_pieces(run: slice, frame_hz: int) -> list[slice]:
+def _short_pieces(run: slice, frame_hz: int) -> list[Piece]:
     is_unbroken = run.stop - run.start > _LONGEST_GESTURE_S * frame_hz
-    return _equal_pieces(run.start, run.stop, _MOVING_PIECE_S * frame_hz) if is_unbroken else [run]
+    return equal_pieces(run, _MOVING_PIECE_S * frame_hz) if is_unbroken else [Piece(run, run)]
 
 
-def _equal_pieces(start: int, stop: int, length: int) -> list[slice]:
-    count = min((stop - start) // length, _MOST_PIECES)
-    return [slice(first, first + length) for first in np.linspace(start, stop - length, count).astype(int).tolist()]
+def equal_pieces(run: slice, length: int) -> list[Piece]:
+    firsts = np.linspace(run.start, run.stop - length, min((run.stop - run.start) // length, _MOST_PIECES))
+    return [Piece(slice(first, first + length), run) for first in firsts.astype(int).tolist()]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kinekit.errors import DataError
-from kinekit.methods.gestures.holding_out import HeldOut, Mask, hold_out
+from kinekit.methods.gestures.holding_out import Mask, hold_out
 from kinekit.methods.gestures.matchers import centres
 from kinekit.project.sensor import Integers
 from kinekit_codegen.gesture_matchers import LARGEST_DISTANCE
@@ -19,7 +19,7 @@ _WORDS = 1500  # for all points, unless one a pose is more
 _MOST_POINTS_EACH = 4
 
 
-def learn_poses(sensing: Sensing, frames: Frames, classes: Integers, people: Integers) -> tuple[Poses, HeldOut]:
+def learn_poses(sensing: Sensing, frames: Frames, classes: Integers, people: Integers) -> Poses:
     if sensing.is_rate.all():
         raise DataError("One label has no movement, and rates alone cannot show a pose. Add the accelerations.")
     takes = np.split(frames.levels[:, ~sensing.is_rate], np.cumsum(frames.counts)[:-1])
@@ -37,7 +37,7 @@ def learn_poses(sensing: Sensing, frames: Frames, classes: Integers, people: Int
     far = min(round(_FAR * radius), LARGEST_DISTANCE)
     hold_s = np.clip(_HOLD_SHARE * np.median(frames.durations_ms) / 1000, _LEAST_HOLD_S, _MOST_HOLD_S)
     points, labels = _points(examples, classes, most_each)
-    return Poses(points.tolist(), labels.tolist(), far // _FAR**2, far, round(float(hold_s), 2)), held_out
+    return Poses(points.tolist(), labels.tolist(), far // _FAR**2, far, round(float(hold_s), 2))
 
 
 def _points(examples: Integers, classes: Integers, most_each: int) -> tuple[Integers, Integers]:

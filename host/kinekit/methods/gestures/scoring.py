@@ -1,7 +1,8 @@
-"""A model's score: each take named whole, and the same takes spotted in their recordings by the firmware."""
+"""A model's score: its takes, spotted in their recordings by the firmware."""
 
 import itertools
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
 
 from kinekit.apps.layout import Layout
 from kinekit.apps.player import player
@@ -13,78 +14,113 @@ from kinekit.methods.gestures.takes import Place, Take
 from kinekit.methods.outcomes import Tally
 from kinekit.methods.scores import Confusions, Evaluation
 from kinekit.project import Project
-from kinekit.project.sensor import Integers
 from kinekit.recordings.labels import NONE
 from kinekit_codegen.gestures import Gestures
+from kinekit_codegen.network import Network
+
+_Stream: TypeAlias = list[tuple[int, str, Place]]  # each take's number, label and place
 
 
-def answers(model: DrawnModel, takes: Sequence[Take], project: Project) -> Integers:
-    """Each one's label, or -1 for none."""
-    if not isinstance(model.program, Gestures):
-        least = hmms.least_confidence(model) if takes[0].place else 0  # a skeleton's HMM must answer, as in the paper
-        return hmms.answers(model.program, takes, least)
-    counts = [take.place.counts for take in takes if take.place]
-    return model.program.name(counts, project.settings.sensor.rate_hz)[0]
+class Truth(NamedTuple):
+    """A gesture from one sample to another. One that is kept up, as a long spell of nodding is, may be told again."""
+
+    start: int
+    end: int
+    label: str
+    is_kept_up: bool = False
 
 
 def score(model: DrawnModel, takes: Sequence[Take], labels: list[str], project: Project) -> Evaluation:
-    confusions = Confusions(labels, model.labels)
-    named = answers(model, takes, project)
-    for take, answer in zip(takes, named, strict=True):
-        confusions.add(take.person, take.label, [answer], take.where)
+    """The papers' HMMs are asked to name each take whole, as in the papers. Their events are still the stream's."""
     if takes[0].place:
-        events = _spot(model, takes, project)
+        events, answers = _spot(model, takes, project)
+        answers = answers if model.kind == "gesture" else _named(model, takes, project)
     else:  # no board sees a skeleton, so there is no stream
-        names = [[*model.labels, NONE][answer] for answer in named]
-        wrong = [name for name, take in zip(names, takes, strict=True) if name != take.label]
+        answers = _named(model, takes, project)
+        wrong = [answer for answer, take in zip(answers, takes, strict=True) if answer != take.label]
         events = Tally(len(takes), len(wrong), len(wrong) - wrong.count(NONE))
+    confusions = Confusions(labels, model.labels)
+    for take, answer in zip(takes, answers, strict=True):
+        confusions.add(take.person, take.label, [-1 if answer == NONE else model.labels.index(answer)], take.where)
     name = model.kind + f" on {model.input}" * (model.kind == "gesture")
     return Evaluation(
         labels, [name], confusions.people, unit="repetitions", events=events, mistakes=confusions.mistakes
     )
 
 
-def _spot(model: DrawnModel, takes: Sequence[Take], project: Project) -> Tally:
-    held = model.program.poses if isinstance(model.program, Gestures) else None
-    events, poses = Tally(), {model.labels[number] for number in held.labels} if held else set()
+def _named(model: DrawnModel, takes: Sequence[Take], project: Project) -> list[str]:
+    program = model.program
+    assert not isinstance(program, Network)
+    if isinstance(program, Gestures):
+        numbers = program.name([take.place.counts for take in takes if take.place], project.settings.sensor.rate_hz)[0]
+    else:  # a skeleton's HMM must answer, as in the paper
+        numbers = hmms.answers(program, takes, hmms.least_confidence(model) if takes[0].place else 0)
+    return [[*model.labels, NONE][number] for number in numbers]
+
+
+def _spot(model: DrawnModel, takes: Sequence[Take], project: Project) -> tuple[Tally, list[str]]:
+    """Also what was heard of each take."""
+    events, answers = Tally(), [NONE] * len(takes)
     with player(project) as board:
         board.load([recogniser(model, project, Layout.of_signals(model.signals))], model.signals)
         for stream in _streams(takes):
-            first, end = stream[0][0].around.start, stream[-1][0].around.stop
-            truths = [(start - first, stop - first, label) for start, stop, label in _performed(stream, poses)]
-            seconds = (end - first) / project.settings.sensor.rate_hz
-            events += tally(board.play(stream[0][0].session[first:end]), truths, seconds)
-    return events
+            first, end = stream[0][2].around.start, stream[-1][2].around.stop
+            found = board.play(stream[0][2].session[first:end])
+            truths, owners = zip(*_performed(stream, first, model.held_labels), strict=True)
+            for answer, numbers in zip(heard(found, truths)[0], owners, strict=True):
+                for number in numbers:
+                    answers[number] = answer
+            events += tally(found, truths, (end - first) / project.settings.sensor.rate_hz)
+    return events, answers
 
 
-def _performed(stream: list[tuple[Place, str]], poses: set[str]) -> Iterator[tuple[int, int, str]]:
-    """The pieces of one long hold are one event."""
-    for label, group in itertools.groupby(stream, lambda each: each[1]):
-        spans = [place.rows for place, _ in group]
-        if label in poses:
-            yield spans[0].start, spans[-1].stop, label
-        elif label != NONE:
-            yield from ((rows.start, rows.stop, label) for rows in spans)
+def _performed(stream: _Stream, first: int, poses: set[str]) -> Iterator[tuple[Truth, list[int]]]:
+    """With the numbers of its takes: the pieces of one long hold or one unbroken movement are one gesture."""
+
+    def gesture(take: tuple[int, str, Place]) -> tuple[str, slice | None]:
+        _, label, place = take
+        return label, None if label in poses else place.rows if label == NONE else place.run
+
+    for (label, _), group in itertools.groupby(stream, gesture):
+        numbers, _, places = zip(*group, strict=True)
+        is_kept_up = label not in poses and places[0].rows != places[0].run
+        yield Truth(places[0].share.start - first, places[-1].share.stop - first, label, is_kept_up), list(numbers)
 
 
-def _streams(takes: Sequence[Take]) -> Iterator[list[tuple[Place, str]]]:
+def _streams(takes: Sequence[Take]) -> Iterator[_Stream]:
     """Takes that follow one another in a session."""
-    stream: list[tuple[Place, str]] = []
-    places = [(take.place, take.label) for take in takes if take.place]
-    for place, label in sorted(places, key=lambda each: (id(each[0].session), each[0].rows.start)):
-        if stream and not (stream[-1][0].session is place.session and stream[-1][0].around.stop == place.around.start):
+    stream: _Stream = []
+    placed = [(number, take.label, take.place) for number, take in enumerate(takes) if take.place]
+    for number, label, place in sorted(placed, key=lambda each: (id(each[2].session), each[2].rows.start)):
+        if stream and not (stream[-1][2].session is place.session and stream[-1][2].around.stop == place.around.start):
             yield stream
             stream = []
-        stream.append((place, label))
+        stream.append((number, label, place))
     yield stream
 
 
-def tally(found: Sequence[Event], truths: Sequence[tuple[int, int, str]], seconds: float) -> Tally:
-    """A gesture is caught by an event of its label that overlaps it. Each event catches one at most."""
-    spare = list(found)
-    for start, end, label in truths:
-        if hit := next(
-            (each for each in spare if each.label == label and each.start <= end and each.end >= start), None
-        ):
+def heard(found: Sequence[Event], truths: Sequence[Truth]) -> tuple[list[str], list[Event]]:
+    """Each truth's answer, and the false events.
+
+    A gesture is caught by an event of its label that overlaps it, and each event catches one at most. The answer to
+    one that is missed is the first false event of another label that overlaps it, or "none".
+    """
+    spare, answers = list(found), {}
+    for number, truth in enumerate(truths):
+        hits = [each for each in spare if each.label == truth.label and _overlaps(each, truth)]
+        for hit in hits if truth.is_kept_up else hits[:1]:
             spare.remove(hit)
-    return Tally(len(truths), len(truths) - len(found) + len(spare), len(spare), seconds)
+            answers[number] = truth.label
+    wrong = (next((each.label for each in spare if _overlaps(each, truth)), NONE) for truth in truths)
+    return [answers.get(number, label) for number, label in enumerate(wrong)], spare
+
+
+def _overlaps(event: Event, truth: Truth) -> bool:
+    return event.start <= truth.end and event.end >= truth.start
+
+
+def tally(found: Sequence[Event], truths: Sequence[tuple[int, int, str] | Truth], seconds: float) -> Tally:
+    meant = [Truth(*each) for each in truths if each[2] != NONE]
+    answers, false = heard(found, meant)
+    missed = sum(answer != truth.label for answer, truth in zip(answers, meant, strict=True))
+    return Tally(len(meant), missed, len(false), seconds)

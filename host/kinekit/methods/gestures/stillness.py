@@ -26,6 +26,7 @@ _PUSHED_DPS = 20  # more swing than noise and tremor give an acceleration
 _ABOVE_NOISE = 2.5
 _OF_USUAL_PEAK = 0.1
 _OF_GENTLEST_PEAK = 0.35
+_FOR_SLOW_TILTS = 1.5  # times those two, where only accelerometers show movement
 
 
 def plain_sensing(signals: Sequence[str]) -> Sensing:
@@ -69,8 +70,9 @@ def learn_sensing(
     if is_pose.all():
         rest_dps = max(rest_dps, _STILL_SWING_DPS)
     else:
-        rest_dps = max(rest_dps, _OF_USUAL_PEAK * float(np.median(peaks[~is_pose])))
-        rest_dps = min(rest_dps, floors.min() + _OF_GENTLEST_PEAK * (peaks[~is_pose].min() - floors.min()))
+        moving = peaks[~is_pose] * (_FOR_SLOW_TILTS if set(sensing.kinds) == {"acceleration"} else 1)
+        rest_dps = max(rest_dps, _OF_USUAL_PEAK * float(np.median(moving)))
+        rest_dps = min(rest_dps, floors.min() + _OF_GENTLEST_PEAK * (moving.min() - floors.min()))
     return dataclasses.replace(sensing, rest_dps=round(float(np.clip(rest_dps, LEAST_REST_DPS, 2000)), 1)), is_pose
 
 

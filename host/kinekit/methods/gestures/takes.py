@@ -1,16 +1,18 @@
 """Labelled recordings as single gestures."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kinekit.apps.signals import feed_of, with_rates
 from kinekit.errors import DataError
 from kinekit.methods.gestures import shape
 from kinekit.methods.gestures.cutting import repetitions
-from kinekit.methods.gestures.pieces import cut
+from kinekit.methods.gestures.pieces import Piece, cut, equal_pieces
 from kinekit.methods.gestures.tracing import LONGEST_TAKE_S, trace
 from kinekit.methods.method import Example, labels_in
 from kinekit.methods.recipe import Recipe
@@ -22,22 +24,39 @@ from kinekit.recordings.labels import NONE, choose_labels, labels_of, runs
 from kinekit.recordings.resampling import resample, span_of
 
 _LONGEST_UNCUT_S = 12
+_SINGLY_MARKED = 3  # stretches of one label in one recording show that each is one gesture
+_NONE_PIECE_S = 4
 _SKELETON_HZ = 25
 _COUNTS_PER_METRE = 8192
 
 
 @dataclass(frozen=True)
 class Place:
-    """Where a take is in its session's [sample, signal]. `around` reaches half-way to the takes on either side."""
+    """Where a take is in its session's [sample, signal].
+
+    `run` is more than `rows` where the take is a piece of a long hold or an unbroken movement. `around` reaches
+    half-way to the takes on either side. `is_blank` is true for each of the session's samples that has no label.
+    """
 
     signals: list[str]
     session: Integers
+    is_blank: NDArray[np.bool_]
     rows: slice
+    run: slice
     around: slice
 
     @property
     def counts(self) -> Integers:
         return self.session[self.rows]
+
+    @property
+    def share(self) -> slice:
+        """Of its run, which its pieces divide among them."""
+        return slice(max(self.run.start, self.around.start), min(self.run.stop, self.around.stop))
+
+    @property
+    def unlabelled(self) -> Integers:
+        return self.session[self.around][self.is_blank[self.around]]
 
 
 @dataclass(frozen=True)
@@ -71,7 +90,8 @@ def make_takes(sessions: Sequence[Session], recipe: Recipe, project: Project) ->
         if not (sensors := signals.sensors_in(names)):
             raise DataError("Joint angles have no orientation. Use `--model gesture`.")
         sessions, names = [Session(person, with_rates(each)) for person, each in sessions], signals.six_of(sensors[0])
-    is_traced = signals.is_one_whole_sensor(names) and (recipe.input != "signals" or recipe.kind == "hmm-codebook")
+    may_trace = recipe.input not in ("signals", "strokes") or recipe.kind == "hmm-codebook"
+    is_traced = may_trace and signals.is_one_whole_sensor(names)
     is_drawn = is_traced and recipe.kind != "gesture"
     takes = [take for each in sessions for take in _sensed_takes(each, names, labels, is_drawn, recipe, project)]
     if missing := set(labels) - set(labels_in(takes)):
@@ -94,23 +114,28 @@ def _sensed_takes(
 ) -> Iterator[Take]:
     feed, rate_hz = feed_of(session.recording, names, project), project.settings.sensor.rate_hz
     marks = session.recording.texts[recipe.label_column][feed.rows]
-    pieces = []
-    for run in (run for run in runs(marks) if marks[run.start] in labels):
-        counts = feed.counts[run]
-        own = _cut_drawn(counts, rate_hz) if is_drawn else cut(counts, names, rate_hz)
-        own = own or [slice(0, len(counts))] * (marks[run.start] == NONE)
-        pieces += [slice(run.start + piece.start, run.start + piece.stop) for piece in own]
-    edges = [0, *((before.stop + after.start) // 2 for before, after in itertools.pairwise(pieces)), len(marks)]
-    for rows, around in zip(pieces, itertools.pairwise(edges), strict=False):
-        place = Place(names, feed.counts, rows, slice(*around))
-        yield Take(session.person, feed.name, marks[rows.start], place, span_s=span_of(feed.times_s[rows]))
+    stretches = [run for run in runs(marks) if marks[run.start] in labels]
+    repeats, pieces = Counter(marks[run.start] for run in stretches), []
+    for run in stretches:
+        counts, label = feed.counts[run], marks[run.start]
+        is_marked_singly = is_drawn or repeats[label] >= _SINGLY_MARKED
+        if label == NONE:  # all of it is to be ignored, and not only its largest movements
+            own = equal_pieces(slice(0, len(counts)), min(len(counts), _NONE_PIECE_S * rate_hz))
+        elif is_marked_singly and len(counts) <= _LONGEST_UNCUT_S * rate_hz:
+            own = [Piece(whole := slice(0, len(counts)), whole)]
+        else:
+            own = _cut_drawn(counts, rate_hz) if is_drawn else cut(counts, names, rate_hz)
+        pieces += [Piece(*(slice(run.start + each.start, run.start + each.stop) for each in piece)) for piece in own]
+    middles = ((before.rows.stop + after.rows.start) // 2 for before, after in itertools.pairwise(pieces))
+    is_blank = marks == ""
+    for piece, around in zip(pieces, itertools.pairwise([0, *middles, len(marks)]), strict=False):
+        place = Place(names, feed.counts, is_blank, *piece, slice(*around))
+        yield Take(session.person, feed.name, marks[piece.rows.start], place, span_s=span_of(feed.times_s[piece.rows]))
 
 
-def _cut_drawn(counts: Integers, rate_hz: int) -> list[slice]:
-    if len(counts) <= _LONGEST_UNCUT_S * rate_hz:
-        return [slice(0, len(counts))]
-    pieces = repetitions((counts / COUNTS_PER_UNIT)[:, 3:], rate_hz)
-    return [piece for piece in pieces if piece.stop - piece.start <= LONGEST_TAKE_S * rate_hz]
+def _cut_drawn(counts: Integers, rate_hz: int) -> list[Piece]:
+    found = repetitions((counts / COUNTS_PER_UNIT)[:, 3:], rate_hz)
+    return [Piece(rows, rows) for rows in found if rows.stop - rows.start <= LONGEST_TAKE_S * rate_hz]
 
 
 def _skeleton_takes(session: Session, recipe: Recipe) -> Iterator[Take]:

@@ -26,11 +26,6 @@ class Variant:
     features: int
     parts: int
 
-    def __str__(self) -> str:
-        if self.matcher == "hmm":
-            return f"{self.view}, HMMs of {self.parts} states"
-        return f"{self.view}, {'one template' if self.parts == 1 else f'up to {self.parts} templates'} a gesture"
-
     def sensing(self, plain: Sensing) -> Sensing:
         """A shape is added up from its rates, so it needs them less bent."""
         return dataclasses.replace(plain, knee_dps=KNEE_DPS if self.view == "measured" else _SHAPE_KNEE_DPS)

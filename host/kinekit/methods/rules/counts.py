@@ -7,12 +7,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from kinekit.methods.outcomes import Matrix, Mistake, Tally, Where
+from kinekit.methods.outcomes import Matrix, Mistake, Rows, Tally, Where
 from kinekit.methods.rules import features
 from kinekit.methods.rules.key_frames import estimate_repetitions
 from kinekit.methods.rules.model import RulesModel
 from kinekit.methods.rules.sets import ExerciseSet
-from kinekit.methods.scores import Rows, Score
+from kinekit.methods.scores import Score
 from kinekit.recordings.resampling import span_of
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from nicegui import html, ui
 
 from kinekit.errors import DataError
+from kinekit.methods.background import prediction_sentence
 from kinekit.methods.outcomes import Matrix, Mistake
 from kinekit.methods.recipe import Recipe
 from kinekit.methods.registry import KINDS
@@ -118,10 +119,15 @@ class TrainTab:
             )
             if score:
                 ui.label(f"{score.worst_mix_up} {score.events.sentence} {score.condition}")
-            Notice().show("".join(notes[:1]), "doubt")
-            if notes[1:]:
-                with ui.expansion(f"More notes: {len(notes) - 1}").props("dense"):
-                    for note in notes[1:]:
+            if summary.false_per_hour:
+                ui.label(prediction_sentence(summary.false_per_hour)).props("id=false-events")
+            # Advice against a gesture begins with its label, and is never folded away.
+            shown = [note for note in notes if note.startswith(tuple(map(repr, summary.false_per_hour)))] or notes[:1]
+            for note in shown:
+                Notice().show(note, "doubt")
+            if others := [note for note in notes if note not in shown]:
+                with ui.expansion(f"More notes: {len(others)}").props("dense"):
+                    for note in others:
                         ui.label(note)
             with box("halves"):
                 if summary.cost.time_us:  # a coach's does not depend on its model

@@ -1,0 +1,97 @@
+"""What a network learns from a signer's takes. Each training takes seconds, so most of these are long."""
+
+import numpy as np
+import pytest
+
+import kinekit
+from gesture_takes import ACCELEROMETER, HOME, JOINTS, SENSOR, Signer
+from spotting_takes import heard, learned, lesson, made, rested, written
+
+EXAM = ["zigzag", "loop", "loop", "zigzag"]
+
+
+def fidget(signer, seed):
+    """Other movement, which leaves from where the gestures do, and ends there."""
+    return signer.move(HOME, *np.random.default_rng(seed).integers(200, 900, 3).tolist(), HOME, leg_s=0.7)
+
+
+def examined(model, folder, signer):
+    return heard(model, folder, signer, *(part for label in EXAM for _, part in rested(signer, label)))
+
+
+def test_gestures_are_found_with_no_rest_between_them_and_amid_other_movement(tmp_path):
+    signer = Signer(SENSOR, 100)
+    model = learned(lesson(tmp_path / "data", signer))
+    assert heard(model, tmp_path, signer, *(made(signer, label) for label in EXAM)) == EXAM
+    amid = [part for seed, label in enumerate(EXAM) for part in (fidget(signer, seed), made(signer, label))]
+    assert heard(model, tmp_path, signer, *amid, fidget(signer, 9)) == EXAM
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("labelled", [14, 8], ids=["all are labelled", "only some"])
+def test_it_learns_from_one_unbroken_recording(tmp_path, labelled):
+    signer, parts = Signer(SENSOR, 100), []
+    for number, label in enumerate(["loop", "zigzag"] * 7):
+        parts += [("", fidget(signer, 100 + number)), (label * (number < labelled), made(signer, label))]
+    model = learned(written(tmp_path / "data" / "me" / "all.csv", signer, [*parts, ("", fidget(signer, 99))]).parent)
+    amid = [part for seed, label in enumerate(EXAM) for part in (fidget(signer, seed), made(signer, label))]
+    assert heard(model, tmp_path, signer, *amid, fidget(signer, 9)) == EXAM
+
+
+@pytest.mark.long
+def test_a_recording_of_none_removes_a_false_event(tmp_path):
+    signer = Signer(SENSOR, 100)
+    data, rest = lesson(tmp_path / "data", signer), signer.hold(HOME, 1)
+
+    def look_alike():
+        return np.rint(made(signer, "loop") * [1, 1, 1, 1, 1, 0.3]).astype(int)
+
+    assert heard(learned(data), tmp_path, signer, look_alike(), rest) == ["loop"]
+    written(data / "me" / "none.csv", signer, [("none", part) for _ in range(3) for part in (rest, look_alike(), rest)])
+    assert heard(learned(data), tmp_path, signer, look_alike(), rest, made(signer, "loop"), rest) == ["loop"]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("signals", [JOINTS, ACCELEROMETER], ids=["joints", "accelerometer"])
+def test_it_needs_no_gyroscope(tmp_path, signals):
+    signer = Signer(signals, 100)
+    assert examined(learned(lesson(tmp_path / "data", signer)), tmp_path, signer) == EXAM
+
+
+@pytest.mark.long
+def test_one_take_of_one_gesture_is_enough_and_training_is_repeatable(tmp_path):
+    signer = Signer(SENSOR, 100)
+    model = learned(data := lesson(tmp_path / "data", signer, ["loop"], takes=1))
+    assert examined(model, tmp_path, signer) == ["loop", "loop"]
+    assert learned(data).model_dump_json() == model.model_dump_json()
+
+
+@pytest.mark.long
+def test_a_gesture_may_be_very_short(tmp_path):
+    signer = Signer(SENSOR, 100)
+    rest = signer.hold(HOME, 1)
+    for number in range(3):
+        parts = [("", rest), ("tap", signer.move(HOME, 7, HOME, leg_s=0.1)), ("", rest)]
+        written(tmp_path / "data" / "me" / f"{number}.csv", signer, parts)
+    assert heard(learned(tmp_path / "data"), tmp_path, signer, signer.move(HOME, 7, HOME, leg_s=0.1), rest) == ["tap"]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("samples", [1, 6])
+def test_a_gesture_whose_takes_last_under_two_frames_is_refused(tmp_path, samples):
+    signer = Signer(SENSOR, 100)
+    data, rest = lesson(tmp_path / "data", signer, ["loop"], takes=2), signer.hold(HOME, 1)
+    written(data / "me" / "blip.csv", signer, [("", rest), ("tap", made(signer, "zigzag")[20:][:samples]), ("", rest)])
+    with pytest.raises(kinekit.DataError, match="too short"):
+        learned(data)
+
+
+@pytest.mark.long
+def test_a_gesture_that_is_only_a_slight_turn_is_too_like_life(tmp_path, caplog):
+    signer = Signer(SENSOR, 100)
+    data, rest = lesson(tmp_path / "data", signer, ["loop"]), signer.hold(HOME, 1)
+    for number in range(5):
+        sway = signer.move(HOME, 7, HOME, leg_s=0.5) // 3
+        written(data / "me" / f"sway_{number}.csv", signer, [("", rest), ("sway", sway), ("", rest)])
+    loop, sway = learned(data).program.false_per_hour
+    assert sway > 3 * loop and "'sway' is too like" in caplog.text and "'loop'" not in caplog.text
