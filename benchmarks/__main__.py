@@ -4,6 +4,7 @@ import re
 import sys
 
 from benchmarks import (
+    amid_life,
     chips,
     coach,
     controller,
@@ -18,6 +19,7 @@ from benchmarks import (
     linker,
     logs,
     models,
+    network_speed,
     passes,
     power,
     predictions,
@@ -28,12 +30,16 @@ from benchmarks import (
     speed,
     studio,
     together,
+    unbroken,
 )
 from benchmarks.common import ROOT
 from kinekit.errors import KinekitError
 from kinekit.files import write_atomically
 
 SECTIONS = {
+    "amid-life": amid_life.own_gestures,
+    "strangers": amid_life.strangers,
+    "hand-stream": unbroken.hand_stream,
     "head-accuracy": head.accuracy,
     "head-agreement": head.agreement,
     "head-scale": head.paper_scale,
@@ -61,6 +67,7 @@ SECTIONS = {
     "activities": signals.activities,
     "together": together.on_pico,
     "latency": latency.pico,
+    "network-speed": network_speed.whole_apps,
     "counting": rules.counting,
     "coach-real": coach.real,
     "coach-loop": coach.closed_loop,

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from kinekit import Project, Recipe, Recording, Training, Workers
+from kinekit import DrawnModel, Project, Recipe, Recording, Training, Workers, read_recording
 from kinekit.apps.layout import Layout
 from kinekit.apps.player import player
 from kinekit.board.events import Event
@@ -16,6 +16,7 @@ from kinekit.errors import DataError
 from kinekit.methods.loading import method_of
 from kinekit.methods.registry import method_for
 from kinekit.methods.stored_model import StoredModel
+from kinekit.project import nearest_project
 from kinekit.project.sensor import Floats
 from kinekit.recordings.dataset import Session
 from kinekit.recordings.signals import counts_of
@@ -49,6 +50,13 @@ def fitted(sessions: Sequence[tuple[str, Recording]], recipe: Recipe, project: P
     return method.train(
         method.examples([Session(*each) for each in sessions], recipe, project), recipe, project, Workers()
     )
+
+
+def spotter_of(paths: Sequence[Path], input_name: str = "signals") -> DrawnModel:
+    """As `train --model gesture` gives it. Naming the input saves the time of a held-out score."""
+    sessions = [(path.parent.name, read_recording(path)) for path in paths]
+    model: DrawnModel = fitted(sessions, Recipe("gesture", input=input_name), nearest_project()).model
+    return model
 
 
 def heard(model: StoredModel, motions: Iterable[Floats], project: Project, commands: bool = False) -> list[list[Event]]:

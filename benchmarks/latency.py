@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-import kinekit
-from benchmarks.common import table
+from benchmarks.amid_life import takes_of
+from benchmarks.common import spotter_of, table
 from benchmarks.locked_heap import run_locked
-from benchmarks.signals import GESTURE, first_and_later, joined, uwave_folder
+from benchmarks.signals import first_and_later, joined, uwave_folder
 from kinekit import DrawnModel, KinekitError, Project, Workers
 from kinekit.apps.assembly import bundle_app
 from kinekit.project import Settings, nearest_project
@@ -65,11 +65,13 @@ def pico() -> str:
     first, later = first_and_later("glove_letters")
     moving = [path for path in later if not path.name.startswith("r_")]  # that one is a pose, and has no end
     letters = [moving[at] for at in np.random.default_rng(0).choice(len(moving), _TAKES, replace=False)]
-    *known, stranger = sorted(uwave_folder().iterdir())
+    *others, stranger = sorted(uwave_folder().iterdir())
+    known = [path for person in others for path in sorted(person.iterdir())]
     gestures = sorted(stranger.glob("*_d1_01.csv"))
     jobs = [
-        ("26 letters, 5 sensors, 25 Hz", kinekit.train(first, GESTURE).model, letters, 25),
-        ("8 gestures, 1 sensor, 100 Hz", kinekit.train(known, GESTURE).model, gestures, 100),
+        ("10 gestures, 1 sensor, 100 Hz", spotter_of(takes_of("p16", slice(5))), takes_of("p16", slice(5, 6)), 100),
+        ("26 letters, 5 sensors, 25 Hz", spotter_of(first), letters, 25),
+        ("8 gestures, 1 accelerometer, 100 Hz", spotter_of(known, "strokes"), gestures, 100),
     ]
     header = ["Real takes", "Answered", "Median delay", "Longest", "Samples lost", "The app's RAM, bytes"]
     return table(header, Workers().map(_measure, None, jobs))

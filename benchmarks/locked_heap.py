@@ -12,7 +12,11 @@ from kinekit.simulation.emulated_pico import EmulatedPico
 from kinekit.toolchain.bundle import FOLDER, Bundle
 
 _BUILD = f"from kinekit_fw import start\nloop, period_ms = start.build('{FOLDER}/settings.json')"
-_RUN = "import micropython\nidle = lambda: None\nmicropython.heap_lock()\nloop.run(period_ms, idle, idle)"
+_RUN = """import micropython
+idle, ran_ms = lambda: None, time.ticks_ms()
+micropython.heap_lock()
+try: loop.run(period_ms, idle, idle)
+finally: ran_ms = time.ticks_ms() - ran_ms; micropython.heap_unlock()"""
 _LATEST_STATUS_S = 1.5
 
 
@@ -24,16 +28,19 @@ class Run:
     arrivals_s: list[float]
     lost_samples: int
     ram_bytes: int
+    busy_share: float  # of the time, in which the loop did not sleep
 
 
-def run_locked(project: Project, bundle: Bundle, motion: Floats) -> Run:
-    """The motion, at the project's rate, goes in through the sensors' registers."""
+def run_locked(project: Project, bundle: Bundle, motion: Floats, has_slow_wires: bool = False) -> Run:
+    """The motion, at the project's rate, goes in through the sensors' registers. Slow wires take their real time."""
     rate_hz = project.settings.sensor.rate_hz
     with EmulatedPico() as pico:
         meter = Meter(pico)
         pico.wire(project)
         meter.load_bundle(bundle)
         ram_bytes = meter.ram_bytes(_BUILD)
+        if has_slow_wires:
+            pico.pace_wires(project.profile.i2c[0].frequency_hz)
         pico.feel(motion, rate_hz)
         began_s = pico.now_s()
         meter.launch(_RUN)
@@ -49,4 +56,6 @@ def run_locked(project: Project, bundle: Bundle, motion: Floats) -> Run:
                 arrivals_s.append(heard_s - began_s)
         if pico.now_s() - heard_s > _LATEST_STATUS_S:
             raise KinekitError(f"the app stopped after {heard_s - began_s:.1f} s: {pico.last_error}")
-    return Run(events, arrivals_s, link.health.lost_samples, ram_bytes)
+        meter.interrupt()
+        lost_samples, idle_ms, ran_ms = meter.evaluate("(loop.lost_samples, loop.idle_ms, ran_ms)")
+    return Run(events, arrivals_s, lost_samples, ram_bytes, 1 - idle_ms / ran_ms)

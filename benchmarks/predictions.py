@@ -10,6 +10,7 @@ import numpy as np
 import kinekit
 from benchmarks.common import fitted, table
 from kinekit import Recipe, Recording, Workers
+from kinekit.bench import networks
 from kinekit.bench.classifiers import measure_program
 from kinekit.bench.frames import trained
 from kinekit.bench.gestures import made_up, measure_judging
@@ -28,6 +29,7 @@ from kinekit_codegen.gdl.compiler import CompiledRules
 from kinekit_codegen.gdl.script import Script
 from kinekit_codegen.gestures import Gestures
 from kinekit_codegen.hmm import CodebookHmms, GaussianHmms
+from kinekit_codegen.network import Network
 from kinekit_codegen.thumb.gestures import for_architecture
 
 _SCRIPT = [(gesture, 12) for gesture in GESTURE_AXES]
@@ -57,6 +59,11 @@ def _jobs() -> Iterator[tuple[Any, ...]]:
                 yield "the same, unrolled", partial(_classifier, model, rows, _AMPLE_BYTES), (True,)
     for shape in (made_up(3, 12, 7, templates=3), made_up(2, 9, 7, states=5)):
         yield "judging a movement", partial(_judging, shape), (False, True)
+    for network in (
+        networks.made_up(networks.SENSOR, 32, 10, (*networks.SPACINGS, 16)),
+        networks.made_up(networks.SENSOR * 3, 20, 16),
+    ):
+        yield "a network's step", partial(_stepping, network), (False, True)
     lesson = kinekit.Wearer(0).perform([(name, 16) for name in list(SHAPES)[:7]])
     for kind, name in (("tree-5", "summary:1"), ("forest-5", "raw"), ("forest-5", "rhythm"), ("forest", "summary:0.5")):
         model = fitted([("", lesson)], Recipe(kind, name), project).model.classifier
@@ -91,6 +98,10 @@ def _classifier(model: Model, rows: np.ndarray, ram_bytes: int, meter: Meter, is
 
 def _judging(model: Gestures, meter: Meter, is_portable: bool) -> Result:
     return measure_judging(meter, "", model, is_portable)
+
+
+def _stepping(network: Network, meter: Meter, is_portable: bool) -> Result:
+    return networks.measure_step(meter, "", network, is_portable)
 
 
 def _import_firmware(meter: Meter, is_portable: bool, *modules: str) -> None:

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 
 import kinekit
-from benchmarks.common import DATA, data_set, heard, table
+from benchmarks.common import DATA, data_set, heard, spotter_of, table
 from kinekit import DataError, DrawnModel, Project, Recipe, Workers
 from kinekit.methods.folds import make_folds
 from kinekit.methods.gestures.scoring import tally
+from kinekit.methods.outcomes import Tally
 from kinekit.methods.registry import method_for
 from kinekit.project import nearest_project
 from kinekit.project.sensor import Floats
@@ -18,13 +19,16 @@ from kinekit.recordings.labels import NONE, label_in_name
 from kinekit.recordings.resampling import resample
 from kinekit.recordings.signals import at_rest
 
-GESTURE = Recipe("gesture")
 _KNOWN_TAKES, _LAST_SEEN_TAKE = 5, 12
-_LEFT_OUT_SIGNS, _CHOICES = 5, 10
-_REST_S = 1.5
+_LEFT_OUT_SIGNS, _CHOICES = 5, 4
 _SETTLING_S = 3
 _BLIND_UWAVE = ("p4", "p5")
 _BLIND_ACTIVITIES = ("p5", "p8", "p15", "p19", "p23", "p27", "p30")
+
+# What lies between two takes: for each sample, how far the pose has gone from the end of one to the start of the next.
+GLIDING = np.linspace(0, 1, 150)
+HOLDING = np.rint(GLIDING)
+NO_REST = GLIDING[:0]
 
 
 def _number(path: Path) -> int:
@@ -52,99 +56,99 @@ def truths(paths: Sequence[Path]) -> np.ndarray:
 
 
 def joined(
-    model: DrawnModel, paths: Sequence[Path], project: Project, glides: bool = False
+    model: DrawnModel, paths: Sequence[Path], project: Project, between: Floats = HOLDING
 ) -> tuple[Floats, list[tuple[int, int, str]]]:
-    """The takes in random order. A rest holds the last pose for half its time and then the next; or glides between."""
+    """The takes in random order, with a rest before the first and after the last."""
     rate_hz, parts, spans, at = project.settings.sensor.rate_hz, [], [], 0
-    shares = np.linspace(0, 1, round(_REST_S * rate_hz))[:, None]
+    shares, rest = between[:: 100 // rate_hz, None], np.ones((2 * rate_hz, 1))
     last = None
     for number in np.random.default_rng(0).permutation(len(paths)):
         recording = kinekit.read_recording(paths[number])
         take = resample(recording, recording.columns(model.signals), rate_hz).values
-        last = take[0] if last is None else last
-        parts += [at_rest(model.signals, last + (take[0] - last) * (shares if glides else shares > 0.5)), take]
-        at, last = at + len(shares) + len(take), take[-1]
+        gap = rest * take[0] if last is None else last + (take[0] - last) * shares
+        parts += [at_rest(model.signals, gap), take]
+        at, last = at + len(gap) + len(take), take[-1]
         spans.append((at - len(take), at, recording.texts["label"][0]))
-    return np.vstack([*parts, at_rest(model.signals, take[-1] + 0 * shares)]), spans
+    return np.vstack([*parts, at_rest(model.signals, rest * take[-1])]), spans
 
 
-def spotted(model: DrawnModel, paths: Sequence[Path], glides: bool = False) -> tuple[int, int, int]:
-    """The takes, those found with the right label, and all other events."""
-    motion, spans = joined(model, paths, nearest_project(), glides)
-    events = tally(heard(model, [motion], nearest_project())[0], spans, 0)
-    return events.performed, events.performed - events.missed, events.false
+def spotted(model: DrawnModel, paths: Sequence[Path], between: Floats = HOLDING) -> Tally:
+    motion, spans = joined(model, paths, nearest_project(), between)
+    return tally(heard(model, [motion], nearest_project())[0], spans, 0)
 
 
-def without_some(name: str, seed: int, model: DrawnModel, right: np.ndarray) -> tuple[float, float]:
-    """The share of the unknown signs' takes that get "none", and the points that the others lose."""
+def _found(events: Tally) -> str:
+    return f"{1 - events.missed / events.performed:.1%} of {events.performed:,}, {events.false} others"
+
+
+def _silent_shares(name: str, seed: int) -> tuple[float, float]:
+    """Of the takes of signs that were left out: those that give no event in a stream, and those named "none"."""
     first, later = first_and_later(name)
-    kept = np.random.default_rng(seed).permutation(model.labels)[_LEFT_OUT_SIGNS:].tolist()
-    answers = named(kinekit.train(first, Recipe("gesture", labels=kept)).model, later)
-    is_known = np.isin(truths(later), kept)
-    return np.mean(answers[~is_known] == NONE), 100 * np.mean(
-        right[is_known] * 1.0 - (answers == truths(later))[is_known]
-    )
+    unknown = np.random.default_rng(seed).permutation(np.unique(truths(first)))[:_LEFT_OUT_SIGNS]
+    model = spotter_of([path for path in first if truths([path]) not in unknown])
+    strange = [path for path in later if truths([path]) in unknown]
+    return 1 - spotted(model, strange).false / len(strange), np.mean(named(model, strange) == NONE)
+
+
+def _glove(_: None, name: str) -> list[str]:
+    first, later = first_and_later(name)
+    model, blind = spotter_of(first), [path for path in later if _number(path) > _LAST_SEEN_TAKE]
+    streams = [spotted(model, paths, between) for between in (NO_REST, GLIDING) for paths in (later, blind)]
+    right = [named(model, paths) == truths(paths) for paths in (later, blind)]
+    silent = np.transpose([_silent_shares(name, seed) for seed in range(_CHOICES)])
+    return [
+        *map(_found, streams),
+        *(f"{each.mean():.1%} of {len(each)}" for each in right),
+        *(f"{each.mean():.1%}, at worst {each.min():.0%}" for each in silent),
+    ]
 
 
 def signs() -> str:
-    columns = []
-    for name in ("glove_signs", "glove_letters"):
-        first, later = first_and_later(name)
-        model = kinekit.train(first, GESTURE).model
-        right, is_blind = named(model, later) == truths(later), np.array(list(map(_number, later))) > _LAST_SEEN_TAKE
-        streams = (spotted(model, later, glides) for glides in (False, True))
-        rejected, lost = np.transpose(Workers().map(without_some, name, [(n, model, right) for n in range(_CHOICES)]))
-        columns.append(
-            [
-                *(f"{each.mean():.1%} of {len(each)}" for each in (right, right[is_blind])),
-                *(f"{found / count:.1%}, {false} others" for count, found, false in streams),
-                f"{rejected.mean():.1%}, at worst {rejected.min():.0%}",
-                f"{lost.mean():.1f} points, at worst {lost.max():.1f}",
-            ]
-        )
+    names = "glove_signs", "glove_letters"
     titles = [
-        *("Later takes named rightly", "Of those, blind"),
-        *("Found in a stream, with rests that hold a pose", "With rests that glide"),
-        *('Five unknown signs answered "none"', "What that costs the known ones"),
+        *("Found in a stream with no rest", "Of those, blind", "Found with rests between", "Of those, blind"),
+        *("Cut takes named rightly", "Of those, blind"),
+        *("Five unknown signs give no event", 'Cut, they are named "none"'),
     ]
-    return table(["", "`glove_signs`", "`glove_letters`"], list(zip(titles, *columns, strict=True)))
+    columns = Workers().map(_glove, None, [(name,) for name in names])
+    return table(["", *(f"`{name}`" for name in names)], list(zip(titles, *columns, strict=True)))
 
 
-def _stranger(folder: Path, person: str) -> tuple[int, ...]:
-    model = kinekit.train([each for each in sorted(folder.iterdir()) if each.name != person], GESTURE).model
+def _stranger(folder: Path, person: str, input_name: str) -> list[Tally]:
+    """Between rests that glide, between rests that hold, and cut."""
+    model = spotter_of([path for path in sorted(folder.glob("*/*")) if path.parent.name != person], input_name)
     own = sorted((folder / person).iterdir())
-    return int(np.sum(named(model, own) == truths(own))), *spotted(model, own), spotted(model, own, glides=True)[1]
+    cut = Tally(len(own), int(np.sum(named(model, own) != truths(own))))
+    return [spotted(model, own, GLIDING), spotted(model, own, HOLDING), cut]
 
 
 def _one_example(folder: Path, person: str, day: int) -> list[list[float]]:
-    """On the same day and on others: the shares named rightly, and answered "none"."""
-    own = sorted((folder / person).iterdir())
-    examples = [path for path in own if f"_d{day}_" in path.name and _number(path) == 1]
-    others = [path for path in own if path not in examples]
-    answers = named(kinekit.train(examples, GESTURE).model, others)
-    is_same_day = np.array([f"_d{day}_" in path.name for path in others])
-    outcomes = answers == truths(others), answers == NONE
-    return [[each[days].mean() for each in outcomes] for days in (is_same_day, ~is_same_day)]
+    """On the same day and on others: the shares found in a stream, and named rightly."""
+    examples = sorted((folder / person).glob(f"*_d{day}_01.*"))
+    model, others = spotter_of(examples, "auto"), sorted(set((folder / person).iterdir()) - set(examples))
+    days = ([path for path in others if (f"_d{day}_" in path.name) == is_same] for is_same in (True, False))
+    return [[1 - spotted(model, own).missed / len(own), np.mean(named(model, own) == truths(own))] for own in days]
 
 
 def uwave() -> str:
     folder = uwave_folder()
     people = sorted(each.name for each in folder.iterdir())
-    strangers = np.array(Workers().map(_stranger, folder, [(person,) for person in people]))
-    right, count, found, false, gliding = strangers.sum(axis=0)
-    blind = strangers[np.isin(people, _BLIND_UWAVE)].sum(axis=0)
-    same_day, other_days = np.mean(
-        Workers().map(_one_example, folder, [(p, d) for p in people for d in (1, 4, 7)]), axis=0
-    )
+
+    def row(title: str, outcomes: Sequence[list[Tally]]) -> list[str]:
+        gliding, holding, cut = (sum(each, Tally()) for each in zip(*outcomes, strict=True))
+        return [title, _found(gliding), _found(holding), f"{1 - cut.missed / cut.performed:.1%}"]
+
+    chosen = Workers().map(_stranger, folder, [(person, "auto") for person in people])
+    networks = Workers().map(_stranger, folder, [(person, "signals") for person in _BLIND_UWAVE])
     rows = [
-        ["People left out, each take named", f"{right / count:.1%} of {count:,}"],
-        ["Of those, the two blind people", f"{blind[0] / blind[1]:.1%}"],
-        ["Found in a stream, with rests that hold a pose", f"{found / count:.1%}, {false} others"],
-        ["With rests that glide", f"{gliding / count:.1%}"],
-        ["One example a gesture, the same day", f'{same_day[0]:.1%}, and {same_day[1]:.1%} "none"'],
-        ["One example a gesture, other days", f'{other_days[0]:.1%}, and {other_days[1]:.1%} "none"'],
+        row("People left out", chosen),
+        row("Of those, the two blind people", [chosen[people.index(person)] for person in _BLIND_UWAVE]),
+        row("The same two, with `--input signals`", networks),
     ]
-    return table(["uWave", ""], rows)
+    from_one = np.mean(Workers().map(_one_example, folder, [(p, day) for p in people for day in (1, 4, 7)]), axis=0)
+    for title, (found, right) in zip(("the same day", "other days"), from_one, strict=True):
+        rows.append([f"One example a gesture, {title}", "", f"{found:.1%}", f"{right:.1%}"])
+    return table(["uWave", "Found between rests that glide", "Between rests that hold", "Cut takes named"], rows)
 
 
 def activities() -> str:
