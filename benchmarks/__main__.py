@@ -31,6 +31,7 @@ from benchmarks import (
     studio,
     together,
     unbroken,
+    wearing,
 )
 from benchmarks.common import ROOT
 from kinekit.errors import KinekitError
@@ -40,6 +41,7 @@ SECTIONS = {
     "amid-life": amid_life.own_gestures,
     "strangers": amid_life.strangers,
     "hand-stream": unbroken.hand_stream,
+    "wearing": wearing.noticed,
     "head-accuracy": head.accuracy,
     "head-agreement": head.agreement,
     "head-scale": head.paper_scale,

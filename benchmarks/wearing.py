@@ -1,6 +1,5 @@
-"""A band that is worn another way, on real wrists. Run it with `python -m benchmarks.wearing [PERSON…]`."""
+"""A band that is worn another way, on real wrists."""
 
-import sys
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -61,14 +60,14 @@ def first_notice(models: Mapping[str, StoredModel], counts: Integers) -> tuple[W
     return None
 
 
-def noticed(people: Sequence[str]) -> str:
+def noticed() -> str:
     """Each person's model hears their later takes in a random order, and one other person's everyday life."""
     lives = sorted(data_set("wrist_everyday").iterdir())
     everyone = sorted(path.name for path in data_set("wrist_commands").iterdir())
     rows = []
     for name, labels in _VOCABULARIES.items():
         needed_gestures, misnamed, false_notices, everyday_notices, everyday_h, tried = [], 0, 0, 0, 0.0, 0
-        for person in people:
+        for person in everyone[1::2]:  # the check's constants were chosen on the others
             taught, later = takes_of(person, labels)
             if not later:
                 continue
@@ -95,8 +94,3 @@ def noticed(people: Sequence[str]) -> str:
         )
     header = ["Gestures", "Wrong ways named", "After gestures (median)", "Misnamed", "Worn rightly", "Everyday life"]
     return table(header, rows)
-
-
-if __name__ == "__main__":
-    # The check's constants were chosen on the other half.
-    print(noticed(sys.argv[1:] or sorted(path.name for path in data_set("wrist_commands").iterdir())[1::2]))

@@ -47,9 +47,9 @@ def lesson(folder, signer, labels=("loop", "zigzag"), takes=5):
     return folder
 
 
-def learned(folder):
+def learned(folder, input_name="signals"):
     """As `train` does it, without the second training that gives the score."""
-    recipe, project = kinekit.Recipe("gesture", "signals"), nearest_project()
+    recipe, project = kinekit.Recipe("gesture", input_name), nearest_project()
     method, examples = method_for("gesture"), recipe.load([folder], project)
     model = method.train(examples, recipe, project, kinekit.Workers()).model
     method.review(model, examples, project)

@@ -6,6 +6,7 @@ import sys
 import tomllib
 from pathlib import Path
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -30,6 +31,7 @@ def default_distributions():
     return {name for name, _ in reached}
 
 
+@pytest.mark.long
 def test_every_kind_of_model_trains_without_the_extras(tmp_path):
     default = default_distributions()
     owners = importlib.metadata.packages_distributions()

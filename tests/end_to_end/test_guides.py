@@ -40,9 +40,8 @@ def write_the_readers_own_logs():
     np.savetxt("serial-dump.txt", motion, delimiter=",", header="aX,aY,aZ,gX,gY,gZ", comments="")
 
 
-@pytest.mark.parametrize(
-    "page", [page if "signs" in page else pytest.param(page, marks=pytest.mark.long) for page in GUIDES]
-)
+@pytest.mark.long
+@pytest.mark.parametrize("page", GUIDES)
 def test_a_guide_can_be_followed_as_it_is_written(page, run):
     def run_words(words, needs_hardware):
         if needs_hardware:  # it must at least be a command that kinekit takes

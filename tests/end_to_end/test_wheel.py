@@ -17,7 +17,8 @@ def python(*arguments, cwd=None):
     return done.stdout
 
 
-@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.long)])
+@pytest.mark.long
+@pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_demo_and_the_studio_run_outside_the_checkout(source, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     if source == "wheel":

@@ -5,6 +5,8 @@ import pytest
 
 import kinekit
 from gesture_takes import ACCELEROMETER, HOME, JOINTS, SENSOR, Signer
+from kinekit.methods.gestures.choosing import inputs_to_try
+from kinekit.project import nearest_project
 from spotting_takes import heard, learned, lesson, made, rested, written
 
 EXAM = ["zigzag", "loop", "loop", "zigzag"]
@@ -95,3 +97,26 @@ def test_a_gesture_that_is_only_a_slight_turn_is_too_like_life(tmp_path, caplog)
         written(data / "me" / f"sway_{number}.csv", signer, [("", rest), ("sway", sway), ("", rest)])
     loop, sway = learned(data).program.false_per_hour
     assert sway > 3 * loop and "'sway' is too like" in caplog.text and "'loop'" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("signals", "takes", "inputs"),
+    [
+        (ACCELEROMETER, 2, ["strokes"]),
+        (ACCELEROMETER, 3, ["signals", "strokes"]),
+        (SENSOR, 2, ["signals"]),
+        (SENSOR, 3, ["signals", "orientation"]),
+        (JOINTS, 3, ["signals"]),
+    ],
+)
+def test_which_forms_auto_tries(tmp_path, signals, takes, inputs):
+    project = nearest_project()
+    examples = kinekit.Recipe("gesture").load([lesson(tmp_path, Signer(signals, 100), takes=takes)], project)
+    assert inputs_to_try(examples, project) == inputs
+
+
+def test_strokes_are_found_between_rests_and_training_says_that_it_needs_them(tmp_path, caplog):
+    signer = Signer(ACCELEROMETER, 100)
+    model = learned(lesson(tmp_path / "data", signer), "strokes")
+    assert examined(model, tmp_path, signer) == EXAM
+    assert "needs a rest before and after each gesture; false events in an hour of ordinary life" in caplog.text
