@@ -59,6 +59,7 @@ def _model(network: Network, labels: list[str], motion: Floats, project: Project
 
 def _measure(_: None, sensor_count: int, width: int, gesture_count: int, spacings: tuple[int, ...]) -> list[object]:
     network = networks.made_up(networks.SENSOR * sensor_count, width, gesture_count, spacings)
+    network = networks.verified(network) if sensor_count == 1 else network
     labels = [f"g{number:02}" for number in range(gesture_count)]
     project, motion = _project(sensor_count, labels), _motion(sensor_count)
     bundle = bundle_app(project, [recogniser_of(_model(network, labels, motion, project), project)])

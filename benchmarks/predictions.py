@@ -60,7 +60,7 @@ def _jobs() -> Iterator[tuple[Any, ...]]:
     for shape in (made_up(3, 12, 7, templates=3), made_up(2, 9, 7, states=5)):
         yield "judging a movement", partial(_judging, shape), (False, True)
     for network in (
-        networks.made_up(networks.SENSOR, 32, 10, (*networks.SPACINGS, 16)),
+        networks.verified(networks.made_up(networks.SENSOR, 32, 10, (*networks.SPACINGS, 16)), 2, 14),
         networks.made_up(networks.SENSOR * 3, 20, 16),
     ):
         yield "a network's step", partial(_stepping, network), (False, True)

@@ -16,6 +16,7 @@ from kinekit_codegen.gesture_matchers import MAX_LABELS
 from kinekit_codegen.gesture_signals import FRAME_HZ, MAX_CHANNELS, SHIFTS, Kind, milliseconds, whole_numbers
 from kinekit_codegen.gestures import Gestures
 from kinekit_codegen.program import INPUT_LIMIT, Cost, Integers, table
+from kinekit_codegen.verifier import Verifier
 
 ONE = 128
 STRIDE = 2  # frames a step
@@ -54,11 +55,21 @@ def features_of(levels: NDArray[_T], kinds: list[Kind]) -> NDArray[_T]:
     is_rate = np.array(kinds) == "rate"
     moving = np.where(is_rate, levels, np.diff(levels, axis=0, prepend=levels[:1]))
     knees = np.where(is_rate, _RATE_KNEE, _CHANGE_KNEE).astype(levels.dtype)
-    last_of_each = np.cumsum(2 - is_rate) - 1
+    last_of_each = _moving_features(kinds)
     features = np.empty((len(levels), last_of_each[-1] + 1), levels.dtype)
     features[:, last_of_each] = divide(_CEILING * moving, knees + np.abs(moving))
     features[:, last_of_each[~is_rate] - 1] = divide(5 * levels[:, ~is_rate].clip(-_LARGEST_LEVEL, _LARGEST_LEVEL), 32)
     return features
+
+
+def movement_of(levels: Integers, kinds: list[Kind]) -> Integers:
+    """[step, channel]: each one's rate or change over two frames, which is what a verifier compares."""
+    before, now = np.hsplit(tapped(features_of(levels, kinds)[:, _moving_features(kinds)], 2, 1, STRIDE), 2)
+    return before + now + 4 >> 3
+
+
+def _moving_features(kinds: list[Kind]) -> Integers:
+    return np.cumsum([1 if kind == "rate" else 2 for kind in kinds]) - 1
 
 
 def tapped(values: NDArray[_T], taps: int, spacing: int, stride: int = 1) -> NDArray[_T]:
@@ -115,6 +126,7 @@ class Network:
     """Each gesture has a threshold, a usual length, and the false events that it is expected to give in an hour.
 
     A model's labels may be held poses too. `poses` finds those, whose numbers among all the labels are `pose_labels`.
+    A `verifier` lowers the scores of movements that are unlike the takes.
     """
 
     kinds: list[Kind]
@@ -124,10 +136,12 @@ class Network:
     false_per_hour: list[float]
     poses: Gestures | None = None
     pose_labels: list[int] = field(default_factory=list)
+    verifier: Verifier | None = None
     form: Literal["network"] = "network"
 
     # On a Pico: for the samples of a step and for each of their channels, and for each layer and weight.
     _STEP_US, _CHANNEL_US, _LAYER_US, _WEIGHT_US = 970, 16.3, 167, 0.213
+    _ROW_US = 2.2  # of a verifier's templates
 
     def __post_init__(self) -> None:
         if not (1 <= len(self.kinds) <= MAX_CHANNELS and 2 <= len(self.layers) <= _MAX_LAYERS):
@@ -143,6 +157,12 @@ class Network:
             raise ValueError("its gestures do not match its last layer")
         if not all(0 <= rate < 1e9 for rate in self.false_per_hour):
             raise ValueError("a rate of false events is out of range")
+        if self.verifier and (
+            (self.verifier.gesture_count, self.verifier.channel_count) != (len(self.thresholds), len(self.kinds))
+            or first.taps < 2
+            or first.spacing > 1
+        ):
+            raise ValueError("its verifier does not match its layers")
         held, poses = self.pose_labels, self.poses
         if len(self.movement_labels) != len(self.thresholds) or len(held) != (poses.gesture_count if poses else 0):
             raise ValueError("its poses do not match their labels")
@@ -177,7 +197,10 @@ class Network:
 
     @property
     def layers_us(self) -> int:
-        return round(self._LAYER_US * len(self.layers) + self._WEIGHT_US * self._weight_count)
+        time_us = self._LAYER_US * len(self.layers) + self._WEIGHT_US * self._weight_count
+        if self.verifier:
+            time_us += self._LAYER_US + self._ROW_US * self.verifier.row_count
+        return round(time_us)
 
     @property
     def frame_us(self) -> int:
@@ -186,13 +209,17 @@ class Network:
 
     def weights_in(self, time_us: float) -> int:
         """The stage's allowance for a slice of about that time."""
-        return math.ceil(time_us / self.layers_us * (self._weight_count + _HANDING_ON_WEIGHTS * len(self.layers)))
+        weights = self._weight_count + _HANDING_ON_WEIGHTS * len(self.layers)
+        if self.verifier:
+            weights += self.verifier.worth_in_weights + _HANDING_ON_WEIGHTS
+        return math.ceil(time_us / self.layers_us * weights)
 
     @property
     def cost(self) -> Cost:
         """The time is a step's, shared among its eight samples."""
         held = self.poses.cost if self.poses else Cost(0, 0)
         ram_bytes = 900 + 24 * self.channel_count + sum(each.ram_bytes for each in self.layers)
+        ram_bytes += self.verifier.ram_bytes if self.verifier else 0
         return Cost(self.step_us // 8 + held.time_us, ram_bytes + held.ram_bytes)
 
     @cached_property
@@ -213,6 +240,14 @@ class Network:
                 table("_rows", np.column_stack([layer.scales, layer.biases]), "<i4"),
                 f"LAYERS.append(Layer(_weights, _rows, {layer.taps}, {layer.spacing}, {activation}))",
             ]
+        if self.verifier:
+            first = self.layers[0]
+            places = bytes(((first.taps - 1) * first.inputs + _moving_features(self.kinds)).tolist())
+            parts += [
+                f"from {_PACKAGE}.verifier import Verifier",
+                self.verifier.tables(),
+                f"LAYERS.append(Verifier(_rows, _entries, {places!r}, {first.inputs}, LAYERS))",
+            ]
         return "\n\n".join(parts) + "\n"
 
     def scores(self, levels: Integers) -> Integers:
@@ -221,7 +256,7 @@ class Network:
         values = first.sums(features_of(levels, self.kinds), STRIDE).clip(0, LARGEST_ACTIVATION)
         for layer in others:
             values = np.minimum(values + np.maximum(layer.sums(values), 0), LARGEST_ACTIVATION)
-        return last.sums(values)
+        return last.sums(values) - (self.verifier.penalties(movement_of(levels, self.kinds)) if self.verifier else 0)
 
     def peaks(self, scores: Integers) -> list[Peak]:
         """The gestures that the firmware tells of, from those scores."""

@@ -10,11 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import kernels
-from kinekit.bench.networks import SENSOR, made_up
+from kinekit.bench.networks import SENSOR, made_up, verified
 from kinekit.methods.gestures.board import network_settings
 from kinekit.toolchain.bundle import firmware_sources
 from kinekit_codegen import network as twin
-from kinekit_codegen.network import Layer, Network, features_of, levels_of
+from kinekit_codegen.network import Layer, Network, features_of, levels_of, movement_of
+from kinekit_codegen.verifier import LARGEST_MOVEMENT, MAX_STEPS, Verifier, distances
 from kinekit_fw.layout import FIRST_READING, INDEX, PRESENT
 
 RATES_HZ = (20, 25, 40, 50, 100, 125, 200)
@@ -89,7 +90,8 @@ def test_features_are_the_twins(kinds, rate_hz, size, seed):
 )
 def test_scores_and_events_are_the_twins_however_the_work_is_sliced(kinds, rate_hz, spacings, slice_us, seed):
     counts = wandering(2 * rate_hz, len(kinds), seed)
-    network = eager(made_up(kinds, 4 + 4 * (seed % 2), 3, spacings, seed), counts, rate_hz)
+    network = made_up(kinds, 4 + 4 * (seed % 2), 3, spacings, seed)
+    network = eager(verified(network, seed % 3, 1 + seed % 7, seed) if seed % 3 else network, counts, rate_hz)
     scores = network.scores(levels_of(counts, kinds, rate_hz))
     run = Running(network, rate_hz, slice_us).play(samples_of(counts))
     assert run.scores == scores.tolist()
@@ -140,10 +142,52 @@ def test_nothing_overflows_at_the_limits(last_weight):
     )
 
 
+def test_the_farthest_movement_from_the_longest_template_does_not_overflow():
+    kinds, template = ["rate"] * 6, [[-LARGEST_MOVEMENT] * 6] * MAX_STEPS
+    network, counts = replace(made_up(kinds, 4, 1, ()), verifier=Verifier([template], [0])), np.full((60, 6), 1 << 19)
+    assert Running(network, 25).play(samples_of(counts)).scores == network.scores(levels_of(counts, kinds, 25)).tolist()
+
+
+@pytest.mark.parametrize(("repeats", "is_matched"), [(1, True), (2, True), (4, False)])
+def test_a_template_matches_itself_anywhere_at_down_to_half_its_pace(repeats, is_matched):
+    template, other = np.split(np.random.default_rng(0).integers(-90, 90, (30, 3)), [10])
+    found = distances(template, np.vstack([other, np.repeat(template, repeats, axis=0), other]))
+    assert (found.min() == 0) == is_matched and found[: len(other)].min() > 500
+
+
+def test_a_verifier_spares_its_own_movement_and_lowers_the_score_of_another():
+    own, other = (levels_of(wandering(200, 6, seed), SENSOR, 100) for seed in (1, 2))
+    plain = made_up(SENSOR, 4, 1)
+    network = replace(plain, verifier=Verifier([movement_of(own, SENSOR)[-12:].tolist()], [0]))
+    assert network.scores(own)[-1] == plain.scores(own)[-1]
+    assert (network.scores(other) < plain.scores(other) - twin.ONE).all()
+
+
+@pytest.mark.parametrize(
+    ("templates", "owners"),
+    [
+        ([], []),
+        ([[[0] * 6]], [1]),
+        ([[[0] * 6]] * 2, [0, 1]),
+        ([[[0] * 5]], [0]),
+        ([[[0] * 6], [[0] * 5]], [0, 0]),
+        ([[[LARGEST_MOVEMENT + 1] * 6]], [0]),
+        ([[[0] * 6] * (MAX_STEPS + 1)], [0]),
+        ([[]], [0]),
+    ],
+)
+def test_a_verifier_that_does_not_fit_is_refused(templates, owners):
+    with pytest.raises(ValueError, match=r"verifier|templates"):
+        replace(made_up(SENSOR, 4, 1), verifier=Verifier(templates, owners))
+
+
 @pytest.mark.parametrize("is_absent", [False, True], ids=["lost samples", "a sensor that dropped out"])
 def test_nothing_from_before_a_gap_counts_after_it(is_absent):
     before, after = wandering(103, 6, 1), wandering(150, 6, 2)
-    network, gap = eager(made_up(SENSOR, 4, 2), after, 100), samples_of(np.zeros((30 * is_absent, 6)), 103)
+    network, gap = (
+        eager(verified(made_up(SENSOR, 4, 2), 2, 4), after, 100),
+        samples_of(np.zeros((30 * is_absent, 6)), 103),
+    )
     gap[:, PRESENT] = 0
     afresh = Running(network, 100).play(samples_of(after)).scores
     parted = Running(network, 100, 900).play(samples_of(before), gap, samples_of(after, 133)).scores
@@ -156,9 +200,10 @@ def test_spotting_allocates_nothing(bench):
     if bench.architecture == "sim-cpython":
         pytest.skip("CPython cannot lock its heap")
     counts = wandering(60, 6, 3)
-    network = eager(made_up(SENSOR, 8, 3), counts, 25)
+    network = eager(verified(made_up(SENSOR, 8, 3), 2, 4), counts, 25)
     rows = np.vstack([samples_of(counts), samples_of(counts, 100)])
-    bench.load(firmware_sources("kinekit_fw.recognition.network.stage") | {"generated.py": network.source()})
+    modules = (f"kinekit_fw.recognition.network.{name}" for name in ("stage", "verifier"))
+    bench.load(firmware_sources(*modules) | {"generated.py": network.source()})
     bench.write_file("rows", rows.tobytes())
     bench.run(f"""
 import micropython

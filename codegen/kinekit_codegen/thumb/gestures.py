@@ -46,6 +46,7 @@ def _matcher_source(matcher: Templates | Chains, function: str, far: int) -> str
 
 class _ThumbNetwork(Network):
     _STEP_US, _CHANNEL_US, _LAYER_US, _WEIGHT_US = 980, 4.4, 138, 0.064
+    _ROW_US = 0.61
 
 
 class _ThumbGestures(Gestures):

@@ -14,11 +14,13 @@ from kinekit_codegen import Cost
 from kinekit_codegen.gesture_signals import Kind
 from kinekit_codegen.network import LARGEST_WEIGHT, SCALE_BITS, Layer, Network, levels_of
 from kinekit_codegen.thumb.gestures import for_architecture
+from kinekit_codegen.verifier import LARGEST_MOVEMENT, Verifier
 
 SENSOR: list[Kind] = ["acceleration", "acceleration", "acceleration", "rate", "rate", "rate"]
 SPACINGS = (1, 2, 4, 8)
 
 _STAGE = "kinekit_fw.recognition.network.stage"
+_VERIFIER = "kinekit_fw.recognition.network.verifier"
 _RATE_HZ, _SAMPLES_A_STEP, _STEPS = 100, 8, 2
 _NEVER = 100_000  # a threshold
 
@@ -41,8 +43,16 @@ def made_up(kinds: list[Kind], width: int, gestures: int, spacings: Sequence[int
     return Network(kinds, layers, [_NEVER] * gestures, [1.0] * gestures, [0.0] * gestures)
 
 
+def verified(network: Network, templates: int = 2, steps: int = 18, seed: int = 0) -> Network:
+    """With so many templates a gesture, as a lone sensor's has."""
+    owners = np.repeat(range(len(network.thresholds)), templates)
+    shape = len(owners), steps, network.channel_count
+    values = np.random.default_rng(seed).integers(-LARGEST_MOVEMENT, LARGEST_MOVEMENT + 1, shape)
+    return replace(network, verifier=Verifier(values.tolist(), owners.tolist()))
+
+
 def stepping(case: str, is_portable: bool, meter: Stopwatch) -> Result:
-    result = measure_step(meter, case, made_up(SENSOR, width=24, gestures=10), is_portable)
+    result = measure_step(meter, case, verified(made_up(SENSOR, width=24, gestures=10)), is_portable)
     return replace(result, what=result.what + ", in viper" * is_portable)
 
 
@@ -50,9 +60,9 @@ def measure_step(meter: Stopwatch, case: str, network: Network, is_portable: boo
     """With its eight samples at 100 Hz. The RAM is the model's and its stage's, without the firmware's code."""
     network = for_architecture(network, None if is_portable else meter.architecture)
     if is_portable:
-        meter.load(firmware_sources(_STAGE))
+        meter.load(firmware_sources(_STAGE, _VERIFIER))
     else:
-        meter.load_compiled(separate_modules(meter.architecture, _STAGE))
+        meter.load_compiled(separate_modules(meter.architecture, _STAGE, _VERIFIER))
     channels = network.channel_count
     settings = network_settings(network, _RATE_HZ, None)
     settings |= {"module": "generated", "first_label": 0, "number": 0, "needs": 0, "places": list(range(channels))}
@@ -61,6 +71,7 @@ def measure_step(meter: Stopwatch, case: str, network: Network, is_portable: boo
     harness = f"""
 from array import array
 from {_STAGE} import NetworkStage
+import {_VERIFIER}
 class rig:
     rate_hz, signals = {_RATE_HZ}, {{}}
     class events: busy = [False]

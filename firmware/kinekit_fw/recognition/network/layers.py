@@ -107,7 +107,7 @@ class Layer:
         self._rows = rows
         self._shape = array("i", (inputs, outputs, taps, spacing, ring_rows, -1, activation, 0, 0))
         self._ring = array("i", bytearray(4 * inputs * ring_rows))
-        self._seen = array("i", bytearray(4 * inputs * taps))
+        self.seen = array("i", bytearray(4 * inputs * taps))
 
     def remember(self, values: array[int]) -> None:
         _remember(self._shape, self._ring, values)
@@ -115,13 +115,13 @@ class Layer:
     def begin(self, values: array[int]) -> None:
         """A step, whose newest input this is."""
         _remember(self._shape, self._ring, values)
-        _gather(self._shape, self._ring, self._seen)
+        _gather(self._shape, self._ring, self.seen)
 
     def work(self, allowance: int) -> int:
         """Use about so many weights. Returns how many are to spare once `values` are ready, and until then -1."""
-        allowance = _multiply(self._weights, self._seen, self._shape, self.values, allowance)
+        allowance = _multiply(self._weights, self.seen, self._shape, self.values, allowance)
         if allowance >= 0:
-            _activate(self._shape, self.values, self._rows, self._seen)
+            _activate(self._shape, self.values, self._rows, self.seen)
         return allowance
 
     def forget(self) -> None:

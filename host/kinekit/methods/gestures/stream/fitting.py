@@ -1,7 +1,7 @@
 """From takes to a network that fits its board."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -15,9 +15,10 @@ from kinekit.methods.gestures.stream.life import BodyPart
 from kinekit.methods.gestures.stream.performances import Performance, trimmed
 from kinekit.methods.gestures.stream.rehearsal import Rehearser, between_rests
 from kinekit.methods.gestures.stream.surroundings import Surroundings
+from kinekit.methods.gestures.stream.templates import verifier_of
 from kinekit.methods.gestures.stream.training import train
 from kinekit_codegen.gesture_signals import FRAME_HZ
-from kinekit_codegen.network import ONE, Network, features_of
+from kinekit_codegen.network import ONE, Network, features_of, movement_of
 
 _SPACINGS, _FEWEST_SPACINGS = (1, 2, 4, 8, 16, 32), 4
 _WIDTHS = (32, 24, 20, 16, 12, 8)
@@ -28,6 +29,7 @@ _SCENES_A_STEP, _DECOYS_A_STEP, _LIFE_FRAMES_A_STEP = 4, 2, 800
 _MOST_LIFE_VALUES = 8_000_000
 _ODD_SHARES = 0.1, 0.6  # of the paces, for few takes and for many, which are many people's or many days'
 _OWN_SHARE, _MOST_COPIES = 0.3, 50
+_REAL_LIFE_LOGITS = 0.75  # by which real wear outscores drawn life. It is known only for a lone sensor
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,9 @@ def fit(shown: Shown, channels: Channels, part: BodyPart, fits: Callable[[Networ
     random, takes = np.random.default_rng(0), trimmed(shown.takes, channels)
     labels, lengths = np.array([(take.label, take.end - take.start) for take in takes]).T
     lengths_s = [round(float(np.median(lengths[labels == label])) / FRAME_HZ, 2) for label in range(labels.max() + 1)]
-    are_many = len(takes) > _MANY_TAKES
-    network = _largest(channels, lengths_s, are_many or len(lengths_s) > _MANY_GESTURES, fits, random)
+    are_many, verifier = len(takes) > _MANY_TAKES, verifier_of(takes, channels)
+    may_be_widest = are_many or len(lengths_s) > _MANY_GESTURES
+    network = _largest(channels, lengths_s, may_be_widest, lambda each: fits(replace(each, verifier=verifier)), random)
     steps = min(_STEPS_A_GESTURE * len(lengths_s), _MOST_GESTURES_STEPS) + _STEPS_A_TAKE * len(takes)
     steps = int(np.clip(steps, *_STEP_RANGE))
     frame_count = min(_LIFE_FRAMES_A_STEP * steps, _MOST_LIFE_VALUES // max(channels.feature_count, 9))
@@ -59,17 +62,22 @@ def fit(shown: Shown, channels: Channels, part: BodyPart, fits: Callable[[Networ
     life, unlabelled = _with_own(np.vstack(negatives), shown.others), np.vstack([usual[:0], *shown.unlabelled])
 
     def scores(levels: Singles) -> Singles:
-        return network.scores_in_pieces(features_of(levels, channels.kinds))
+        logits = network.scores_in_pieces(features_of(levels, channels.kinds))
+        if verifier:
+            logits -= verifier.penalties(movement_of(levels.astype(np.int64), channels.kinds)) / ONE
+        return logits
 
     with threadpool_limits(1):  # its matrices are too small to share out
         train(network, rehearsal, life, unlabelled, channels, steps, random)
         # The worse of two: life with the sensor mounted as in the statistics, and with it some other way round.
         lives = (surroundings.usual(frame_count // 2, turned_share)[0] for turned_share in (0, 1))
         hourly = np.max([thresholds.hourly_levels(scores(each)) for each in lives], axis=0)
+        hourly += _REAL_LIFE_LOGITS if verifier else 0
         recorded = between_rests(takes, channels)
         chosen = thresholds.thresholds_for(hourly, recorded, scores(recorded.levels))
     rates = [float(f"{rate:.2g}") for rate in thresholds.false_per_hour(hourly, chosen)]
-    return Network(channels.kinds, network.in_integers(), np.rint(ONE * chosen).astype(int).tolist(), lengths_s, rates)
+    whole = np.rint(ONE * chosen).astype(int).tolist()
+    return Network(channels.kinds, network.in_integers(), whole, lengths_s, rates, verifier=verifier)
 
 
 def _largest(
