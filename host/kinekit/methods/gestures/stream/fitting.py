@@ -29,7 +29,7 @@ _SCENES_A_STEP, _DECOYS_A_STEP, _LIFE_FRAMES_A_STEP = 4, 2, 800
 _MOST_LIFE_VALUES = 8_000_000
 _ODD_SHARES = 0.1, 0.6  # of the paces, for few takes and for many, which are many people's or many days'
 _OWN_SHARE, _MOST_COPIES = 0.3, 50
-_REAL_LIFE_LOGITS = 0.75  # by which real wear outscores drawn life. It is known only for a lone sensor
+_REAL_LIFE_LOGITS = 0.75  # by which real wear outscores drawn life. It is measured with a verifier
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,11 @@ def fit(shown: Shown, channels: Channels, part: BodyPart, fits: Callable[[Networ
         negatives.append(rehearser.rehearse(decoys, _DECOYS_A_STEP * steps).levels)
     life, unlabelled = _with_own(np.vstack(negatives), shown.others), np.vstack([usual[:0], *shown.unlabelled])
 
+    def unverified(levels: Singles) -> Singles:
+        return network.scores_in_pieces(features_of(levels, channels.kinds))
+
     def scores(levels: Singles) -> Singles:
-        logits = network.scores_in_pieces(features_of(levels, channels.kinds))
+        logits = unverified(levels)
         if verifier:
             logits -= verifier.penalties(movement_of(levels.astype(np.int64), channels.kinds)) / ONE
         return logits
@@ -74,7 +77,7 @@ def fit(shown: Shown, channels: Channels, part: BodyPart, fits: Callable[[Networ
         hourly = np.max([thresholds.hourly_levels(scores(each)) for each in lives], axis=0)
         hourly += _REAL_LIFE_LOGITS if verifier else 0
         recorded = between_rests(takes, channels)
-        chosen = thresholds.thresholds_for(hourly, recorded, scores(recorded.levels))
+        chosen = thresholds.thresholds_for(hourly, recorded, scores(recorded.levels), unverified(recorded.levels))
     rates = [float(f"{rate:.2g}") for rate in thresholds.false_per_hour(hourly, chosen)]
     whole = np.rint(ONE * chosen).astype(int).tolist()
     return Network(channels.kinds, network.in_integers(), whole, lengths_s, rates, verifier=verifier)

@@ -15,8 +15,11 @@ _MOST_CANDIDATES = 60
 
 
 def verifier_of(takes: Sequence[Performance], channels: Channels) -> Verifier | None:
-    """A hand has none: its many channels would cost as much as its network, and tell signs from life anyway."""
-    if channels.is_hand:
+    """Only for a lone sensor with a gyroscope.
+
+    A hand's many channels would cost as much as its network. Accelerations alone differ too much from take to take.
+    """
+    if channels.is_hand or not channels.is_rate.any():
         return None
     labels = sorted({take.label for take in takes})
     ranked = [_most_typical([take for take in takes if take.label == label], channels) for label in labels]

@@ -40,11 +40,16 @@ def false_per_hour(hourly: Floats, thresholds: Floats) -> Floats:
     return np.exp((hourly - thresholds) / _LOGITS_AN_E_FOLD)
 
 
-def thresholds_for(hourly: Floats, takes: Rehearsal, scores: Singles) -> Floats:
-    """The gestures share the false events equally, but none is made so strict that its own takes are missed."""
+def thresholds_for(hourly: Floats, takes: Rehearsal, scores: Singles, unverified: Singles) -> Floats:
+    """The gestures share the false events equally, but none is made so strict that its own takes are missed.
+
+    The lowest threshold makes room for what the verifier usually takes off a gesture's own scores.
+    """
     wanted = hourly + _LOGITS_AN_E_FOLD * np.log(len(hourly) / _FALSE_AN_HOUR)
     steps = (takes.ends[:, None] // STRIDE + np.arange(-2, 5)).clip(0, len(scores) - 1)
-    reached = scores[steps, takes.labels[:, None]].max(axis=1)
-    strictest = [np.quantile(reached[takes.labels == label], _MOST_MISSED) - _ROOM for label in range(len(hourly))]
-    chosen: Floats = np.maximum(np.minimum(wanted, strictest), _LOWEST)
+    reached, before = (each[steps, takes.labels[:, None]].max(axis=1) for each in (scores, unverified))
+    owned = [takes.labels == label for label in range(len(hourly))]
+    strictest = [np.quantile(reached[own], _MOST_MISSED) - _ROOM for own in owned]
+    lowest = [_LOWEST - np.median((before - reached)[own]) for own in owned]
+    chosen: Floats = np.maximum(np.minimum(wanted, strictest), lowest)
     return chosen
