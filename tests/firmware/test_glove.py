@@ -1,9 +1,14 @@
 import itertools
+import operator
 import re
+import sys
+import types
+from unittest import mock
 
 import numpy as np
 import pytest
 
+import kernels
 import kinekit
 from boards import bundle_of, deployed, edited
 from kinekit import Glove
@@ -210,3 +215,14 @@ def test_full_rate_poses_fit_through_a_uart(board, tmp_path):
     dropped = link.health.dropped_frames
     assert sum(frame.kind == protocol.POSE for frame in link.frames(3)) >= 298
     assert link.health.dropped_frames == dropped
+
+
+@pytest.mark.parametrize("phase_us", range(0, 8000, 1000))
+def test_a_sleep_that_jitters_by_a_millisecond_loses_no_frame_at_any_phase(phase_us, monkeypatch):
+    monkeypatch.setitem(sys.modules, "machine", mock.Mock())
+    module = kernels.firmware("drivers.sensor_array")
+    polls_us = iter((8000 * np.arange(1, 101) + np.random.default_rng(0).integers(-500, 500, 100)).tolist())
+    clock = types.SimpleNamespace(ticks_us=lambda: next(polls_us), ticks_diff=operator.sub)
+    monkeypatch.setitem(vars(module), "time", clock)
+    source = types.SimpleNamespace(_polled_us=0, _spare_us=phase_us, _period_us=8000)
+    assert [module.SensorArray._periods_passed(source) for _ in range(100)] == [1] * 100

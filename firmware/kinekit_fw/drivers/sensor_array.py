@@ -64,11 +64,14 @@ class SensorArray(Source):
     def _periods_passed(self) -> int:
         now_us = time.ticks_us()
         dt_us = time.ticks_diff(now_us, self._polled_us)
-        due_us = dt_us + self._spare_us
-        if periods := due_us // self._period_us:
-            self._spare_us = due_us % self._period_us
-            self._polled_us = now_us
-            self.dt_us = dt_us
+        due_us, period_us = dt_us + self._spare_us, self._period_us
+        # The loop's sleep jitters by a millisecond. Near the edge of a period, that must not pass for a loss.
+        periods = 1 if 3 * period_us // 4 <= due_us < 9 * period_us // 4 else due_us // period_us
+        if periods <= 0:
+            return 0
+        self._spare_us = due_us - periods * period_us
+        self._polled_us = now_us
+        self.dt_us = dt_us
         return periods
 
     @micropython.native
