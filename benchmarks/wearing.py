@@ -60,14 +60,14 @@ def first_notice(models: Mapping[str, StoredModel], counts: Integers) -> tuple[W
     return None
 
 
-def noticed() -> str:
+def noticed(people: Sequence[str] = ()) -> str:
     """Each person's model hears their later takes in a random order, and one other person's everyday life."""
     lives = sorted(data_set("wrist_everyday").iterdir())
     everyone = sorted(path.name for path in data_set("wrist_commands").iterdir())
     rows = []
     for name, labels in _VOCABULARIES.items():
         needed_gestures, misnamed, false_notices, everyday_notices, everyday_h, tried = [], 0, 0, 0, 0.0, 0
-        for person in everyone[1::2]:  # the check's constants were chosen on the others
+        for person in people or everyone[1::2]:  # the check's constants were chosen on the others
             taught, later = takes_of(person, labels)
             if not later:
                 continue

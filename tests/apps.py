@@ -49,6 +49,7 @@ APPS = {
     "head, hmm": ("head", Recipe("hmm"), '["shake", "nod"]', "[]", "[commands]", _BOUND),
     "head, codebook": ("head", Recipe("hmm-codebook"), '["shake", "nod"]', "[]", "[commands]", _BOUND),
     "wrist, gestures": ("wrist", Recipe("gesture", "signals"), "[commands]", _BOUND),
+    "wrist, templates": ("wrist", Recipe("gesture", "strokes"), "[commands]", _BOUND),
     "wrist, hmm on signals": ("wrist", Recipe("hmm", "signals")),
     "wrist, window": ("wrist", Recipe("knn", "window:2")),
     "wrist, summary": ("wrist", Recipe("svm-poly", "summary:10"), "[commands]", _BOUND),

@@ -50,7 +50,7 @@ def test_the_head_preset_fits_every_board(project, board_name):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", ["head", "wrist, gestures", "wrist, summary", "glove"])
+@pytest.mark.parametrize("name", ["head", "wrist, templates", "wrist, summary", "glove"])
 def test_what_the_first_release_fitted_beside_both_radios_still_fits(name, tmp_path):
     tables = '[bluetooth]\n[slimevr]\nserver = "192.0.2.1"'
     assert kinekit.build(with_tables(make_app(name, "esp32", tmp_path / "app"), "esp32", tables)).footprint

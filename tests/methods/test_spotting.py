@@ -6,7 +6,9 @@ import pytest
 import kinekit
 from gesture_takes import ACCELEROMETER, HOME, JOINTS, SENSOR, Signer
 from kinekit.methods.gestures.choosing import inputs_to_try
+from kinekit.methods.gestures.stream.life import life_of
 from kinekit.project import nearest_project
+from kinekit_codegen.gesture_signals import SHIFTS
 from spotting_takes import heard, learned, lesson, made, rested, written
 
 EXAM = ["zigzag", "loop", "loop", "zigzag"]
@@ -89,14 +91,16 @@ def test_a_gesture_whose_takes_last_under_two_frames_is_refused(tmp_path, sample
 
 
 @pytest.mark.long
-def test_a_gesture_that_is_only_a_slight_turn_is_too_like_life(tmp_path, caplog):
-    signer = Signer(SENSOR, 100)
-    data, rest = lesson(tmp_path / "data", signer, ["loop"]), signer.hold(HOME, 1)
-    for number in range(5):
-        sway = signer.move(HOME, 7, HOME, leg_s=0.5) // 3
-        written(data / "me" / f"sway_{number}.csv", signer, [("", rest), ("sway", sway), ("", rest)])
-    loop, sway = learned(data).program.false_per_hour
-    assert sway > 3 * loop and "'sway' is too like" in caplog.text and "'loop'" not in caplog.text
+def test_a_gesture_that_is_a_second_of_walking_is_advised_against(tmp_path, caplog):
+    signer, life = Signer(SENSOR, 100), life_of("wrist")
+    data = lesson(tmp_path / "data", signer, ["loop"])
+    kinds = np.full(5, np.argmax(life.counts * (life.activities == "walking")))
+    shifts = np.repeat([SHIFTS["acceleration"], SHIFTS["rate"]], 3)
+    for number, levels in enumerate(life.episodes(kinds, np.random.default_rng(0))):
+        counts = np.repeat(levels[20:45], 4, axis=0).astype(int) << shifts
+        written(data / "me" / f"swing_{number}.csv", signer, [("swing", counts - [0, 0, 16384, 0, 0, 0])])
+    learned(data)
+    assert "'swing' is too like walking" in caplog.text and "'loop'" not in caplog.text
 
 
 @pytest.mark.parametrize(

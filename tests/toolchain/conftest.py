@@ -34,7 +34,7 @@ def _show(step, number):
 def run(names, script):
     try:
         stages = build(names)
-    except ZeroDivisionError as error:
+    except (ZeroDivisionError, AttributeError) as error:
         return sys.print_exception(error)
     for number in range(3):
         for stage in stages:

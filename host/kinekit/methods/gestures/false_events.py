@@ -13,11 +13,13 @@ from kinekit.methods.gestures.model import DrawnModel
 from kinekit.methods.gestures.spotting import body_part
 from kinekit.methods.gestures.stream.channels import Channels
 from kinekit.methods.gestures.stream.surroundings import Surroundings, likest_activities
+from kinekit.methods.gestures.stream.thresholds import times_as_often
 from kinekit.project import Project
 from kinekit_codegen.gesture_signals import FRAME_HZ, SHIFTS
-from kinekit_codegen.network import Network
+from kinekit_codegen.network import ONE, Network
 
 _TOO_MANY_AN_HOUR = 0.5  # of one gesture
+_TOO_MANY_AT_EVEN_ODDS = 1  # an hour, were its threshold 0
 _PLAYED_HOURS = 0.25
 
 _log = logging.getLogger(__name__)
@@ -45,15 +47,27 @@ def advise(model: DrawnModel, project: Project) -> None:
                 "needs none and fires less, but may miss more.",
                 describe(_played(model, project)),
             )
-    elif max(model.program.false_per_hour) >= _TOO_MANY_AN_HOUR:
+    elif any(troubles := _troubles(model.program)):
         activities = likest_activities(model.program, Channels.of(model.signals), body_part(project))
-        for (label, rate), activity in zip(predicted(model).items(), activities, strict=True):
-            if rate >= _TOO_MANY_AN_HOUR:
+        for label, trouble, activity in zip(predicted(model), troubles, activities, strict=True):
+            if trouble:
                 _log.warning(
-                    "%r is too like %s, and would fire about %s times an hour. Give it another stroke or a loop, "
-                    "or bind it only in a sequence.",
-                    *(label, activity, _rounded(rate)),
+                    "%r is too like %s, and %s. Give it another stroke or a loop, or bind it only in a sequence.",
+                    *(label, activity, trouble),
                 )
+
+
+def _troubles(network: Network) -> list[str]:
+    """For each gesture, or "". A verifier can keep one that is like life quiet, but only by being very strict."""
+    troubles = []
+    for threshold, rate in zip(network.thresholds, network.false_per_hour, strict=True):
+        if rate >= _TOO_MANY_AN_HOUR:
+            troubles.append(f"would fire about {_rounded(rate)} times an hour")
+        elif network.verifier and rate * times_as_often(threshold / ONE) >= _TOO_MANY_AT_EVEN_ODDS:
+            troubles.append("will be missed unless it is made just as it was taught")
+        else:
+            troubles.append("")
+    return troubles
 
 
 def _played(model: DrawnModel, project: Project) -> dict[str, float]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from kinekit.apps.budget import fits
+from kinekit.errors import DataError
 from kinekit.methods.gestures.stream import fitting
 from kinekit.methods.gestures.stream.channels import Channels
 from kinekit.methods.gestures.stream.descent import Singles
@@ -49,6 +50,8 @@ def learn_network(takes: Sequence[Take], labels: list[str], namer: Gestures, pro
         [levels(place.session[place.share]) for label, place in places if label not in movements],
         [levels(place.unlabelled) for _, place in places],
     )
+    if missing := set(range(len(movements))) - {take.label for take in shown.takes}:
+        raise DataError(f"The takes of {movements[min(missing)]!r} are too short to learn from. Record them again.")
     return with_poses(fitting.fit(shown, channels, body_part(project), has_room))
 
 

@@ -40,6 +40,11 @@ def false_per_hour(hourly: Floats, thresholds: Floats) -> Floats:
     return np.exp((hourly - thresholds) / _LOGITS_AN_E_FOLD)
 
 
+def times_as_often(logits: float) -> float:
+    """False events, at a threshold so much lower. Stored thresholds may be far beyond any that training gives."""
+    return float(np.exp(min(logits / _LOGITS_AN_E_FOLD, 100)))
+
+
 def thresholds_for(hourly: Floats, takes: Rehearsal, scores: Singles, unverified: Singles) -> Floats:
     """The gestures share the false events equally, but none is made so strict that its own takes are missed.
 
