@@ -15,6 +15,7 @@ from kinekit.recordings.signals import six_of
 from kinekit.wearers import learner
 from kinekit.wearers.feeds import move_glove
 from kinekit.wearers.hand_movements import shapes
+from kinekit.workflows.keeping import Slot, with_share_of_budget
 
 STORED = Path(__file__).parent / "stored" / "version-1"
 RELEASED_MODELS = Path(__file__).parent / "release" / "version-1" / "models"
@@ -95,6 +96,9 @@ def _trained(name):
     project = kinekit.init(preset, folder, "esp32")  # a model for a Pico may be too slow for the others
     if "by hand" in name or "two models" in name:
         (project.model_path if "by hand" in name else folder / "rules.gdl").write_text(_HAND_WRITTEN)
+    if "two models" in name:  # so that training leaves the rules their share
+        (folder / "kinekit.toml").write_text((folder / "kinekit.toml").read_text().replace(*_TOGETHER[:2]))
+        project = with_share_of_budget(kinekit.load_project(folder), Slot(folder / "model.json", 0))
     if recipe:
         for seed in range(2):
             kinekit.write_recording(folder / "data" / f"p{seed}" / "all.csv", _lesson(preset, seed))
