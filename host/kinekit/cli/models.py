@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context, Option
 
-from kinekit.cli.learning_options import Board, Data, Rate, Scheduler, with_recipe
+from kinekit.cli.hint_options import with_hints
+from kinekit.cli.learning_options import Board, Data, Scheduler, with_recipe
 from kinekit.cli.options import AsJson
 from kinekit.cli.terminal import print_event, progress, say
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from kinekit.methods.recipe import Recipe
     from kinekit.methods.stored_model import StoredModel
     from kinekit.project import Project
+    from kinekit.recordings.hints import Hints
 
 
 @with_recipe()
@@ -56,19 +58,19 @@ def train(
         say("This model expects a level sensor. Run `kinekit calibrate` on each wearer.")
 
 
+@with_hints
 def replay(
     model_path: Annotated[Path, Argument(metavar="MODEL", help="A model.json, a .gdl script, or a project's folder.")],
     files: Annotated[list[str], Argument(metavar="FILE...", help="Recordings or logs.")],
+    hints: "Hints",
     whole: Annotated[bool, Option("--whole", help="Each file is one gesture.")] = False,
     commands: Annotated[bool, Option("--commands", help="Print the controller's commands instead.")] = False,
     port: Annotated[str, Option(help="sim (the virtual board) or emu (the emulated Pico).")] = "sim",
-    rate_hz: Rate = None,
     as_json: AsJson = False,
 ) -> None:
     """Feed recordings to the firmware on a simulated board."""
     from kinekit.methods.loading import load_model
     from kinekit.project import FILE_NAME, load_project, nearest_project
-    from kinekit.recordings.hints import Hints
     from kinekit.workflows import replay as replaying
 
     model: StoredModel | Project
@@ -76,5 +78,5 @@ def replay(
         model = project = load_project(model_path)
     else:
         model, project = load_model(model_path), nearest_project(model_path.parent, Path())
-    for stretch in replaying.replay(model, files, project, port, whole, commands, Hints(rate_hz)):
+    for stretch in replaying.replay(model, files, project, port, whole, commands, hints):
         print_event(stretch, as_json)

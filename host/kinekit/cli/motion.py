@@ -1,14 +1,18 @@
 """Commands for calibration, tracking and motors."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from kinekit.cli.hint_options import with_hints
 from kinekit.cli.options import Folder, PortName
 from kinekit.cli.prompter import prompter
 from kinekit.cli.terminal import print_table, progress, say
 from kinekit.errors import DataError
+
+if TYPE_CHECKING:
+    from kinekit.recordings.hints import Hints
 
 
 def calibrate(
@@ -42,11 +46,13 @@ def calibrate(
     say("Stored on the board, and in calibration.json.")
 
 
+@with_hints
 def track(
     file: Annotated[Path, Argument(metavar="FILE", help="A recording or a log.")],
     output: Annotated[
         Path, Option("--output", "-o", metavar="OUT.csv", help="The orientation and the joints' angles.")
     ],
+    hints: "Hints",
     method: Annotated[str | None, Option("--filter", help="adaptive (the default), switching or madgwick.")] = None,
     no_joint_limits: Annotated[bool, Option("--no-joint-limits", help="For hinges that are not fingers.")] = False,
     port: Annotated[str, Option(help="sim (the virtual board) or emu (the emulated Pico).")] = "sim",
@@ -60,7 +66,7 @@ def track(
     if output.resolve() == file.resolve():
         raise DataError("The output would replace the recording. Give -o another name.")
     with progress("Tracking"):
-        recording = read_recording(file)
+        recording = read_recording(file, hints=hints)
         tracked = tracking.track(recording, method, False if no_joint_limits else None, nearest_project(Path()), port)
         write_recording(output, tracked)
     print(f"{output}: {len(tracked.times_s):,} rows")

@@ -61,7 +61,7 @@ def evaluate(
             print_table(*table)
 
 
-@with_recipe("labels", "label_column", "label_from", "signals", "rate_hz", "vote_s", "neutral")
+@with_recipe("labels", "label_column", "label_from", "signals", "vote_s", "neutral")
 def compare(
     data: Data,
     recipe: "Recipe",

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from kinekit.errors import DataError, suggestion
@@ -16,7 +16,7 @@ from kinekit_codegen.hmm import MAX_STATES
 
 CODEBOOKS = ("classic", "proposed")
 LEVELS = range(3, 9)
-_SHARED = ("kind", "labels", "label_column", "signals", "label_from", "rate_hz")
+_SHARED = ("kind", "labels", "label_column", "signals", "label_from", "rate_hz", "hints")
 
 _log = logging.getLogger(__name__)
 
@@ -30,7 +30,8 @@ class Recipe:
     "rules", where `repetitions` is the true number in a set that has no `rep` column, and is only scored against.
 
     `signals` are sensors' names, or "accel", "gyro", "joints" or "sensors". `label_from` is "column", "name" or
-    "folder". `rate_hz` is for logs with no clock. `allow_disagreement` takes a classifier that its integers change.
+    "folder". `hints` say what the logs do not, and `rate_hz` is short for their rate. `allow_disagreement` takes a
+    classifier that its integers change.
     """
 
     kind: str = "svm"
@@ -50,10 +51,16 @@ class Recipe:
     label_from: str = "auto"
     rate_hz: float | None = None
     allow_disagreement: bool = False
+    hints: Hints | None = None
 
     @property
     def is_drawn(self) -> bool:
         return KINDS[self.kind] == KINDS["hmm"]
+
+    @property
+    def log_hints(self) -> Hints:
+        hints = self.hints or Hints()
+        return replace(hints, rate_hz=self.rate_hz or hints.rate_hz)
 
     def __post_init__(self) -> None:
         method_for(self.kind).check(self)
@@ -76,7 +83,7 @@ class Recipe:
             if field.name not in read and getattr(self, field.name) != field.default:
                 flag = field.name.removesuffix("_s").replace("_", "-")
                 _log.warning("--%s does nothing for `--model %s`.", flag, self.kind)
-        return read_sessions(data, self.label_column, self.label_from, Hints(self.rate_hz))
+        return read_sessions(data, self.label_column, self.label_from, self.log_hints)
 
     def load(self, data: Iterable[PathLike], project: Project) -> list[Any]:
         """Its method's examples."""

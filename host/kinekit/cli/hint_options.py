@@ -1,0 +1,38 @@
+"""The options that say what a log does not, for every command that reads one."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from kinekit.cli.option_groups import Options, in_place_of
+from kinekit.words import split_list
+
+if TYPE_CHECKING:
+    from kinekit.recordings.hints import Hints
+
+_COLUMNS = "For logs: name every column, as t,ax,ay,az; or some, as OLD=NEW."
+_COUNTS = "For logs: raw 16-bit counts of this range."
+
+HINT_OPTIONS: Options = {
+    "rate_hz": (Annotated[float | None, Option("--rate", metavar="HZ", help="For logs: use this rate.")], None),
+    "columns": (Annotated[str | None, Option(metavar="A,B", help=_COLUMNS)], None),
+    "time_unit": (Annotated[str | None, Option(help="For logs: s, ms, us or ns.")], None),
+    "accel_unit": (Annotated[str | None, Option(help="For logs: g, m/s2 or mg.")], None),
+    "gyro_unit": (Annotated[str | None, Option(help="For logs: deg/s, rad/s or mdps.")], None),
+    "accel_range_g": (Annotated[float | None, Option("--accel-range", metavar="G", help=_COUNTS)], None),
+    "gyro_range_dps": (Annotated[float | None, Option("--gyro-range", metavar="DPS", help=_COUNTS)], None),
+    "gravity_removed": (
+        Annotated[bool, Option("--gravity-removed", help="For logs: keep the acceleration as free_ax…")],
+        False,
+    ),
+    "accel_sign": (Annotated[int | None, Option(help="For logs: -1 if the axis that points up reads -1 g.")], None),
+}
+
+
+def make_hints(columns: str | None, **others: Any) -> "Hints":
+    from kinekit.recordings.hints import Hints
+
+    return Hints(columns=split_list(columns) if columns else None, **others)
+
+
+with_hints = in_place_of("hints", HINT_OPTIONS, make_hints)
