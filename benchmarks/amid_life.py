@@ -21,7 +21,7 @@ from kinekit.methods.gestures.sensitivity import USUAL, at_sensitivity
 from kinekit.methods.outcomes import Tally
 from kinekit.project import nearest_project
 from kinekit.project.sensor import AXES, Floats
-from kinekit.recordings.labels import label_in_name
+from kinekit.recordings.folders import label_in_name
 from kinekit.recordings.signals import counts_of
 from kinekit_codegen.gesture_signals import FRAME_HZ
 from kinekit_codegen.network import STRIDE, Network, levels_of

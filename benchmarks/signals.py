@@ -15,7 +15,8 @@ from kinekit.methods.outcomes import Tally
 from kinekit.methods.registry import method_for
 from kinekit.project import nearest_project
 from kinekit.project.sensor import Floats
-from kinekit.recordings.labels import NONE, label_in_name
+from kinekit.recordings.folders import label_in_name
+from kinekit.recordings.labels import NONE
 from kinekit.recordings.resampling import resample
 from kinekit.recordings.signals import at_rest
 

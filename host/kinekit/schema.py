@@ -10,7 +10,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, TypeAdapter, ValidationError
 
 from kinekit.errors import DataError, suggestion
-from kinekit.files import read_text
+from kinekit.text_files import read_text
 
 MAX_TOML_CHARACTERS = 100_000
 MAX_JSON_CHARACTERS = 20_000_000

@@ -11,7 +11,7 @@ import kinekit
 from kinekit import Recording, Wearer
 from kinekit.recordings import signals
 from kinekit.recordings.dataset import read_sessions
-from kinekit.recordings.labels import label_in_name
+from kinekit.recordings.folders import label_in_name
 
 
 def edge_impulse(path, gesture, seed):

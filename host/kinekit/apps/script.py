@@ -5,8 +5,8 @@ from typing import Any
 
 from kinekit.apps.event_labels import EventLabels
 from kinekit.errors import DataError, suggestion
-from kinekit.files import read_text
 from kinekit.project import FILE_NAME, Project
+from kinekit.text_files import read_text
 
 MAX_CHARACTERS = 100_000
 _HOOKS = {

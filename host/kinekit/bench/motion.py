@@ -7,9 +7,9 @@ import numpy as np
 
 from kinekit.bench.meter import Stopwatch
 from kinekit.bench.result import Result
-from kinekit.files import read_text
 from kinekit.project.glove import GloveSettings
 from kinekit.project.sensor import COUNTS_PER_UNIT, SensorSettings
+from kinekit.text_files import read_text
 from kinekit.toolchain.bundle import separate_modules
 from kinekit.wearers.hand import SimulatedHand
 from kinekit.wearers.hand_movements import exercise

@@ -152,8 +152,8 @@ def traceback(
     from kinekit.board.deployment import fetch_maps
     from kinekit.board.repl import interrupted
     from kinekit.connection import connect
-    from kinekit.files import read_text
     from kinekit.project import nearest_project
+    from kinekit.text_files import read_text
     from kinekit.toolchain.tracebacks import lacks_a_map, restored
 
     if not file and sys.stdin.isatty():

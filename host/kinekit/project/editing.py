@@ -6,10 +6,11 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Comment, Table, Whitespace
 
-from kinekit.files import read_text, write_atomically
+from kinekit.files import write_atomically
 from kinekit.project.folder import FILE_NAME, Project, load_project, project_of
 from kinekit.project.settings import Settings
 from kinekit.schema import MAX_TOML_CHARACTERS, check_toml
+from kinekit.text_files import read_text
 
 
 def change_settings(

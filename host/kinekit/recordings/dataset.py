@@ -11,8 +11,8 @@ import numpy as np
 
 from kinekit.errors import DataError
 from kinekit.files import PathLike
+from kinekit.recordings.folders import guess_source, label_in_folder, label_in_name
 from kinekit.recordings.hints import Hints
-from kinekit.recordings.labels import guess_source, label_in_folder, label_in_name
 from kinekit.recordings.reading import Confirmed, read_with_notes
 from kinekit.recordings.recording import Recording
 from kinekit.recordings.tables import is_log

@@ -13,7 +13,6 @@ from typing import TextIO
 import numpy as np
 
 from kinekit.errors import DataError
-from kinekit.files import open_text
 from kinekit.project.sensor import Floats, Integers
 from kinekit.recordings import bulk
 from kinekit.recordings.csv_format import unguard
@@ -23,6 +22,7 @@ from kinekit.recordings.names import Meaning
 from kinekit.recordings.recording import Texts
 from kinekit.recordings.tools import tools_for
 from kinekit.schema import MAX_JSON_CHARACTERS
+from kinekit.text_files import open_text
 
 MAX_FILE_BYTES = 2_000_000_000
 MAX_CELLS = 200_000_000

@@ -10,11 +10,11 @@ import tomlkit
 from kinekit.apps.controller import MODES, commands_of
 from kinekit.apps.vibrations import describe_pattern
 from kinekit.errors import DataError
-from kinekit.files import read_text
 from kinekit.project import FILE_NAME, Project
 from kinekit.project.editing import change_settings
 from kinekit.recordings.labels import NONE
 from kinekit.schema import MAX_TOML_CHARACTERS
+from kinekit.text_files import read_text
 from kinekit.workflows.building import checked_controller, project_events
 from kinekit_fw import protocol
 

@@ -15,7 +15,8 @@ from kinekit.project.actions import parse_action
 from kinekit.project.controller import actions_in
 from kinekit.recordings import dataset
 from kinekit.recordings.csv_format import write_recording
-from kinekit.recordings.labels import NONE, guess_source, label_in_name
+from kinekit.recordings.folders import guess_source, label_in_name
+from kinekit.recordings.labels import NONE
 from kinekit.recordings.marks import Mark, NoExampleError, example_of
 from kinekit.recordings.recording import Recording
 from kinekit.recordings.tables import read_table

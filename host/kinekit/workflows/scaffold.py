@@ -6,13 +6,14 @@ from pathlib import Path
 
 from kinekit.apps.budget import fastest_whole_rate_hz
 from kinekit.errors import DataError, suggestion
-from kinekit.files import PathLike, read_text, write_atomically
+from kinekit.files import PathLike, write_atomically
 from kinekit.methods.coach import lesson
 from kinekit.project import FILE_NAME, Project, Settings, load_project
 from kinekit.project.glove import FINGERS, standard_wiring
 from kinekit.project.pins import free_pins
 from kinekit.project.profiles import DEFAULT_BOARD, Profile, builtin_boards, load_profile, profile_path
 from kinekit.schema import MAX_TOML_CHARACTERS, check_toml
+from kinekit.text_files import read_text
 from kinekit.workflows.starter import starter_model
 
 _SENSOR = """\

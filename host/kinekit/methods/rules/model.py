@@ -8,9 +8,10 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from kinekit.errors import DataError
-from kinekit.files import PathLike, read_text, write_atomically
+from kinekit.files import PathLike, write_atomically
 from kinekit.methods.stored_model import StoredModel
 from kinekit.schema import check, read_json
+from kinekit.text_files import read_text
 from kinekit_codegen.gdl import checking
 from kinekit_codegen.gdl.script import JOINTS, Script
 from kinekit_codegen.gdl.syntax import MAX_CHARACTERS
