@@ -66,7 +66,7 @@ def test_a_first_estimate_made_during_a_turn_is_undone_by_a_long_rest():
 def test_saturation_is_noticed_at_the_logs_own_range(caplog, range_dps):
     motion = [[0, 0, 1, 0, 0, 0]] * 1500 + [[0, 1, 0, range_dps, 0, 0]] * 4 + [[0, 1, 0, 0, 0, 0]] * 500
     assert tilts_deg(one_sensor(motion), [0, 1, 0])[1800:].max() < 5
-    assert f"saturates at {range_dps:.0f} °/s in 4 rows, first at 15.00 s" in caplog.text
+    assert f"gyroscope is clipped at {range_dps:.0f} °/s on gx from 15.00 to 15.03 s" in caplog.text
 
 
 def test_a_smooth_peak_near_a_range_is_no_saturation(caplog):

@@ -1,6 +1,5 @@
 """The firmware's tracking of a recording, row by row, on a simulated board."""
 
-import logging
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from kinekit.project.calibration import stored_planes
 from kinekit.project.glove import FILTERS, SENSORS
 from kinekit.project.sensor import COUNTS_PER_UNIT, Integers, SensorSettings
 from kinekit.recordings.clipping import clipping_level_dps
+from kinekit.recordings.plausibility import warn_of_implausible
 from kinekit.recordings.recording import Recording
 from kinekit.recordings.resampling import sample_times_s
 from kinekit.simulation.workbench import Workbench
@@ -23,8 +23,6 @@ _LONGEST_STEP_US = 1_000_000
 _FULL_SCALE = 1 << 18  # 16 g and 2,000 °/s: the recording need not have been made with the project's ranges
 _WIDEST_RANGE_DPS = 2000
 _NEARLY_FULL = 0.98
-
-_log = logging.getLogger(__name__)
 
 
 def track(
@@ -48,6 +46,7 @@ def track_on(
     choices = {"filter": filter, "joint_limits": joint_limits}
     glove = project.settings.glove.model_copy(update={key: one for key, one in choices.items() if one is not None})
     prefixes = _sensor_prefixes(recording)
+    warn_of_implausible([recording])
     settings = glove.tracking(project.settings.sensor, [prefix[:-1] or "hand" for prefix in prefixes])
     settings["saturation"] = _saturation(recording, prefixes, project.settings.sensor)
     rows = _frames(recording, prefixes)
@@ -73,14 +72,7 @@ def _saturation(recording: Recording, prefixes: list[str], sensor: SensorSetting
     peak_dps = max((np.nanmax(np.abs(each)) for each in rates_dps), default=0)
     range_dps: float = sensor.gyro_range_dps if peak_dps <= 1.1 * sensor.gyro_range_dps else _WIDEST_RANGE_DPS
     range_dps = min(clipping_level_dps(rates_dps) or range_dps, _WIDEST_RANGE_DPS)
-    limit_dps = _NEARLY_FULL * range_dps
-    if (are_clipped := np.any([np.abs(each) >= limit_dps for each in rates_dps], axis=0)).any():
-        _log.warning(
-            "%s: the gyroscope saturates at %.0f °/s in %d rows, first at %.2f s. The tilt recovers in seconds, but "
-            "the heading stays off by what was missed. Record with a wider range.",
-            *(recording.name, range_dps, are_clipped.sum(), recording.times_s[are_clipped.argmax()]),
-        )
-    return int(limit_dps * COUNTS_PER_UNIT[3])
+    return int(_NEARLY_FULL * range_dps * COUNTS_PER_UNIT[3])
 
 
 def _sensor_prefixes(recording: Recording) -> list[str]:
