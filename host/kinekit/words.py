@@ -1,5 +1,12 @@
 """Lists as people type them."""
 
+import re
+
+
+def as_argument(text: str) -> str:
+    """As it is typed into any shell."""
+    return text if re.fullmatch(r"[\w,.:/+-]+", text) else f'"{text}"'
+
 
 def split_list(text: str) -> list[str]:
     return [word.strip() for word in text.split(",") if word.strip()]

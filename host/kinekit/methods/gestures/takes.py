@@ -20,7 +20,7 @@ from kinekit.project import Project
 from kinekit.project.sensor import COUNTS_PER_UNIT, Integers
 from kinekit.recordings import signals
 from kinekit.recordings.dataset import Session
-from kinekit.recordings.labels import NONE, choose_labels, labels_of, runs
+from kinekit.recordings.labels import NONE, choose_labels, labels_of, or_leave_out, runs
 from kinekit.recordings.resampling import resample, span_of
 
 _LONGEST_UNCUT_S = 12
@@ -88,7 +88,7 @@ def make_takes(sessions: Sequence[Session], recipe: Recipe, project: Project) ->
     names = signals.choose_signals([recording for _, recording in sessions], recipe.signals)
     if recipe.kind == "hmm-codebook" or recipe.input == "orientation":
         if not (sensors := signals.sensors_in(names)):
-            raise DataError("Joint angles have no orientation. Use `--model gesture`.")
+            raise DataError("Joint angles have no orientation. Use `--model gesture --input signals`.")
         sessions, names = [Session(person, with_rates(each)) for person, each in sessions], signals.six_of(sensors[0])
     may_trace = recipe.input not in ("signals", "strokes") or recipe.kind == "hmm-codebook"
     is_traced = may_trace and signals.is_one_whole_sensor(names)
@@ -97,7 +97,7 @@ def make_takes(sessions: Sequence[Session], recipe: Recipe, project: Project) ->
     if missing := set(labels) - set(labels_in(takes)):
         raise DataError(
             f"No separate movement has the label {min(missing)!r}. "
-            "Rest for a second between repetitions, or leave it out with --labels."
+            f"Rest for a second between repetitions{or_leave_out(missing, labels)}."
         )
     if not is_traced:
         return takes
