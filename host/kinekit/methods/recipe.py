@@ -12,6 +12,7 @@ from kinekit.project import Project
 from kinekit.recordings.dataset import Session, read_sessions
 from kinekit.recordings.hints import Hints
 from kinekit.recordings.labels import SOURCES
+from kinekit.recordings.plausibility import require_some_life, warn_of_implausible
 from kinekit_codegen.hmm import MAX_STATES
 
 CODEBOOKS = ("classic", "proposed")
@@ -83,7 +84,11 @@ class Recipe:
             if field.name not in read and getattr(self, field.name) != field.default:
                 flag = field.name.removesuffix("_s").replace("_", "-")
                 _log.warning("--%s does nothing for `--model %s`.", flag, self.kind)
-        return read_sessions(data, self.label_column, self.label_from, self.log_hints)
+        sessions = read_sessions(data, self.label_column, self.label_from, self.log_hints)
+        recordings = [each.recording for each in sessions]
+        require_some_life(recordings)
+        warn_of_implausible(recordings)
+        return sessions
 
     def load(self, data: Iterable[PathLike], project: Project) -> list[Any]:
         """Its method's examples."""

@@ -15,6 +15,7 @@ from kinekit.recordings.clocks import read_clock
 from kinekit.recordings.doubts import Doubts
 from kinekit.recordings.hints import Hints
 from kinekit.recordings.names import Meaning
+from kinekit.recordings.plausibility import warn_of_implausible
 from kinekit.recordings.recording import Recording
 from kinekit.recordings.resampling import GAP_S
 from kinekit.recordings.tables import Table, read_table
@@ -30,6 +31,7 @@ def read_recording(path: PathLike, *others: PathLike, hints: Hints | None = None
     recording, notes = read_with_notes([path, *others], hints)
     if notes:
         _log.warning("%s: %s.", path, notes)
+    warn_of_implausible([recording])
     return recording
 
 

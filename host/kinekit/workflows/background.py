@@ -13,6 +13,7 @@ from kinekit.methods.registry import method_for
 from kinekit.methods.workers import Workers
 from kinekit.project import Project
 from kinekit.recordings.dataset import Session, read_sessions
+from kinekit.recordings.plausibility import warn_of_implausible
 from kinekit.recordings.recording import Recording
 from kinekit.recordings.resampling import resample
 from kinekit.workflows.replay import replay_recordings
@@ -25,6 +26,7 @@ def false_events(
 ) -> Background:
     """Of a model that is trained on all the sessions, through the firmware."""
     recordings = [each.recording for each in read_sessions(background, hints=recipe.log_hints)]
+    warn_of_implausible(recordings)
     taught = {Path(each.recording.name).resolve() for each in sessions}
     if both := [each.name for each in recordings if Path(each.name).resolve() in taught]:
         _log.warning("%s is both trained on and background, so its false events tell little.", both[0])

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from kinekit.errors import DataError
 from kinekit.recordings.hints import Hints
+from kinekit.recordings.plausibility import warn_of_implausible
 from kinekit.recordings.reading import read_with_notes
 from kinekit.recordings.recording import Recording
 
@@ -19,6 +20,7 @@ def read_log(files: Sequence[Path], hints: Hints) -> tuple[Recording, str]:
         raise DataError(f"{files[0]} has no sensor's column that kinekit can use. {remedy}.")
     for prefix in () if hints.accel_unit or hints.accel_range_g else recording.prefixes:
         recording.require_gravity(prefix)
+    warn_of_implausible([recording])
     return recording, notes
 
 

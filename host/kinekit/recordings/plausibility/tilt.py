@@ -10,7 +10,6 @@ from itertools import pairwise, permutations, product
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
-from scipy.signal import correlate
 
 from kinekit.project.sensor import AXES, Floats
 from kinekit.recordings.plausibility.ranges import range_remedy
@@ -148,7 +147,7 @@ def _likeliest_lag(tilting: Tilting) -> int | None:
     count = len(tilting.times_s)
     most = min(_LAGS_STEPS[1], count // 4)
     pairs = zip(tilting.gyro_dps, tilting.seen_dps * tilting.weights, strict=True)
-    products = sum(correlate(np.pad(gyro, most), seen, "valid", "direct") for gyro, seen in pairs)
+    products = sum(np.correlate(np.pad(gyro, most), seen) for gyro, seen in pairs)
     lag = int(np.argmax(products)) - most
     return lag if _LAGS_STEPS[0] <= abs(lag) < most else None
 
