@@ -87,7 +87,7 @@ class Recipe:
         sessions = read_sessions(data, self.label_column, self.label_from, self.log_hints)
         recordings = [each.recording for each in sessions]
         require_some_life(recordings)
-        warn_of_implausible(recordings)
+        warn_of_implausible(recordings, self.log_hints)
         return sessions
 
     def load(self, data: Iterable[PathLike], project: Project) -> list[Any]:

@@ -31,7 +31,7 @@ def read_recording(path: PathLike, *others: PathLike, hints: Hints | None = None
     recording, notes = read_with_notes([path, *others], hints)
     if notes:
         _log.warning("%s: %s.", path, notes)
-    warn_of_implausible([recording])
+    warn_of_implausible([recording], hints)
     return recording
 
 

@@ -26,7 +26,7 @@ def false_events(
 ) -> Background:
     """Of a model that is trained on all the sessions, through the firmware."""
     recordings = [each.recording for each in read_sessions(background, hints=recipe.log_hints)]
-    warn_of_implausible(recordings)
+    warn_of_implausible(recordings, recipe.log_hints)
     taught = {Path(each.recording.name).resolve() for each in sessions}
     if both := [each.name for each in recordings if Path(each.name).resolve() in taught]:
         _log.warning("%s is both trained on and background, so its false events tell little.", both[0])

@@ -20,7 +20,7 @@ def read_log(files: Sequence[Path], hints: Hints) -> tuple[Recording, str]:
         raise DataError(f"{files[0]} has no sensor's column that kinekit can use. {remedy}.")
     for prefix in () if hints.accel_unit or hints.accel_range_g else recording.prefixes:
         recording.require_gravity(prefix)
-    warn_of_implausible([recording])
+    warn_of_implausible([recording], hints)
     return recording, notes
 
 

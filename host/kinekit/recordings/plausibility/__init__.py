@@ -1,4 +1,4 @@
-"""Readings that cannot be true. docs/sensors.md lists what is noticed."""
+"""Readings that cannot be true. docs/faulty-sensors.md lists what is noticed."""
 
 import logging
 from collections import defaultdict
@@ -8,7 +8,8 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from kinekit.errors import DataError
-from kinekit.recordings.plausibility.ranges import clipping_flaws, gravity_flaws
+from kinekit.recordings.hints import Hints
+from kinekit.recordings.plausibility.ranges import clipping_flaws, gravity_flaws, with_true_range
 from kinekit.recordings.plausibility.readings import Flaw, sensors_of
 from kinekit.recordings.plausibility.stuck import stuck_flaws
 from kinekit.recordings.plausibility.tilt import tilt_flaws
@@ -32,14 +33,14 @@ def find_flaws(recording: Recording) -> Iterator[Flaw]:
         yield from tilt_flaws(readings, are_stuck | are_clipped)
 
 
-def warn_of_implausible(recordings: Sequence[Recording]) -> None:
+def warn_of_implausible(recordings: Sequence[Recording], hints: Hints | None = None) -> None:
     """One warning for each kind of flaw, however many files have it. A recording is spoken of only once."""
     found: dict[tuple[str, str], list[tuple[str, Flaw]]] = defaultdict(list)
     for recording in recordings:
         if id(recording) not in _examined:
             _examined[id(recording)] = recording
             for flaw in find_flaws(recording):
-                found[flaw.kind, flaw.part].append((recording.name, flaw))
+                found[flaw.kind, flaw.part].append((recording.name, with_true_range(flaw, hints or Hints())))
     for cases in found.values():
         _log.warning("%s", _summary(cases))
 
@@ -56,16 +57,18 @@ def _summary(cases: list[tuple[str, Flaw]]) -> str:
 
 
 def require_some_life(recordings: Sequence[Recording]) -> None:
-    """Refuse data in which no value ever changes, as nothing can be learned from them."""
-    firsts: dict[str, float] = {}
+    """Refuse data in which nothing ever moves, unless they are sound poses that differ from file to file."""
+    held: dict[str, set[float]] = defaultdict(set)
     for recording in recordings:
         for name, values in recording.numbers.items():
-            known = values[~np.isnan(values)]
-            if len(known) and (known != firsts.setdefault(name, known[0])).any():
-                return
-    if firsts:
+            if len(known := values[~np.isnan(values)]):
+                if np.ptp(known):
+                    return
+                held[name].add(known[0])
+    are_alike = all(len(values) == 1 for values in held.values())
+    if held and (are_alike or all(any(find_flaws(each)) for each in recordings)):
         more = f" and {len(recordings) - 1} more" * (len(recordings) > 1)
         raise DataError(
-            f"{recordings[0].name}{more}: every reading is the same, so the sensor was dead or frozen, and there is "
+            f"{recordings[0].name}{more}: no reading ever changes, so the sensor was dead or frozen, and there is "
             "nothing to learn. Check it with `kinekit doctor`, and record again."
         )

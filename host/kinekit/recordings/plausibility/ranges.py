@@ -1,11 +1,13 @@
 """Readings at the end of the sensor's range, and acceleration that was scaled for another range."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from kinekit.project.sensor import AXES, Floats
 from kinekit.recordings.clipping import flat_top
+from kinekit.recordings.hints import Hints
 from kinekit.recordings.plausibility.readings import Flags, Flaw, Readings, runs
 
 _FULL_SCALES = (2, 4, 8, 16, 250, 500, 1000, 2000, 286.7, 573.4, 1146.9, 2293.8)  # g, °/s, and ST's °/s
@@ -96,7 +98,22 @@ def gravity_flaws(readings: Readings, are_stuck: Flags) -> Iterator[Flaw]:
 
 def _gravity_flaw(readings: Readings, size_g: float, rows: Flags) -> Flaw:
     symptom = f"reads gravity as {size_g:.2f} g"
-    return readings.flaw("range", "accelerometer", symptom, rows, range_remedy("--accel-range", size_g))
+    flaw = readings.flaw("range", "accelerometer", symptom, rows, range_remedy("--accel-range", size_g))
+    return replace(flaw, factor=size_g)
+
+
+def with_true_range(flaw: Flaw, hints: Hints) -> Flaw:
+    """If the counts were read with a range that the user gave, the remedy names the one that fits."""
+    if flaw.kind != "range":
+        return flaw
+    is_accel = flaw.part == "accelerometer"
+    given, flag, unit = (
+        (hints.accel_range_g, "--accel-range", "g") if is_accel else (hints.gyro_range_dps, "--gyro-range", "°/s")
+    )
+    if not given:
+        return flaw
+    fitting = given / 2.0 ** round(np.log2(flaw.factor))
+    return replace(flaw, remedy=f"A range of {fitting:g} {unit} fits, not {given:g}. Read it with {flag} {fitting:g}.")
 
 
 def range_remedy(flag: str, factor: float) -> str:

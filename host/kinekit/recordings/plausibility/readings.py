@@ -24,6 +24,7 @@ class Flaw:
     end_s: float
     remedy: str
     stretches: int = 1  # between the start and the end
+    factor: float = 1  # by which the readings are too large
 
     def __str__(self) -> str:
         subject = f"the {self.part}" + f" of {self.sensor}" * bool(self.sensor)

@@ -73,7 +73,7 @@ def _is_all_frozen(readings: Readings, axes: tuple[str, ...], rows: slice) -> bo
     rate_dps = np.linalg.norm([held.get(axis, 0) for axis in _GYRO])
     gravity_error_g = abs(np.linalg.norm([held[axis] for axis in _ACCEL]) - 1) if "ax" in held else 0
     is_throughout = rows.stop - rows.start == len(readings.times_s)
-    if gravity_error_g > 0.25:
+    if gravity_error_g > 0.25 or (rate_dps and _ends_in_a_leap(readings, rows)):
         return True
     if rate_dps > _MOST_OFFSET_DPS:  # but a simulated turntable reads that
         return "ax" in held and (_tilting_dps(readings, rows) > 1 or _is_noisy_around(readings, rows))
@@ -147,6 +147,15 @@ def _is_noisy_around(readings: Readings, rows: slice, axes: tuple[str, ...] | No
 
     sides = slice(max(rows.start - _CONTEXT_ROWS, 0), rows.start), slice(rows.stop, rows.stop + _CONTEXT_ROWS)
     return any(all(is_noisy(axis, side) for axis in axes or readings.axes) for side in sides)
+
+
+def _ends_in_a_leap(readings: Readings, rows: slice) -> bool:
+    """Whether most axes then catch up at once, and go on changing. A true rest ends gently."""
+    after = _block(readings, tuple(readings.axes), slice(rows.stop - 1, rows.stop + _CONTEXT_ROWS))
+    if len(steps := np.abs(np.diff(after, axis=0))) < _LIVELY_STEPS or (steps > 0).mean() < 0.5:
+        return False
+    smallest = steps.min(axis=0, where=steps > 0, initial=np.inf)
+    return bool((steps > 0).any(axis=0).all() and np.mean(steps[0] >= _LIVELY_STEPS * smallest) >= 0.5)
 
 
 def _tilting_dps(readings: Readings, rows: slice) -> float:

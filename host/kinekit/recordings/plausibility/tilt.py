@@ -1,17 +1,19 @@
 """Whether a gyroscope turns as the accelerometer's tilt does; and if not, which fault accounts for it.
 
 Gravity's direction `up` moves at cross(up, rates). A fault is named only if undoing it explains most of the tilting,
-and far more than the readings do as they are. Mere shaking of the accelerometer is explained by nothing.
+and far more than the readings do as they are, even on a swinging limb. Mere shaking is explained by nothing.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, permutations, product
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.optimize import lsq_linear
 
 from kinekit.project.sensor import AXES, Floats
+from kinekit.recordings.names import STANDARD_GRAVITY
 from kinekit.recordings.plausibility.ranges import range_remedy
 from kinekit.recordings.plausibility.readings import Flags, Flaw, Kind, Readings, runs
 from kinekit.recordings.resampling import GAP_S
@@ -22,8 +24,10 @@ _BLOCK_STEPS = 600
 _LEAST_STEPS = 20
 _LEAST_TILTING_DPS = 3
 _LEAST_TILT_DEG = 15  # the whole way that gravity goes
-_MOST_MISFIT = 0.15  # the share of the tilting's energy that is left unexplained
-_BETTER = 4  # times less misfit than as it is
+_LEAST_MISFIT = 0.2  # as it is
+_MOST_MISFIT = 0.45  # once the fault is undone
+_BETTER, _BETTER_ON_A_LEVER = 2.5, 2  # times less misfit than as it is
+_LONGEST_ARM_M = 0.6  # along each axis
 _LEAST_FACTOR = 1.7
 _LAGS_STEPS = (2, 40)
 
@@ -60,13 +64,32 @@ class Tilting:
         products = ((self.seen_dps * self.weights) @ self.gyro_dps.T).ravel()
         return _MATRICES @ products, ((_MATRICES @ gram) * _MATRICES).sum(axis=1)
 
-    def misfit_when_late(self, lag: int) -> float:
+    def misfit(self) -> float:
+        """The share of the tilting's energy that the gyroscope leaves unexplained."""
+        return float(np.sum(self._unexplained_dps() ** 2) / self.energy)
+
+    def misfit_on_a_lever(self) -> float:
+        """If it is sound, but swings about a joint, and so feels more than gravity."""
+        rates = np.radians(self.gyro_dps).T
+        up, spin_up = self.up.T, np.gradient(rates, _STEP_S, axis=0)
+        arms = np.eye(3)[:, None]
+        pulls_g = (np.cross(spin_up, arms) + np.cross(rates, np.cross(rates, arms))) / STANDARD_GRAVITY
+        changes = np.gradient(pulls_g, _STEP_S, axis=1) + np.cross(rates, pulls_g)
+        roots = np.sqrt(self.weights)[:, None]
+        per_metre = (np.degrees(np.cross(changes, up)) * roots).reshape(3, -1).T
+        rest = -self._unexplained_dps().T.ravel()
+        arm_m = lsq_linear(per_metre, rest, (-_LONGEST_ARM_M, _LONGEST_ARM_M), "bvls").x
+        return float(np.sum((rest - per_metre @ arm_m) ** 2) / self.energy)
+
+    def without_lag(self, lag: int) -> "Tilting":
         """If the gyroscope's readings are stamped so many steps later than the accelerometer's."""
         early, late = self[: -abs(lag)], self[abs(lag) :]
         accel, gyro = (early, late) if lag > 0 else (late, early)
-        both = Tilting(accel.times_s, accel.up, accel.seen_dps, gyro.gyro_dps, np.minimum(accel.weights, gyro.weights))
-        products, squares = both.fits()
-        return 1 - (2 * products[0] - squares[0]) / both.energy if both.energy > self.energy / 3 else np.inf
+        return replace(accel, gyro_dps=gyro.gyro_dps, weights=np.minimum(accel.weights, gyro.weights))
+
+    def _unexplained_dps(self) -> Floats:
+        tilting_dps = self.gyro_dps - self.up * (self.up * self.gyro_dps).sum(axis=0)
+        return np.asarray((self.seen_dps - tilting_dps) * np.sqrt(self.weights))
 
 
 def tilt_flaws(readings: Readings, are_unsound: Flags) -> Iterator[Flaw]:
@@ -91,9 +114,11 @@ def _tilting(readings: Readings, are_unsound: Flags) -> Tilting | None:
         return None
     edges = np.interp(np.arange(count + 1) * _STEP_S, clock_s, np.arange(len(clock_s))) + 0.5
     rows, fractions = edges.astype(int), edges % 1
+    lengths = np.maximum(np.diff(edges), 1e-9)
 
     def means(values: np.ndarray) -> Floats:
-        return np.diff(np.cumsum(values)[rows] - (1 - fractions) * values[rows]) / np.maximum(np.diff(edges), 1e-9)
+        totals = values.cumsum()[rows] - (1 - fractions) * values[rows]
+        return np.asarray((totals[1:] - totals[:-1]) / lengths)
 
     def smooth(values: Floats) -> Floats:
         once = uniform_filter1d(values, _SMOOTHING_STEPS, mode="nearest")
@@ -125,22 +150,30 @@ def _judge(sensor: str, tilting: Tilting) -> Flaw | None:
         return None
     products, squares = tilting.fits()
     misfits = 1 - (2 * products - squares) / energy
-    if misfits[0] < 0.02:
+    if misfits[0] < _LEAST_MISFIT:
         return None
-    found: list[tuple[float, Kind, str, str]] = []
+    span_s = float(tilting.times_s[0]), float(tilting.times_s[-1])
+    cures: list[tuple[Tilting, Flaw]] = []
+
+    def consider(cured: Tilting, kind: Kind, symptom: str, remedy: str, factor: float = 1) -> None:
+        if cured.energy > energy / 3 and cured.misfit() < min(_MOST_MISFIT, misfits[0] / _BETTER):
+            cures.append((cured, Flaw(kind, sensor, "gyroscope", symptom, *span_s, remedy, factor=factor)))
+
     # Axes that hardly turn fit in any order, so the likeliest of the orders that fit is taken.
-    number = int(np.argmax(misfits <= 1.2 * misfits.min() + 0.005))
-    if number and misfits[0] > 0.3:
-        found.append((misfits[number], "opposed", *_of_order(*_ORDERS[number])))
+    if number := int(np.argmax(misfits <= 1.4 * misfits.min() + 0.01)):
+        reordered = _MATRICES[number].reshape(3, 3) @ tilting.gyro_dps
+        consider(replace(tilting, gyro_dps=reordered), "opposed", *_of_order(*_ORDERS[number]))
     if products[0] > 0 and not 1 / _LEAST_FACTOR < (factor := squares[0] / products[0]) < _LEAST_FACTOR:
-        found.append((1 - products[0] / factor / energy, "range", *_of_factor(factor)))
+        consider(replace(tilting, gyro_dps=tilting.gyro_dps / factor), "range", *_of_factor(factor), factor)
     if (lag := _likeliest_lag(tilting)) is not None:
-        # A movement that repeats also fits half a cycle later when it is reversed, so a lag has to fit better.
-        found.append((1.3 * tilting.misfit_when_late(lag) + 0.005, "clock", *_of_lag(lag * _STEP_S)))
-    misfit, kind, symptom, remedy = min(found, default=(np.inf, "clock", "", ""))
-    if misfit > min(_MOST_MISFIT, misfits[0] / _BETTER):
+        consider(tilting.without_lag(lag), "clock", *_of_lag(lag * _STEP_S))
+    if not cures:
         return None
-    return Flaw(kind, sensor, "gyroscope", symptom, float(tilting.times_s[0]), float(tilting.times_s[-1]), remedy)
+    # A movement that repeats also fits half a cycle later when it is reversed, so a lag has to fit better.
+    cured, flaw = min(cures, key=lambda cure: (cure[0].misfit() + 0.02) * (1.3 if cure[1].kind == "clock" else 1))
+    least = _LEAST_MISFIT / (4 if flaw.kind == "range" else 1)  # half of the true rates leaves only a quarter
+    least = max(least, cured.misfit(), _BETTER_ON_A_LEVER * cured.misfit_on_a_lever())
+    return flaw if tilting.misfit_on_a_lever() > least else None
 
 
 def _likeliest_lag(tilting: Tilting) -> int | None:
