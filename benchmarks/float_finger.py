@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.float_orientation import remove_offsets, turned
 from kinekit.project.sensor import Floats
-from kinekit.recordings.names import STANDARD_GRAVITY
+from kinekit.recordings.logs.unit_names import STANDARD_GRAVITY
 
 _LEAD_S = 0.0059
 

@@ -10,7 +10,7 @@ from benchmarks.scores import hinge_rms_deg, inclination_rms_deg, joint_rms_deg,
 from kinekit import Recording, read_recording, track
 from kinekit.project.glove import FILTERS
 from kinekit.project.sensor import COUNTS_PER_UNIT
-from kinekit.recordings.names import STANDARD_GRAVITY
+from kinekit.recordings.logs.unit_names import STANDARD_GRAVITY
 from kinekit.wearers.hand import SimulatedHand
 from kinekit.wearers.hand_movements import exercise
 

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 import kinekit
 from benchmarks import doubts
-from kinekit.recordings import bulk, takes
+from kinekit.recordings import takes
 from kinekit.recordings.envelope import envelope
+from kinekit.recordings.logs import bulk
 from kinekit.workflows.data_folder import DataFolder
 
 NAME = "ada/one.csv"
@@ -190,5 +191,5 @@ def test_a_long_recording_is_read_in_bulk_and_shows_its_units_where_it_moves(tmp
     kinekit.write_recording(
         tmp_path / "a.csv", kinekit.Recording.of_motion("", np.arange(90_000) / 100, motion, ["a"] * 90_000)
     )
-    with mock.patch("kinekit.recordings.tables._parse", side_effect=AssertionError):
+    with mock.patch("kinekit.recordings.logs.tables._parse", side_effect=AssertionError):
         assert kinekit.read_recording(tmp_path / "a.csv").motion()[88_000:] == pytest.approx(moving, abs=1e-3)

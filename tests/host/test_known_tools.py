@@ -4,31 +4,30 @@ import json
 
 import numpy as np
 import pytest
-from scipy.spatial.transform import Rotation
 
-from kinekit import DataError, Hints, read_recording
+from kinekit import DataError
 from kinekit.recordings.dataset import read_sessions
-from kinekit.recordings.quaternions import implied_motion
-from kinekit.recordings.tools import tools_for
+from kinekit.recordings.logs.tools import tools_for
+from log_files import (
+    COUNTS,
+    DPS,
+    FREE,
+    NANOS,
+    POSES,
+    QUATERNIONS,
+    RADIANS,
+    SI,
+    TIMES_S,
+    G,
+    assert_is_the_movement,
+    read,
+    text,
+    xyz,
+)
 
-TIMES_S = np.arange(200) / 50
-POSES = Rotation.from_euler("ZYX", np.sin(np.outer(TIMES_S, [1.3, 2.9, 2.1])) * [20, 25, 15], degrees=True)
-QUATERNIONS = POSES.as_quat(scalar_first=True)
-MOTION = implied_motion("", TIMES_S, QUATERNIONS)
-G, DPS = MOTION[:, :3], MOTION[:, 3:]
-SI, RADIANS = G * 9.80665, np.radians(DPS)
-FREE = np.sin(np.outer(TIMES_S, [9, 13, 7])) * 2
-NANOS = [str(1_650_000_000 * 10**9 + 20_000_000 * n) for n in range(200)]
-COUNTS = np.arange(200)
 
-
-def xyz(pattern, axes="xyz"):
-    return [pattern.format(axis) for axis in axes]
-
-
-def text(header, *columns, separator=",", titles=()):
-    cells = np.column_stack([np.asarray(each).astype(str) for each in columns])
-    return "\n".join([*titles, *(separator.join(row) for row in ([header] * bool(header) + cells.tolist()))]) + "\n"
+def points(values, at):
+    return [dict(zip("xyz", row, strict=True)) for row in values[at : at + 4].tolist()]
 
 
 XSENS = xyz("Acc_{}", "XYZ") + xyz("Gyr_{}", "XYZ")
@@ -109,6 +108,35 @@ LOGS = [
         ),
     ),
     (
+        "Core Motion",
+        text(
+            ["time", *(f"{name}.{axis}" for name in ("gravity", "rotationRate", "userAcceleration") for axis in "xyz")],
+            *(TIMES_S, -G - FREE / 50, RADIANS, FREE / 50),
+        ),
+    ),
+    (
+        "Movesense",
+        json.dumps(
+            {
+                "Meas": {
+                    "IMU6": [
+                        {"Timestamp": 5000 + 20 * at, "ArrayAcc": points(SI, at), "ArrayGyro": points(DPS, at)}
+                        for at in range(0, 200, 4)
+                    ]
+                }
+            }
+        ),
+    ),
+    (
+        "GENEActiv",
+        text(
+            [],
+            [f"2020-03-04 09:00:0{int(t)}:{n % 50 * 20:03}" for n, t in enumerate(TIMES_S)],
+            *(G, [[0, 0, 24.5]] * 200),
+            titles=["Device Type,GENEActiv\0\0\0", "Date of Birth,1990-1-1", *[""] * 110],
+        ),
+    ),
+    (
         "Mind Monitor",
         text(
             ["TimeStamp", *xyz("Accelerometer_{}", "XYZ"), *xyz("Gyro_{}", "XYZ"), "HeadBandOn", "Elements"],
@@ -119,18 +147,9 @@ LOGS = [
 ]
 
 
-def read(tmp_path, content, name="log.csv", **hints):
-    (tmp_path / name).write_text(content, "utf-8")
-    return read_recording(tmp_path / name, hints=Hints(**hints))
-
-
-def assert_is_the_movement(recording):
-    assert np.allclose(recording.times_s, TIMES_S, atol=1e-5) and np.allclose(recording.motion(), MOTION, atol=0.01)
-
-
 @pytest.mark.parametrize(("tool", "content"), LOGS, ids=[tool for tool, _ in LOGS])
 def test_a_known_tool_needs_no_flag(tmp_path, caplog, tool, content):
-    assert_is_the_movement(read(tmp_path, content))
+    assert_is_the_movement(read(tmp_path, content), width=3 if tool == "GENEActiv" else 6)
     assert f"a log of {tool};" in caplog.text.replace(".\n", ";")
 
 
@@ -203,12 +222,12 @@ def test_the_sign_can_be_given(tmp_path):
 
 def test_no_sensor_is_an_error(tmp_path):
     with pytest.raises(DataError, match=r"no sensor's column.*pose\.position\.x"):
-        read(tmp_path, text(["time", *xyz("pose.position.{}")], TIMES_S, G))
+        read(tmp_path, text(["time", *xyz("pose.position.{}")], TIMES_S, 25 * G))
 
 
 def test_one_refusal_asks_for_everything(tmp_path):
     content = text(XSENS, FREE, RADIANS)
-    with pytest.raises(DataError, match=r"`kinekit convert --rate HZ --gravity-removed --gyro-unit"):
+    with pytest.raises(DataError, match=r"`--rate HZ --gravity-removed --gyro-unit"):
         read(tmp_path, content)
     assert np.allclose(
         read(tmp_path, content, rate_hz=50, gravity_removed=True, gyro_unit="rad/s").numbers["gx"], DPS[:, 0]

@@ -60,7 +60,7 @@ def test_a_log_saved_any_way_reads_the_same(tmp_path, marks, encoding, clock, ac
         (
             ["", ""],
             np.rint(MOTION * np.repeat([8192, 131.072], 3)),
-            "--accel-range",
+            "--gyro-range 250",
             Hints(accel_range_g=4, gyro_range_dps=250),
         ),
         (["(g)", "(furlongs)"], MOTION, "--gyro-unit", Hints(gyro_unit="deg/s")),

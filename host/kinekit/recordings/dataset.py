@@ -1,9 +1,10 @@
 """Data sets: recordings or other tools' logs, laid out as DIR/PERSON/FILE or DIR/PERSON/LABEL/FILE."""
 
+import functools
 import logging
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,15 +12,25 @@ import numpy as np
 
 from kinekit.errors import DataError
 from kinekit.files import PathLike
-from kinekit.recordings.folders import guess_source, label_in_folder, label_in_name
+from kinekit.recordings.folders import (
+    SPLITS,
+    as_sessions,
+    guess_source,
+    is_export,
+    label_in_folder,
+    label_in_name,
+)
 from kinekit.recordings.hints import Hints
-from kinekit.recordings.reading import Confirmed, read_with_notes
+from kinekit.recordings.logs.containers import TEXT_SUFFIXES
+from kinekit.recordings.logs.parts import is_log
+from kinekit.recordings.reading import read_together
 from kinekit.recordings.recording import Recording
-from kinekit.recordings.tables import is_log
 
 _TABLES = (".csv", ".csv.gz", ".tsv")
-_OTHER_LOGS = (".json", ".txt", ".log")  # which may as well be notes or models
-_SPLITS = ("training", "testing", "train", "test")  # Edge Impulse's folders, which are not people
+_OTHER_LOGS = (*TEXT_SUFFIXES, ".xlsx", ".xls", ".mat", ".zip")  # which may as well be notes or models
+_LABEL_COLUMN = re.compile(
+    r"(act(ivity|ion)?|class|gesture|exercise|target|movement)[ _]?(name|label|id)?|labels", re.I
+)
 _FOLDER_NAME = re.compile(r'[^\x00-\x1f./\\:*?"<>|][^\x00-\x1f/\\:*?"<>|]{0,63}')
 MARK_STEM = "mark-"
 
@@ -50,37 +61,79 @@ def find_recordings(sources: Iterable[PathLike]) -> list[Path]:
 
 
 def recordings_under(folder: Path) -> list[Path]:
-    paths = sorted(
-        path
-        for pattern in ("*", "*/*", "*/*/*")
-        for path in folder.glob(pattern)
-        if not any(part.startswith(".") for part in path.relative_to(folder).parts)
-    )
-    return [path for path in paths if (name := path.name.lower()).endswith(_TABLES) or _is_other_log(name, path)]
+    """Down to PERSON/LABEL/FILE, where the file may be an app's export."""
+    paths = [path for pattern in ("*", "*/*", "*/*/*") for path in folder.glob(pattern)]
+    exports = [path for path in folder.glob("*/*/*/") if is_export(path)]
+    paths = sorted([*paths, *(path for export in exports for path in export.iterdir())])
+    shown = (path for path in paths if not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts))
+    return [path for path in shown if (name := path.name.lower()).endswith(_TABLES) or _is_other_log(name, path)]
 
 
 def _is_other_log(name: str, path: Path) -> bool:
-    return name.endswith(_OTHER_LOGS) and is_log(path)
+    if not (name.removesuffix(".gz").endswith(_OTHER_LOGS) and path.is_file()):
+        return False
+    status = path.stat()
+    return _was_log(path.resolve(), status.st_mtime_ns, status.st_size)
+
+
+@functools.lru_cache(10_000)
+def _was_log(path: Path, changed_ns: int, size: int) -> bool:
+    """The studio asks again and again."""
+    return is_log(path)
 
 
 def read_sessions(
     data: Iterable[PathLike], label_column: str = "label", label_from: str = "column", hints: Hints | None = None
 ) -> list[Session]:
     """A label that comes from a file's name or folder is put in `label_column`."""
-    paths = find_recordings(data)
-    recordings = list(_read_all(paths, hints))
+    places, recordings = read_logs(find_recordings(data), hints)
     if label_from == "auto":
         has_column = label_column != "label" or any(label_column in each.texts for each in recordings)
-        label_from = "column" if has_column else guess_source(paths)
+        label_from = "column" if has_column or _takes_other_column(recordings) else guess_source(places)
     if label_from != "column":
-        for path, recording in zip(paths, recordings, strict=True):
-            if not (label := (label_in_name if label_from == "name" else label_in_folder)(path)):
-                raise DataError(f"{path} has no column of labels, and none in its {label_from}. See --label-from.")
+        for place, recording in zip(places, recordings, strict=True):
+            if not (label := (label_in_name if label_from == "name" else label_in_folder)(place)):
+                raise DataError(f"{place} has no column of labels, and none in its {label_from}. See --label-from.")
             recording.texts[label_column] = np.full(len(recording.times_s), label, object)
-    folders = [persons_folder(path, label_from) for path in paths]
+    folders = [persons_folder(place, label_from) for place in places]
     names = [folder.name for folder in set(folders)]
     people = [folder.name if names.count(folder.name) == 1 else str(folder) for folder in folders]
     return list(map(Session, people, recordings))
+
+
+def read_logs(paths: Sequence[Path], hints: Hints | None) -> tuple[list[Path], list[Recording]]:
+    """Each session's place, and its recording. What had to be inferred is said once for all that it holds for."""
+    noted: dict[str, list[Path]] = defaultdict(list)
+    sessions, places, recordings, strangers = as_sessions(paths), [], [], []
+    for session, result in zip(sessions, read_together([each.paths for each in sessions], hints), strict=True):
+        if isinstance(result, DataError):
+            strangers.append(result)
+        else:
+            places.append(session.place)
+            recordings.append(result[0])
+            noted[result[1]].append(session.paths[0])
+    if strangers and not recordings:
+        raise strangers[0]
+    if strangers:
+        more = f", and {len(strangers) - 1} more like it" * (len(strangers) > 1)
+        _log.warning("One file is passed over%s: %s", more, strangers[0])
+    for notes, own in noted.items():
+        if notes:
+            _log.warning("%s%s: %s.", own[0], f" and {len(own) - 1} more" * (len(own) > 1), notes)
+    return places, recordings
+
+
+def _takes_other_column(recordings: list[Recording]) -> bool:
+    """A column such as `activity` is the label if it changes within a file, which a file's name cannot."""
+    for name in (name for name in recordings[0].texts if _LABEL_COLUMN.fullmatch(name)):
+        if all(name in each.texts for each in recordings) and any(
+            len(set(each.texts[name])) > 1 for each in recordings
+        ):
+            _log.info("The labels are in the column %r. See --label-column.", name)
+            for each in recordings:
+                each.texts["label"] = each.texts[name]
+            return True
+    return False
 
 
 def is_mark(file: str) -> bool:
@@ -97,21 +150,4 @@ def folder_for(data: Path, person: str) -> Path:
 def persons_folder(path: Path, label_from: str) -> Path:
     folder = path.parent.resolve()
     folder = folder.parent if label_from == "folder" else folder
-    return folder.parent if label_from != "column" and folder.name in _SPLITS else folder
-
-
-def _read_all(paths: list[Path], hints: Hints | None) -> Iterator[Recording]:
-    """What had to be inferred is said once for all the files that it holds for."""
-    noted: dict[str, list[Path]] = {}
-    confirmed: Confirmed = {}
-    results = {}
-    for path in paths:
-        with suppress(DataError):  # a file at rest cannot show its units, but a later one of its layout may
-            results[path] = read_with_notes([path], hints, confirmed)
-    for path in paths:
-        recording, notes = results.get(path) or read_with_notes([path], hints, confirmed)
-        if notes:
-            noted.setdefault(notes, []).append(path)
-        yield recording
-    for notes, own in noted.items():
-        _log.warning("%s%s: %s.", own[0], f" and {len(own) - 1} more" * (len(own) > 1), notes)
+    return folder.parent if label_from != "column" and folder.name in SPLITS else folder

@@ -67,7 +67,7 @@ def or_leave_out(unusable: Iterable[str], labels: Iterable[str], least: int = 1)
     return f", or train on the rest with `--labels {as_argument(','.join(others))}`"
 
 
-def runs(values: np.ndarray) -> Iterator[slice]:
-    """The stretches of equal values."""
-    edges = (np.flatnonzero(values[1:] != values[:-1]) + 1).tolist()
+def runs(values: np.ndarray, *others: np.ndarray) -> Iterator[slice]:
+    """The stretches of equal values, in all of these columns."""
+    edges = (np.flatnonzero(np.any([each[1:] != each[:-1] for each in (values, *others)], axis=0)) + 1).tolist()
     return itertools.starmap(slice, itertools.pairwise([0, *edges, len(values)]))

@@ -14,6 +14,9 @@ _LEAST_TILTING_DPS = 1
 _STEADY_SPREAD = 0.15  # between the quartiles of the size
 _STRETCH_SAMPLES = 100
 _MOST_VIGOUR = 5  # g, for half of the time
+_LONGEST_STEP_S = 1  # a longer one is a pause in the log
+_RANGES_G = (2, 4, 8, 16)
+_RAILED_SHARE = 0.2
 
 
 def follows(accel: Floats, gravity: Floats) -> bool:
@@ -43,6 +46,23 @@ def gravity_sizes(accel: Floats, tilt_gain: Callable[[], float | None]) -> Itera
         yield size
 
 
+def usual_size(accel: Floats) -> float:
+    return float(np.median(np.linalg.norm(accel, axis=1)))
+
+
+def unsteadiness(vectors: Floats) -> float:
+    """The distance between the quartiles of their size, as a share of it."""
+    low, size, high = np.quantile(np.linalg.norm(vectors, axis=1), [0.25, 0.5, 0.75])
+    return float((high - low) / max(size, 1e-12))
+
+
+def is_railed(accel_g: Floats) -> bool:
+    """Whether it is so often at the end of an accelerometer's range that its mean says nothing of gravity."""
+    top = np.abs(accel_g).max()
+    is_range = np.isclose(top, _RANGES_G, rtol=0.03).any()
+    return bool(is_range and (np.abs(accel_g).max(axis=1) > 0.995 * top).mean() > _RAILED_SHARE)
+
+
 def points_down(accel: Floats, quaternions: Floats) -> bool:
     """Whether the acceleration is opposed to the quaternions' up, whichever way round they turn."""
     if len(accel) < 2 or not np.ptp(quaternions, axis=0).any() or not np.linalg.norm(quaternions, axis=1).all():
@@ -64,6 +84,14 @@ def gyro_gain(times_s: Floats, accel: Floats, gyro: Floats) -> float | None:
     return float(product / implied_size**2)
 
 
+def tilt_agreement(times_s: Floats, accel: Floats, gyro: Floats) -> float:
+    """Near 1 if these rates, in any unit, are what turns gravity."""
+    if not (tilting := _tilting(times_s, accel, gyro)):
+        return 0
+    seen, implied = tilting
+    return float((seen * implied).sum() / max(np.linalg.norm(seen) * np.linalg.norm(implied), 1e-12))
+
+
 def tilts_far_less(times_s: Floats, accel: Floats, gyro_dps: Floats) -> bool:
     """Whether gravity moves far less than these rates would move it."""
     tilting = _tilting(times_s, accel, gyro_dps)
@@ -72,9 +100,10 @@ def tilts_far_less(times_s: Floats, accel: Floats, gyro_dps: Floats) -> bool:
 
 def _tilting(times_s: Floats, accel: Floats, gyro: Floats) -> tuple[Floats, Floats] | None:
     """How gravity is seen to move, in °/s, and how the gyroscope says that it does."""
-    if len(times_s) < 50 or times_s[-1] == times_s[0]:
+    steps_s = np.diff(times_s)
+    if len(times_s) < 50 or not (steps_s := steps_s[steps_s <= _LONGEST_STEP_S]).any():
         return None
-    rate_hz = (len(times_s) - 1) / (times_s[-1] - times_s[0])
+    rate_hz = 1 / steps_s.mean()
     width = int(np.clip(_SMOOTHING_S * rate_hz, 1, len(times_s) // 4)) | 1
     up, rates = (uniform_filter1d(uniform_filter1d(values, width, axis=0), width, axis=0) for values in (accel, gyro))
     up /= np.maximum(np.linalg.norm(up, axis=1, keepdims=True), 1e-12)

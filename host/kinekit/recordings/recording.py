@@ -77,7 +77,7 @@ class Recording:
             return physics.gyro_gain(self.times_s[are_whole], accel, gyro) or 0 if gyro.size else None
 
         low, high = _GRAVITY_BOUNDS_G
-        if not len(accel):
+        if not len(accel) or physics.is_railed(accel):
             return
         # This must pass every true recording, so a mean that is clearly there is enough.
         mean_g, size_g = np.linalg.norm(accel.mean(axis=0)), np.median(np.linalg.norm(accel, axis=1))
@@ -87,6 +87,5 @@ class Recording:
             gravity_g = next(physics.gravity_sizes(accel, tilt_gain), mean_g)
             raise DataError(
                 f"{self.name}: gravity reads {gravity_g:.3g}, not about 1. Give {prefix}ax, ay and az in g with "
-                "gravity left in, or settle it with `kinekit convert` and --accel-unit, --accel-range or "
-                "--gravity-removed."
+                "gravity left in, or say what they are with --accel-unit, --accel-range or --gravity-removed."
             )

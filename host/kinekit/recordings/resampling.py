@@ -46,7 +46,7 @@ def resample(recording: Recording, values: Floats, rate_hz: int) -> Resampled:
 
 def sample_times_s(recording: Recording, rows: Integers) -> Floats:
     """When these rows were sampled, as nearly as can be told."""
-    times_s = _spread_repeats(recording.times_s[rows])
+    times_s = spread_repeats(recording.times_s[rows])
     interval_s = float(np.median(np.diff(times_s)))
     if not 1 / RATE_BOUNDS_HZ[1] <= interval_s <= 1 / RATE_BOUNDS_HZ[0] + 1e-9:
         raise DataError(
@@ -56,7 +56,7 @@ def sample_times_s(recording: Recording, rows: Integers) -> Floats:
     return times_s
 
 
-def _spread_repeats(times_s: Floats) -> Floats:
+def spread_repeats(times_s: Floats) -> Floats:
     """Samples that came in a burst share a stamp. Spread them evenly up to the next stamp."""
     stamps_s, firsts, counts = np.unique(times_s, return_index=True, return_counts=True)
     if len(stamps_s) in (1, len(times_s)):

@@ -1,15 +1,26 @@
 """A recording's takes, and changes to them. Only labels ever change, never a sample."""
 
+import re
 import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
 
 from kinekit.errors import DataError
+from kinekit.project.sensor import Integers
 from kinekit.recordings.labels import label_problem, runs
 from kinekit.recordings.recording import Recording, Texts
+from kinekit.recordings.resampling import GAP_S
 
 _PARTING_S = 0.06  # longer than a sample at the board's lowest rate, so that resampling keeps two takes apart
+_TAKE_COLUMN = re.compile(
+    r"(rep(etition)?|take|trial|segment|sequence|sample|gesture|instance|example|record(ing)?)"
+    r"[ _]?(id|no|num(ber)?|index)?",
+    re.IGNORECASE,
+)
+_LEAST_TAKE_ROWS = 5
+_LONGEST_TAKE_S = 12
+_MOST_UNEVEN = 2.5  # between the quartiles of the takes' lengths. Pieces between random dropouts differ by 4.8
 
 
 @dataclass(frozen=True)
@@ -27,11 +38,26 @@ def labels_or_blanks(recording: Recording) -> Texts:
     return recording.texts.get("label", np.full(len(recording.times_s), "", object))
 
 
+def take_numbers(recording: Recording) -> Integers:
+    """For each row, a number that changes where the file itself parts two takes: by a column, or by regular pauses."""
+    times_s = recording.times_s
+    for cells in (cells for name, cells in recording.texts.items() if _TAKE_COLUMN.fullmatch(name)):
+        changes = np.append(False, cells[1:] != cells[:-1])
+        if 0 < changes.sum() <= len(cells) / _LEAST_TAKE_ROWS:
+            return np.cumsum(changes)
+    pauses = np.diff(times_s, prepend=times_s[:1]) > GAP_S
+    if len(starts := np.flatnonzero(pauses)) > 1:
+        low_s, usual_s, high_s = np.quantile(times_s[[*starts - 1, -1]] - times_s[[0, *starts]], [0.25, 0.5, 0.75])
+        if usual_s <= _LONGEST_TAKE_S and high_s < _MOST_UNEVEN * low_s:
+            return np.cumsum(pauses)
+    return np.zeros(len(times_s), np.int64)
+
+
 def takes_of(recording: Recording) -> list[Take]:
     labels, times_s = labels_or_blanks(recording), recording.times_s
     return [
         Take(labels[run.start], run.start, run.stop, float(times_s[run.start]), float(times_s[run.stop - 1]))
-        for run in runs(labels)
+        for run in runs(labels, take_numbers(recording))
         if labels[run.start]
     ]
 

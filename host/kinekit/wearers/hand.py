@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from kinekit.project.glove import FINGERS, SENSORS
 from kinekit.project.sensor import AXES, Floats
-from kinekit.recordings.names import STANDARD_GRAVITY
+from kinekit.recordings.logs.unit_names import STANDARD_GRAVITY
 from kinekit.recordings.recording import Recording
 
 # Times in; the hand's rotation vector in degrees, and for each of FINGERS its MCP and PIP angles, out.

@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
 
 from kinekit.project.sensor import Floats
-from kinekit.recordings.names import STANDARD_GRAVITY
+from kinekit.recordings.logs.unit_names import STANDARD_GRAVITY
 from kinekit.recordings.recording import Recording
 from kinekit.wearers import inventions
 from kinekit.wearers.head_movements import EVERYDAY, GESTURES, Style, natural_turns, wander

@@ -15,7 +15,8 @@ from kinekit.recordings import dataset, takes
 from kinekit.recordings.csv_format import write_recording
 from kinekit.recordings.faults import Fault, Sketch, find_faults, sketch
 from kinekit.recordings.folders import guess_source, label_in_folder, label_in_name
-from kinekit.recordings.reading import Confirmed, read_with_notes
+from kinekit.recordings.logs.units import Confirmed
+from kinekit.recordings.reading import read_with_notes
 from kinekit.recordings.recording import Recording, Texts
 from kinekit.recordings.relabelling import Originals, free_path, write_labels
 from kinekit.recordings.takes import Take

@@ -16,10 +16,11 @@ from kinekit.project.controller import actions_in
 from kinekit.recordings import dataset
 from kinekit.recordings.csv_format import write_recording
 from kinekit.recordings.folders import guess_source, label_in_name
+from kinekit.recordings.hints import Hints
 from kinekit.recordings.labels import NONE
+from kinekit.recordings.logs.parts import parts_of
 from kinekit.recordings.marks import Mark, NoExampleError, example_of
 from kinekit.recordings.recording import Recording
-from kinekit.recordings.tables import read_table
 from kinekit.workflows.project_models import gesture_labels, gesture_models
 from kinekit_fw import protocol
 
@@ -107,7 +108,7 @@ def _write(example: Recording, label: str, data: Path, person: str | None) -> Pa
 
 def _has_labels(path: Path) -> bool:
     try:
-        return "label" in read_table(path, None).texts
+        return any("label" in each.header.columns for each in parts_of(path, Hints()))
     except DataError:
         return True  # training will name what is wrong with it
 

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
@@ -19,9 +20,10 @@ from kinekit.methods.results import Stretch
 from kinekit.methods.stored_model import StoredModel
 from kinekit.project import Project, nearest_project
 from kinekit.project.calibration import stored_fit
+from kinekit.recordings.dataset import read_logs
 from kinekit.recordings.hints import Hints
 from kinekit.recordings.labels import NONE
-from kinekit.recordings.reading import read_recording
+from kinekit.recordings.plausibility import warn_of_implausible
 from kinekit.recordings.recording import Recording
 from kinekit.workflows.project_models import project_models, recognisers_of
 
@@ -46,7 +48,8 @@ def replay(
     models = _models(model, project, commands)
     if whole and len(models) > 1:
         raise DataError("One model names a whole file, and the project has several. Give that model's file.")
-    recordings = [read_recording(path, hints=hints) for path in files]
+    _, recordings = read_logs(list(map(Path, files)), hints)
+    warn_of_implausible(recordings)
     yield from replay_recordings(models, recordings, project, port, whole, commands)
 
 

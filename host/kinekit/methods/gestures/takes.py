@@ -22,6 +22,7 @@ from kinekit.recordings import signals
 from kinekit.recordings.dataset import Session
 from kinekit.recordings.labels import NONE, choose_labels, labels_of, or_leave_out, runs
 from kinekit.recordings.resampling import resample, span_of
+from kinekit.recordings.takes import take_numbers
 
 _LONGEST_UNCUT_S = 12
 _SINGLY_MARKED = 3  # stretches of one label in one recording show that each is one gesture
@@ -76,7 +77,7 @@ class Take(Example):
 
 
 def make_takes(sessions: Sequence[Session], recipe: Recipe, project: Project) -> list[Take]:
-    """Each labelled stretch is one gesture. A long one is cut at its rests, and a skeleton's by its `rep` column."""
+    """Each labelled stretch is one gesture. It ends where its file parts two takes, and a long one at its rests."""
     found = set().union(*(labels_of(recording, recipe.label_column) for _, recording in sessions))
     labels = choose_labels(found, recipe.labels, recipe.label_column)
     if all(recording.joint_columns for _, recording in sessions):
@@ -114,7 +115,7 @@ def _sensed_takes(
 ) -> Iterator[Take]:
     feed, rate_hz = feed_of(session.recording, names, project), project.settings.sensor.rate_hz
     marks = session.recording.texts[recipe.label_column][feed.rows]
-    stretches = [run for run in runs(marks) if marks[run.start] in labels]
+    stretches = [run for run in runs(marks, take_numbers(session.recording)[feed.rows]) if marks[run.start] in labels]
     repeats, pieces = Counter(marks[run.start] for run in stretches), []
     for run in stretches:
         counts, label = feed.counts[run], marks[run.start]

@@ -12,7 +12,7 @@ from nicegui.elements.mixins.value_element import ValueElement
 
 from kinekit.errors import DataError
 from kinekit.recordings.hints import Hints
-from kinekit.recordings.names import UNITS
+from kinekit.recordings.logs.unit_names import UNITS
 from kinekit.recordings.recording import Recording
 from kinekit.recordings.takes import takes_of
 from kinekit.studio.guard import MAX_UPLOAD_BYTES
@@ -23,6 +23,7 @@ from kinekit.workflows.converting import describe_log, read_log
 from kinekit.workflows.data_folder import DataFolder
 
 _MOST_FILES = 8
+_LISTS = ("columns", "parts", "gyro_axes")
 
 
 class LogImport(ui.dialog):
@@ -62,7 +63,7 @@ class LogImport(ui.dialog):
             self._given: dict[str, ValueElement[Any]] = {
                 "rate_hz": field(ui.number("--rate")),
                 **{
-                    f"{name}_unit": field(ui.select(list(units), label=f"--{name}-unit", clearable=True))
+                    f"{name}_unit": field(ui.input(f"--{name}-unit", autocomplete=list(units)))
                     for name, units in UNITS.items()
                 },
                 "accel_range_g": field(ui.number("--accel-range")),
@@ -70,12 +71,13 @@ class LogImport(ui.dialog):
                 "accel_sign": field(ui.select([1, -1], label="--accel-sign", clearable=True)),
                 "gravity_removed": ui.checkbox("--gravity-removed"),
             }
-            self._columns = field(ui.input("--columns"))
+            self._lists = {name: field(ui.input(f"--{name.replace('_', '-')}")) for name in _LISTS}
             button("Read it again", self._read)
 
     def _hints(self) -> Hints:
         given = {name: each.value for name, each in self._given.items()}
-        return Hints(columns=split_list(self._columns.value or "") or None, **given)
+        given.update({name: split_list(each.value or "") or None for name, each in self._lists.items()})
+        return Hints(**given)
 
     async def _receive(self, event: events.MultiUploadEventArguments) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="kinekit-log-")  # the one before goes

@@ -1,0 +1,77 @@
+"""Settling the units of logs together: what one file cannot show, others of its layout may."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from kinekit.recordings.hints import Hints
+from kinekit.recordings.logs.accel_units import find_accel_unit
+from kinekit.recordings.logs.drafts import Draft
+from kinekit.recordings.logs.gyro_units import find_gyro_unit, pooled_gyro_unit
+from kinekit.recordings.logs.sensors import Finding, Sensor
+from kinekit.recordings.logs.unit_names import gain_of, in_words
+
+Confirmed: TypeAlias = dict[tuple[object, ...], str]  # by header, sensor and quantity
+
+
+def settle_units(drafts: Sequence[Draft], confirmed: Confirmed) -> None:
+    """Converts each draft's numbers, or adds to its doubts. `confirmed` remembers for files that are read later."""
+    kin: dict[tuple[object, ...], list[tuple[Draft, Sensor]]] = defaultdict(list)
+    for draft in drafts:
+        for sensor in draft.sensors:
+            kin[draft.names, sensor.prefix].append((draft, sensor))
+    for layout, members in kin.items():
+        hints = members[0][0].hints
+        accel_units = _settle("accel", members, hints, confirmed, (*layout, "accel"), None)
+        _settle("gyro", members, hints, confirmed, (*layout, "gyro"), _commonest(accel_units))
+
+
+def _settle(
+    quantity: str,
+    members: list[tuple[Draft, Sensor]],
+    hints: Hints,
+    confirmed: Confirmed,
+    key: tuple[object, ...],
+    accel_unit: str | None,
+) -> list[str | None]:
+    members = [(draft, sensor) for draft, sensor in members if sensor.keys(quantity)]
+    if given := hints.unit(quantity):
+        for _, sensor in members:
+            _convert(sensor, quantity, given)
+        return [given]
+    find = find_accel_unit if quantity == "accel" else find_gyro_unit
+    findings = [find(sensor.evidence()) for _, sensor in members]
+    open_ones = [(s, each) for (_, s), each in zip(members, findings, strict=True) if not s.has_own_names(quantity)]
+    shared = Finding(_commonest([each.unit for _, each in open_ones if each.is_firm]) or confirmed.get(key))
+    if not shared.unit and quantity == "gyro" and any(each == Finding(None) for _, each in open_ones):
+        shared = pooled_gyro_unit([sensor for sensor, _ in open_ones], accel_unit)
+    if not shared.unit and (usual := _commonest([each.unit for _, each in open_ones])):
+        shared = Finding(usual)
+    if (
+        shared.unit
+        and (len(members) > 1 or any(each.is_firm for each in findings))
+        and all(s.times_s is not None for _, s in members)
+    ):
+        confirmed[key] = shared.unit
+    units = []
+    for (draft, sensor), own in zip(members, findings, strict=True):
+        is_alone = own.is_firm or sensor.has_own_names(quantity) or (own.unit and sensor.stated(quantity))
+        units.append(unit := own.unit if is_alone else shared.unit)
+        if not unit:
+            draft.doubts += filter(None, [own.doubt or shared.doubt])
+            continue
+        if gain_of(quantity, unit) != 1 or not sensor.has_own_names(quantity):
+            stated = [each.unit_source for each in sensor.stated(quantity) if each.unit == unit]
+            source = stated[0] if stated else "the logs' values" if len(members) > 1 or not own.unit else "its values"
+            draft.notes.append(f"{quantity} is in {in_words(unit)}, by {source}")
+        _convert(sensor, quantity, unit)
+    return units
+
+
+def _commonest(units: Sequence[str | None]) -> str | None:
+    return next((unit for unit, _ in Counter(units).most_common() if unit), None)
+
+
+def _convert(sensor: Sensor, quantity: str, unit: str) -> None:
+    if (gain := gain_of(quantity, unit) or 1) != 1:
+        sensor.numbers.update({key: sensor.numbers[key] * gain for key in sensor.keys(quantity)})
