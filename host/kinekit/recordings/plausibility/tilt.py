@@ -13,7 +13,7 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.optimize import lsq_linear
 
 from kinekit.project.sensor import AXES, Floats
-from kinekit.recordings.names import STANDARD_GRAVITY
+from kinekit.recordings.logs.unit_names import STANDARD_GRAVITY
 from kinekit.recordings.plausibility.ranges import range_remedy
 from kinekit.recordings.plausibility.readings import Flags, Flaw, Kind, Readings, runs
 from kinekit.recordings.resampling import GAP_S
