@@ -3,11 +3,15 @@
 import base64
 import html
 import io
+import re
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 RIGHT_COLOUR, WRONG_COLOUR = "#2e9e62", "#dc4b3e"
+_NOT_IN_XML = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _STYLE = """
 body { max-width: 64rem; margin: 2rem auto; padding: 0 1rem; font: 15px/1.5 system-ui, sans-serif; color: #1c222c; }
 img { max-width: 100%; }
@@ -51,10 +55,13 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> Html:
 
 
 def picture(figure: Figure, description: str) -> Html:
-    png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=110)
-    encoded = base64.b64encode(png.getvalue()).decode()
-    return Html(f'<img alt="{html.escape(description)}" src="data:image/png;base64,{encoded}">')
+    """Its text stays text, for the browser to draw: matplotlib's own font has no Chinese, for one."""
+    svg = io.BytesIO()
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "kinekit"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support .* natively")
+        figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    encoded = base64.b64encode(_NOT_IN_XML.sub(b"?", svg.getvalue())).decode()
+    return Html(f'<img alt="{html.escape(description)}" src="data:image/svg+xml;base64,{encoded}">')
 
 
 def page(title: str, verdict: str, *content: Html) -> str:

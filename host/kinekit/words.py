@@ -1,6 +1,7 @@
-"""Lists as people type them."""
+"""Words and lists as people type them."""
 
 import re
+import unicodedata
 
 
 def as_argument(text: str) -> str:
@@ -10,3 +11,8 @@ def as_argument(text: str) -> str:
 
 def split_list(text: str) -> list[str]:
     return [word.strip() for word in text.split(",") if word.strip()]
+
+
+def composed(text: str) -> str:
+    """As labels are stored. A Mac may type an ö as an o and its dots."""
+    return unicodedata.normalize("NFC", text)

@@ -51,7 +51,7 @@ def test_a_new_teacher_records_trains_deploys_and_reports(run, tmp_path):
     assert (last["label"], round(last["tempo"], 1), round(last["end"] - last["start"], 1)) == ("early", 1, 2.4)
     scores = json.loads(run("practice", "model.json", "ada.csv", "--json"))["measures"]["ada.csv"]
     assert scores["F_ph"] == pytest.approx(0.3, abs=0.05) and scores["F_tr"] == pytest.approx(0.055, abs=0.02)
-    assert "data:image/png" in (tmp_path / "practice.html").read_text("utf-8")
+    assert "data:image/svg+xml" in (tmp_path / "practice.html").read_text("utf-8")
     (tmp_path / "lesson.toml").write_text('version = 1\n[cues]\nmotor = "upp"')
     assert "'up'" in run("build", fails=True)
 

@@ -8,6 +8,7 @@ from kinekit.apps.recogniser import Recogniser
 from kinekit.errors import DataError, suggestion
 from kinekit.project import FILE_NAME, Settings
 from kinekit.recordings.labels import NONE
+from kinekit.words import composed
 from kinekit_fw import protocol
 
 SET_END = " set end"  # after the exercise's label
@@ -50,9 +51,11 @@ class EventLabels:
         self.sources = [*self.models, *filter(None, [self.shapes]), *self.switches, *self.sets.values()]
 
     def split(self, sequence: str) -> list[str]:
-        return [sequence] if sequence in self.numbers else [label.strip() for label in sequence.split(",")]
+        is_one = self._spelled(sequence) in self.numbers
+        return [sequence] if is_one else [label.strip() for label in sequence.split(",")]
 
     def find(self, labels: list[str]) -> tuple[int, ...]:
+        labels = list(map(self._spelled, labels))
         for label in labels:
             if label not in self.numbers:
                 hint = suggestion(label, self.numbers) if self.numbers else ""
@@ -74,6 +77,11 @@ class EventLabels:
             pairs = zip(self.recognisers, self.models, strict=True)
             described["first_labels"] = [[source.numbers.start, each.name] for each, source in pairs]
         return described
+
+    def _spelled(self, label: str) -> str:
+        """As its event is named, in whichever of Unicode's forms it was typed."""
+        alike = (name for name in self.numbers if composed(name) == composed(label))
+        return label if label in self.numbers else next(alike, label)
 
     def _add(self, names: Iterable[str]) -> range:
         first = len(self.names)

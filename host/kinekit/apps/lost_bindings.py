@@ -6,6 +6,7 @@ from kinekit.apps.event_labels import SET_END, EventLabels
 from kinekit.project import FILE_NAME, Settings
 from kinekit.project.controller import POINTER_PRESET, PRESETS, actions_in
 from kinekit.schema import listed
+from kinekit.words import composed
 
 
 def lost_bindings(settings: Settings, old_labels: Sequence[str], new_labels: Sequence[str]) -> Iterator[str]:
@@ -13,7 +14,8 @@ def lost_bindings(settings: Settings, old_labels: Sequence[str], new_labels: Seq
     others = EventLabels(settings, []).numbers
 
     def is_among(label: str, labels: Sequence[str]) -> bool:
-        return label in others or label in labels or label.removesuffix(SET_END) in labels
+        label, labels = composed(label), list(map(composed, labels))
+        return label in map(composed, others) or label in labels or label.removesuffix(SET_END) in labels
 
     def lacking(sequence: Sequence[str]) -> str:
         gone = [repr(label) for label in dict.fromkeys(sequence) if not is_among(label, new_labels)]
@@ -40,4 +42,4 @@ def lost_bindings(settings: Settings, old_labels: Sequence[str], new_labels: Seq
 
 
 def _labels(sequence: str, known: Sequence[str]) -> tuple[str, ...]:
-    return (sequence,) if sequence in known else tuple(label.strip() for label in sequence.split(","))
+    return (sequence,) if composed(sequence) in known else tuple(label.strip() for label in sequence.split(","))

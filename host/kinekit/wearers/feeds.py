@@ -20,6 +20,7 @@ from kinekit.wearers.hand import Movement, SensorErrors, SimulatedHand
 from kinekit.wearers.hand_movements import SHAPES, shapes
 from kinekit.wearers.head import Script, Wearer
 from kinekit.wearers.head_movements import Style
+from kinekit.words import composed
 
 GESTURES = {
     "head": ["still", "nod", "shake", "tilt_left", "tilt_right"],
@@ -89,7 +90,7 @@ def _show(project: Project, labels: Sequence[str]) -> Script:
     if app in _SHOWS and set(own) <= {*GESTURES.get(app, ()), *(name for name, _ in _SHOWS[app]), "tilt"}:
         return _SHOWS[app]
     seconds = 4 * _SHOWN_S if app in ("reps", "coach") else _SHOWN_S
-    wake = [(label, _SHOWN_S) for label in project.settings.controller.wake if label in own]
+    wake = [(label, _SHOWN_S) for label in map(composed, project.settings.controller.wake) if label in own]
     return [("", 1), *wake, *(part for label in own for part in (("", 1), (label, seconds))), ("", 2)]
 
 
