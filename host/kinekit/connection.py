@@ -57,6 +57,8 @@ def connect_simulated(name: str, project: Project) -> SimulatedBoard:
     """A new simulated board with nothing on it."""
     if name not in ("sim", "emu"):
         raise BoardError("A recording can be fed only to a simulated board. Use --port sim or --port emu.")
+    if name == "emu":
+        _log.info("Starting the emulated Pico, which can take a minute. `--port sim` is far quicker.")
     board = connect(name, project, keep_flash=False)
     assert isinstance(board, SimulatedBoard)
     return board

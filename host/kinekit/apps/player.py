@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from kinekit.apps.assembly import model_sources, recognition
+from kinekit.apps.batches import batches
 from kinekit.apps.controller import controller_settings
 from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.layout import Layout
@@ -76,12 +77,11 @@ class Player:
         rows = np.zeros((len(counts), self._sample_words), "<i4")
         rows[:, INDEX], rows[:, self._places], rows[:, PRESENT] = np.arange(len(rows)), counts, -1  # all are read
         decoder, reader = Decoder(), EventReader(self._settings)
-        batches = np.array_split(rows, rows.nbytes // _BYTES_PER_BATCH + 1)
         text = ""
-        for number, batch in enumerate(batches, 1):
-            self._bench.write_file("scratch/samples", batch.tobytes())
-            code = f"playback.play(loop, 'scratch/samples', {len(batch)}, {number == len(batches)})"
-            text += self._bench.run(f"{_START}\n{code}" if number == 1 else code, _TIMEOUT_S)
+        for batch in batches(self._bench, len(rows), _BYTES_PER_BATCH // (rows.itemsize * self._sample_words)):
+            self._bench.write_file("scratch/samples", rows[batch].tobytes())
+            code = f"playback.play(loop, 'scratch/samples', {batch.stop - batch.start}, {batch.stop == len(rows)})"
+            text += self._bench.run(code if batch.start else f"{_START}\n{code}", _TIMEOUT_S)
         events = (reader.read(frame) for frame in decoder.feed(text.encode()) if isinstance(frame, Frame))
         return [event for event in events if event]
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from kinekit.apps.batches import batches
 from kinekit.board.pose import pose_columns, pose_values
 from kinekit.connection import connect_simulated
 from kinekit.errors import DataError, suggestion
@@ -55,8 +56,8 @@ def track_on(
     bench.load(firmware_sources("kinekit_fw.motion.files", f"kinekit_fw.motion.filters.{glove.filter}"))
     bench.run(f"from kinekit_fw.motion.files import Hand, track\nhand = Hand({settings!r}, {calibration!r})")
     poses = []
-    for start in range(0, len(rows), _ROWS_PER_BATCH):
-        bench.write_file("scratch/frames", rows[start : start + _ROWS_PER_BATCH].tobytes())
+    for batch in batches(bench, len(rows), _ROWS_PER_BATCH):
+        bench.write_file("scratch/frames", rows[batch].tobytes())
         bench.run(f"track(hand, {len(prefixes)}, 'scratch/frames', 'scratch/poses')", timeout_s=3600)
         poses.append(bench.read_file("scratch/poses"))
     values = pose_values(np.frombuffer(b"".join(poses), "<i4").reshape(len(rows), -1))
