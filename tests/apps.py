@@ -102,7 +102,7 @@ def _trained(name):
     if recipe:
         for seed in range(2):
             kinekit.write_recording(folder / "data" / f"p{seed}" / "all.csv", _lesson(preset, seed))
-        kinekit.train([folder / "data"], recipe, project).model.replace(project.model_path)
+        kinekit.train([folder / "data"], recipe, project).model.save(project.model_path)
     return folder
 
 

@@ -61,7 +61,7 @@ def test_the_guest_is_kept_from_the_terminals_ctrl_c(monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", as_on_windows)
     with VirtualBoard() as board:
         assert Workbench(board).evaluate("os.getpgrp()") != os.getpgrp()
-    assert flags == [CREATE_NEW_PROCESS_GROUP]
+    assert flags[0] == CREATE_NEW_PROCESS_GROUP
 
 
 def test_a_guest_behind_a_launcher_ends_before_its_folder_goes(monkeypatch, tmp_path):

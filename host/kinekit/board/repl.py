@@ -3,6 +3,7 @@
 import ast
 import base64
 import hashlib
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -13,6 +14,7 @@ from mpremote.transport_serial import SerialTransport
 
 from kinekit.board.port import Port
 from kinekit.errors import BoardError, DisconnectedError
+from kinekit.files.atomic import NO_ROOM, cannot_write
 from kinekit.toolchain.tracebacks import summary
 
 # mpremote sends one Ctrl-C, which a board that is booting misses, and a hung one until its watchdog bites.
@@ -142,6 +144,9 @@ class Repl:
         try:
             yield
         except TransportExecError as error:
+            number = re.search(r"OSError: (?:\[Errno )?(\d+).*$", error.error_output.strip())
+            if self.port.name == "sim" and number and int(number[1]) in NO_ROOM:  # its flash is a folder
+                raise cannot_write("the virtual board's files", int(number[1])) from None
             if error.error_output.strip().endswith(("ENOSPC", "OSError: 28")):
                 raise BoardError("The board's flash is full. Remove some files with `mpremote rm`.") from None
             raise BoardError(f"The board raised {summary(error.error_output)}") from error

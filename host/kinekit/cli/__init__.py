@@ -2,7 +2,6 @@
 
 import io
 import logging
-import os
 import sys
 from typing import Annotated
 
@@ -10,8 +9,10 @@ import typer
 
 from kinekit.cli import boards, coach, control, convert, models, monitor, motion, projects, scoring, studio
 from kinekit.cli.help import Command
-from kinekit.cli.terminal import StderrHandler, say
+from kinekit.cli.terminal import StderrHandler, discard, say
 from kinekit.errors import KinekitError
+from kinekit.files.atomic import NO_ROOM, cannot_write
+from kinekit.files.interruptions import ending_as_at_ctrl_c
 
 app = typer.Typer(
     help="Build a motion-sensing wearable: record, train, deploy.",
@@ -74,10 +75,21 @@ def main(arguments: list[str] | None = None) -> None:
     log = logging.getLogger("kinekit")
     log.handlers = [StderrHandler()]
     log.setLevel(logging.INFO)
-    try:
-        app(arguments, prog_name="kinekit")
-    except KinekitError as error:
-        say(f"error: {error}")
-        sys.exit(1)
-    except BrokenPipeError:  # the reader, such as head, has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    with ending_as_at_ctrl_c(lambda number: sys.exit(128 + number)):
+        try:
+            try:
+                app(arguments, prog_name="kinekit")
+            finally:
+                if sys.stdout:
+                    sys.stdout.flush()  # a full disk would otherwise show only as Python exits
+        except KinekitError as error:
+            say(f"error: {error}")
+            sys.exit(1)
+        except BrokenPipeError:  # the reader, such as head, has had enough
+            discard(sys.stdout)
+        except OSError as error:
+            if error.errno not in NO_ROOM:
+                raise
+            discard(sys.stdout)
+            say(f"error: {cannot_write(error.filename or 'the output', error.errno)}")
+            sys.exit(1)

@@ -20,7 +20,7 @@ def practice(
     as_json: AsJson = False,
 ) -> None:
     """Score recordings of practice against a coach's lesson, and write a report."""
-    from kinekit.files import write_atomically
+    from kinekit.files.outputs import REPORT, check_output, write_output
     from kinekit.methods.coach.advice import verdict
     from kinekit.methods.coach.model import CoachModel
     from kinekit.methods.coach.report import report, summary, verdicts
@@ -30,8 +30,9 @@ def practice(
 
     if not isinstance(model := load_model(model_path), CoachModel):
         raise DataError(f"{model_path} is of kind {model.kind}. Make one with `kinekit train --model coach`.")
+    check_output(output, REPORT, [*data, *(against or ())])
     result = practising.practice(model, data, against, nearest_project(model_path.parent, Path()))
-    write_atomically(output, report(model, result))
+    write_output(output, report(model, result), REPORT)
     if as_json:
         print_json({"measures": result.measures, "tests": {k: dataclasses.asdict(t) for k, t in result.tests.items()}})
     else:

@@ -7,7 +7,6 @@ from typer import Argument, Option
 
 from kinekit.cli.hint_options import with_hints
 from kinekit.cli.terminal import say
-from kinekit.errors import DataError
 
 if TYPE_CHECKING:
     from kinekit.recordings.hints import Hints
@@ -20,13 +19,13 @@ def convert(
     hints: "Hints",
 ) -> None:
     """Write another tool's log as a clean recording."""
-    from kinekit.recordings.csv_format import write_recording
+    from kinekit.files.outputs import CONVERSION, check_output
+    from kinekit.recordings.csv_format import write_recording_as
     from kinekit.workflows.converting import describe_log, read_log
 
-    if any(output.resolve() == path.resolve() for path in files):
-        raise DataError(f"{output} is one of the logs, and would be lost. Choose another name.")
+    check_output(output, CONVERSION, files)
     recording, notes = read_log(files, hints)
     if notes:
         say(f"warning: {files[0]}: {notes}.")
-    write_recording(output, recording)
+    write_recording_as(CONVERSION, output, recording)
     print(f"{output}: {describe_log(recording)}")

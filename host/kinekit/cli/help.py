@@ -5,10 +5,17 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+from kinekit.cli.repeated_options import notice_repeats
+
 _TYPE = re.compile(r" ?<[^<>]+>")
 
 
 class Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if not ctx.resilient_parsing:
+            notice_repeats(self.make_parser(ctx), args)
+        return super().parse_args(ctx, args)
+
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         arguments = [each for each in self.params if each.param_type_name == "argument"]
         return ["[OPTIONS]", *(str(each.metavar) for each in arguments)]

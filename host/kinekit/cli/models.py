@@ -10,6 +10,7 @@ from kinekit.cli.hint_options import with_hints
 from kinekit.cli.learning_options import Board, Data, Scheduler, with_recipe
 from kinekit.cli.options import AsJson
 from kinekit.cli.terminal import print_event, progress, say
+from kinekit.errors import DataError
 
 if TYPE_CHECKING:
     from kinekit.methods.recipe import Recipe
@@ -30,7 +31,7 @@ def train(
     reference: Annotated[Path | None, Option(metavar="FILE", help="Also write stock m2cgen's float code.")] = None,
 ) -> None:
     """Train a model that fits the board, and score it on data held out."""
-    from kinekit.files import write_atomically
+    from kinekit.files.outputs import REFERENCE, check_output, is_same_file, write_output
     from kinekit.methods.registry import method_for
     from kinekit.methods.workers import Workers
     from kinekit.project import nearest_project
@@ -44,12 +45,17 @@ def train(
         slot = keeping.usual_slot(project, recipe.kind, add)
     else:  # it is saved as ever, even where the project's one model had another name
         slot = replace(keeping.usual_slot(project, recipe.kind), path=output)
+    keeping.check_slot(slot, recipe.kind, data)
+    if reference:
+        if any(is_same_file(reference, own) for own in slot.files(method)):
+            raise DataError(f"{reference} is where the model goes. Give --reference another name.")
+        check_output(reference, REFERENCE, data)
     sharing = keeping.with_share_of_budget(project, slot)
     with progress("Training") as on_progress:
         result = training.train(data, recipe, sharing, Workers(scheduler, on_progress))
-    keeping.keep(result.model, project, slot)
+    slot = keeping.keep(result.model, project, slot)
     if reference:
-        write_atomically(reference, result.reference_source())
+        write_output(reference, result.reference_source(), REFERENCE)
     first, *others = method.describe(result, project)
     print(f"{slot.file_of(result.model)}: {first}", *others, *result.choices, sep="\n")
     if score := result.held_out:

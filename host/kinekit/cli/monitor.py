@@ -153,7 +153,7 @@ def _show_page(board: "Port", view_port: int, outputs: ExitStack) -> None:
 def _send_poses(
     board: "Port", seconds: float | None, vmc: str | None, csv: Path | None, outputs: ExitStack
 ) -> Iterator["Gesture"]:
-    from kinekit.files import growing_file
+    from kinekit.files.outputs import growing_file
     from kinekit.live.glove import Glove
     from kinekit.live.pose_csv import PoseWriter
     from kinekit.live.vmc import VmcSender

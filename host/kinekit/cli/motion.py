@@ -9,7 +9,6 @@ from kinekit.cli.hint_options import with_hints
 from kinekit.cli.options import Folder, PortName
 from kinekit.cli.prompter import prompter
 from kinekit.cli.terminal import print_table, progress, say
-from kinekit.errors import DataError
 
 if TYPE_CHECKING:
     from kinekit.recordings.hints import Hints
@@ -59,16 +58,16 @@ def track(
 ) -> None:
     """Run the firmware's tracking on a recording."""
     from kinekit.apps import tracking
+    from kinekit.files.outputs import POSES, check_output
     from kinekit.project import nearest_project
-    from kinekit.recordings.csv_format import write_recording
+    from kinekit.recordings.csv_format import write_recording_as
     from kinekit.recordings.reading import read_recording
 
-    if output.resolve() == file.resolve():
-        raise DataError("The output would replace the recording. Give -o another name.")
+    check_output(output, POSES, [file])
     with progress("Tracking"):
         recording = read_recording(file, hints=hints)
         tracked = tracking.track(recording, method, False if no_joint_limits else None, nearest_project(Path()), port)
-        write_recording(output, tracked)
+        write_recording_as(POSES, output, tracked)
     print(f"{output}: {len(tracked.times_s):,} rows")
 
 

@@ -16,12 +16,11 @@ def demo(
     keep: Annotated[Path | None, Option(metavar="DIR", help="Keep the demo's project in this new folder.")] = None,
 ) -> None:
     """Record, train, deploy and recognise, all on the virtual board."""
-    import tempfile
-
+    from kinekit.files.atomic import scratch_folder
     from kinekit.workflows.demo import run_demo
 
-    with tempfile.TemporaryDirectory(prefix="kinekit-demo-") as scratch:
-        result = run_demo(keep or Path(scratch))
+    with scratch_folder() as scratch:
+        result = run_demo(keep or scratch)
     rows = [[f"{p.time_s:2.0f} s", p.label, ", ".join(p.recognised) or "nothing", p.verdict] for p in result.performed]
     print_table(["from", "performed", "recognised", ""], rows)
     print(f"{result.accuracy:.1%} of samples right, delays included (simulated wearer, virtual board).")
@@ -64,6 +63,7 @@ def build(
     """Compile the firmware and the model for the project's board."""
     from kinekit.project import load_project
     from kinekit.project.profiles import builtin_boards, load_profile
+    from kinekit.toolchain.bundle import check_build_folder
     from kinekit.toolchain.library import write_library
     from kinekit.workflows import building
 
@@ -72,7 +72,9 @@ def build(
         for architecture in sorted({load_profile(board).architecture for board in builtin_boards()}):
             print(write_library(output / "mip", architecture, stock))
         return
-    built = building.build(load_project(folder), stock=stock)
+    project = load_project(folder)
+    check_build_folder(output)
+    built = building.build(project, stock=stock)
     built.save(output)
     if built.footprint:
         say(f"It runs in about {built.footprint.total_bytes:,} bytes, {built.footprint.code_bytes:,} of them code.")

@@ -30,19 +30,22 @@ def evaluate(
     as_json: AsJson = False,
 ) -> None:
     """Score a kind of model on people, sessions or takes that it has not seen."""
-    from kinekit.files import write_atomically
+    from kinekit.files.outputs import REPORT, check_output, write_output
     from kinekit.methods.registry import method_for
     from kinekit.methods.workers import Workers
     from kinekit.project import nearest_project
     from kinekit.workflows.evaluation import score_sessions
 
     project = nearest_project(Path(), board=board)
+    if report_path:
+        check_output(report_path, REPORT, [*data, *(test or ()), *(background or ())])
     with progress("Evaluating") as on_fold:
         sessions, workers = recipe.read(data), Workers(scheduler, on_fold)
         unseen = recipe.read(test) if test else None
         score = score_sessions(sessions, unseen, recipe, project, workers, background or None)
         if report_path:
-            write_atomically(report_path, method_for(recipe.kind).report(sessions, score, recipe, project, workers))
+            page = method_for(recipe.kind).report(sessions, score, recipe, project, workers)
+            write_output(report_path, page, REPORT)
     if report_path:
         say(f"The report is {report_path}.")
     if as_json:
@@ -78,7 +81,7 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Score every classifier and input, and write a report."""
-    from kinekit.files import write_atomically
+    from kinekit.files.outputs import REPORT, check_output, write_output
     from kinekit.methods.classifier.learners import LEARNERS
     from kinekit.methods.classifier.report import recommendation, report, summary, verdicts
     from kinekit.methods.workers import Workers
@@ -86,6 +89,7 @@ def compare(
     from kinekit.workflows import comparison
 
     project = nearest_project(Path(), board=board)
+    check_output(output, REPORT, data)
     with progress("Comparing") as on_progress:
         chosen = split_list(kinds) if kinds else list(LEARNERS)
         result = comparison.compare(
@@ -98,5 +102,5 @@ def compare(
     else:
         print_table(*summary(result))
         print("", *verdicts(result), recommendation(result), sep="\n")
-    write_atomically(output, report(result))
+    write_output(output, report(result), REPORT)
     say(f"The report is {output}.")

@@ -1,12 +1,11 @@
 """What every model.json has."""
 
-import itertools
 from pathlib import Path
 from typing import Annotated, Literal, TypeAlias
 
 from pydantic import AfterValidator, Field
 
-from kinekit.files import PathLike, write_atomically
+from kinekit.files import PathLike, outputs
 from kinekit.recordings.labels import MAX_LABELS, label_problem
 from kinekit.recordings.signals import checked_signals
 from kinekit.schema import Table
@@ -30,25 +29,5 @@ class StoredModel(Table):
     labels: Annotated[list[str], AfterValidator(_checked_labels)] = Field(min_length=1, max_length=MAX_LABELS)
 
     def save(self, path: PathLike) -> None:
-        write_atomically(Path(path), self._stored())
-
-    def replace(self, path: Path) -> Path | None:
-        """Save it, and keep a different model that is there under a number. Returns where that is now."""
-        kept = self._copy_of_other(path)
-        self.save(path)
-        return kept
-
-    def _copy_of_other(self, path: Path) -> Path | None:
-        if (
-            path.suffix.lower() != ".json"
-            or not path.is_file()
-            or (old := path.read_bytes()) == self._stored().encode()
-        ):
-            return None
-        names = (path.with_suffix(f".{number}.json") for number in itertools.count(1))
-        kept = next(name for name in names if not name.exists() or name.read_bytes() == old)
-        write_atomically(kept, old)
-        return kept
-
-    def _stored(self) -> str:
-        return self.model_dump_json(include=self.model_fields_set) + "\n"
+        """A different model that is there is kept under a number, and a file of another kind is refused."""
+        outputs.write_output(Path(path), self.model_dump_json(include=self.model_fields_set) + "\n", outputs.MODEL)

@@ -1,5 +1,6 @@
 """Running many jobs at once, here or on a cluster."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from typing import TypeVar
 import joblib
 
 from kinekit.errors import KinekitError
+from kinekit.files.children import end_with_parent
 
 _T = TypeVar("_T")
 
@@ -24,7 +26,10 @@ class Workers:
         results: list[_T] = []
         self.on_progress(0, len(jobs))
         with self._backend(shared):
-            parallel = joblib.Parallel(n_jobs=-1 if len(jobs) > 1 else 1, return_as="generator")
+            count = -1 if len(jobs) > 1 else 1
+            parallel = joblib.Parallel(
+                count, return_as="generator", initializer=end_with_parent, initargs=(os.getpid(),)
+            )
             for result in parallel(joblib.delayed(function)(shared, *job) for job in jobs):
                 results.append(result)
                 self.on_progress(len(results), len(jobs))

@@ -6,7 +6,8 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Comment, Table, Whitespace
 
-from kinekit.files import write_atomically
+from kinekit.files.locks import locked
+from kinekit.files.outputs import SETTINGS, write_output
 from kinekit.project.folder import FILE_NAME, Project, load_project, project_of
 from kinekit.project.settings import Settings
 from kinekit.schema import MAX_TOML_CHARACTERS, check_toml
@@ -17,9 +18,18 @@ def change_settings(
     project: Project, changes: Mapping[tuple[str, ...], Any], check: Callable[[Project], object] = lambda project: None
 ) -> Project:
     """Each key is a path, such as ("commands", "nod"), and None deletes. Nothing is written unless it all holds."""
-    load_project(project.folder)  # it may have been spoilt meanwhile
     path = project.folder / FILE_NAME
-    old_text = read_text(path, MAX_TOML_CHARACTERS)
+    with locked(project.folder):  # from reading to writing, or another command's change would be undone
+        while True:
+            load_project(project.folder)  # it may have been spoilt meanwhile
+            text = _edited(old_text := read_text(path, MAX_TOML_CHARACTERS), changes)
+            check(changed := project_of(project.folder, check_toml(text, path, Settings)))
+            if read_text(path, MAX_TOML_CHARACTERS) == old_text:  # an editor knows of no lock
+                write_output(path, text, SETTINGS)
+                return changed
+
+
+def _edited(old_text: str, changes: Mapping[tuple[str, ...], Any]) -> str:
     document = tomlkit.parse(old_text.replace("\r\n", "\n"))
     for (*tables, key), value in changes.items():
         table: Any = document
@@ -31,11 +41,7 @@ def change_settings(
             _add(table, key, value)
         else:
             table[key] = value
-    text = tomlkit.dumps(document).replace("\n", "\r\n" if "\r\n" in old_text else "\n")
-    changed = project_of(project.folder, check_toml(text, path, Settings))
-    check(changed)
-    write_atomically(path, text)
-    return changed
+    return tomlkit.dumps(document).replace("\n", "\r\n" if "\r\n" in old_text else "\n")
 
 
 def _add(table: Table, key: str, value: Any) -> None:

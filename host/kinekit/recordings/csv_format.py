@@ -6,10 +6,11 @@ import io
 import re
 import sys
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from kinekit.files import PathLike, write_atomically
+from kinekit.files import PathLike, outputs
+from kinekit.files.atomic import write_new
 from kinekit.recordings.recording import Recording
 
 _ROWS_PER_BATCH = 5000
@@ -19,9 +20,19 @@ _PLAIN_NUMBER = re.compile(r"[+-]?[\d.]+([eE][+-]?\d+)?")
 
 
 def write_recording(path: PathLike, recording: Recording) -> None:
+    """A different recording that is there is kept in the folder .originals. A model or settings are refused."""
+    write_recording_as(outputs.RECORDING, Path(path), recording)
+
+
+def write_recording_as(output: outputs.Output, path: Path, recording: Recording) -> None:
     pieces = _pieces(recording)
-    is_gzipped = str(path).endswith(".gz")
-    write_atomically(Path(path), (gzip.compress(piece, 6, mtime=0) for piece in pieces) if is_gzipped else pieces)
+    is_gzipped = path.name.endswith(".gz")
+    outputs.write_output(path, (gzip.compress(each, 6, mtime=0) for each in pieces) if is_gzipped else pieces, output)
+
+
+def write_new_recording(names: Iterable[Path], recording: Recording) -> Path:
+    """Under the first of these names that is free, which is returned."""
+    return write_new(names, _pieces(recording))
 
 
 def _pieces(recording: Recording) -> Iterator[bytes]:

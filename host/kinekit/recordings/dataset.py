@@ -31,7 +31,6 @@ _OTHER_LOGS = (*TEXT_SUFFIXES, ".xlsx", ".xls", ".mat", ".zip")  # which may as 
 _LABEL_COLUMN = re.compile(
     r"(act(ivity|ion)?|class|gesture|exercise|target|movement)[ _]?(name|label|id)?|labels", re.I
 )
-_FOLDER_NAME = re.compile(r'[^\x00-\x1f./\\:*?"<>|][^\x00-\x1f/\\:*?"<>|]{0,63}')
 MARK_STEM = "mark-"
 
 _log = logging.getLogger(__name__)
@@ -139,12 +138,6 @@ def _takes_other_column(recordings: list[Recording]) -> bool:
 def is_mark(file: str) -> bool:
     """A marked mistake's name may have its label in front."""
     return bool(re.fullmatch(rf"(.*\.)?{MARK_STEM}[0-9]+\.csv(\.gz)?", Path(file).name))
-
-
-def folder_for(data: Path, person: str) -> Path:
-    if not _FOLDER_NAME.fullmatch(person):
-        raise DataError(f"The name {person!r} cannot be a folder's. Use up to 64 letters, digits and spaces.")
-    return data / person
 
 
 def persons_folder(path: Path, label_from: str) -> Path:

@@ -4,14 +4,16 @@ import csv
 import hashlib
 import io
 import itertools
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from kinekit.errors import DataError
-from kinekit.files import write_atomically
-from kinekit.recordings.csv_format import guard, write_recording
+from kinekit.files.atomic import write_atomically, write_new
+from kinekit.files.outputs import KEPT_RECORDING, write_output
+from kinekit.recordings.csv_format import guard, write_new_recording, write_recording_as
 from kinekit.recordings.recording import Recording, Texts
 
 
@@ -23,16 +25,11 @@ class Originals:
 
     def copies(self, name: str) -> list[Path]:
         """Oldest first. Each has a folder of its own, because a log's name can say what is in it."""
-        path = Path(name)
-        paths = (self._folder / path.parent / str(number) / path.name for number in itertools.count(1))
-        return list(itertools.takewhile(Path.exists, paths))
+        return list(itertools.takewhile(Path.exists, self._places(name)))
 
     def keep(self, name: str, content: bytes) -> Path:
-        path, copies = Path(name), self.copies(name)
-        if not copies or copies[-1].read_bytes() != content:
-            copies.append(self._folder / path.parent / str(len(copies) + 1) / path.name)
-            write_atomically(copies[-1], content)
-        return copies[-1]
+        copies = self.copies(name)
+        return copies[-1] if copies and copies[-1].read_bytes() == content else write_new(self._places(name), content)
 
     def keep_unless_ours(self, name: str, content: bytes) -> None:
         mark = self._mark(name)
@@ -41,6 +38,10 @@ class Originals:
 
     def note_ours(self, name: str, content: bytes) -> None:
         write_atomically(self._mark(name), _digest(content))
+
+    def _places(self, name: str) -> Iterator[Path]:
+        path = Path(name)
+        return (self._folder / path.parent / str(number) / path.name for number in itertools.count(1))
 
     def _mark(self, name: str) -> Path:
         return self._folder / f"{name}.sha256"
@@ -59,20 +60,21 @@ def write_labels(folder: Path, name: str, recording: Recording, labels: Texts, o
         raise DataError(f"Cannot read {path}: {error.strerror}. Check the file.") from None
     originals.keep_unless_ours(name, content)
     if spliced := _spliced(content, recording, labels):
-        write_atomically(path, spliced)
+        write_output(path, spliced, KEPT_RECORDING)
     else:
-        new_path = path if name.lower().endswith((".csv", ".csv.gz")) else free_path(path.parent, path.stem)
-        write_recording(new_path, replace(recording, texts=recording.texts | {"label": labels}))
-        if new_path != path:
-            path.unlink()
-        name, spliced = new_path.relative_to(folder).as_posix(), new_path.read_bytes()
+        relabelled = replace(recording, texts=recording.texts | {"label": labels})
+        if name.lower().endswith((".csv", ".csv.gz")):
+            write_recording_as(KEPT_RECORDING, path, relabelled)
+        else:
+            log, path = path, write_new_recording(recording_names(path.parent, path.stem), relabelled)
+            log.unlink()
+        name, spliced = path.relative_to(folder).as_posix(), path.read_bytes()
     originals.note_ours(name, spliced)
     return name
 
 
-def free_path(folder: Path, stem: str) -> Path:
-    paths = (folder / f"{stem}{f'-{number}' * (number > 1)}.csv" for number in itertools.count(1))
-    return next(path for path in paths if not path.exists())
+def recording_names(folder: Path, stem: str) -> Iterator[Path]:
+    return (folder / f"{stem}{f'-{number}' * (number > 1)}.csv" for number in itertools.count(1))
 
 
 def _spliced(content: bytes, recording: Recording, labels: Texts) -> bytes | None:

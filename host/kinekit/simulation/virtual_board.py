@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kinekit.errors import DisconnectedError
+from kinekit.files.atomic import temporary_folder, writing
+from kinekit.files.children import Leash
 from kinekit.project import Project
 from kinekit.project.profiles import Profile, load_profile
 from kinekit.simulation import radios
@@ -53,10 +55,11 @@ class VirtualBoard(SimulatedBoard):
         """`flash` is the folder that holds the board's files; without one they last until `close`."""
         super().__init__("sim")
         self._become(profile or load_profile())
-        self.flash = Path(flash or tempfile.mkdtemp(prefix="kinekit-"))
+        with writing(flash or f"in {temporary_folder()}"):
+            self.flash = Path(flash or tempfile.mkdtemp(prefix="kinekit-"))
+            self.flash.mkdir(parents=True, exist_ok=True)
         # On Windows the folder may still be in use. In Python 3.11.7, TemporaryDirectory then recurses without end.
         self._remove_flash = None if flash else weakref.finalize(self, shutil.rmtree, self.flash, ignore_errors=True)
-        self.flash.mkdir(parents=True, exist_ok=True)
         self.idle_s = 0.0  # for which the processor has truly slept
         self.blocked_writes = 0  # by an app
         self.resets = 0
@@ -131,11 +134,13 @@ class VirtualBoard(SimulatedBoard):
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
+        self._leash = Leash(self._process.pid)  # in a script's endless loop it would not see its pipes close
         assert self._process.stdin and self._process.stdout
         self._to_board, self._from_board = self._process.stdin, self._process.stdout
 
     def _power_off(self) -> None:
         self.radios.power_off()
+        self._leash.release()
         if self.architecture == "sim-cpython":
             # In a virtual environment on Windows the process is only a launcher, and killing it would not wait for
             # the guest. Without its pipes the guest ends at once, and then the launcher does.

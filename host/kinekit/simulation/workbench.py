@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 
 from kinekit.board.repl import Repl
 from kinekit.errors import BoardError
+from kinekit.files.atomic import writing
 from kinekit.simulation.board import SimulatedBoard
 from kinekit.simulation.emulated_pico import EmulatedPico
 from kinekit.simulation.virtual_board import VirtualBoard
@@ -45,8 +46,9 @@ class Workbench(Repl):
 
     def write_file(self, path: str, content: bytes) -> None:
         if isinstance(self.board, VirtualBoard):
-            (self.board.flash / path).parent.mkdir(parents=True, exist_ok=True)
-            (self.board.flash / path).write_bytes(content)
+            with writing(file := self.board.flash / path):
+                file.parent.mkdir(parents=True, exist_ok=True)
+                file.write_bytes(content)
         elif self._written.get(path) != hash(content):
             self._poke_file(path, content)
             self._written[path] = hash(content)

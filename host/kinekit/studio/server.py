@@ -1,15 +1,17 @@
 """Serving the page. NiceGUI's state is global, so a process does this once."""
 
+import signal
 import socket
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI
 from nicegui import app, ui
 
+from kinekit.files.interruptions import handling
 from kinekit.live.watcher import Watcher
 from kinekit.studio import page, streams
 from kinekit.studio.guard import Guard
@@ -19,10 +21,16 @@ _ICON = Path(__file__).with_name("icon.svg")
 
 
 def run_studio(listener: socket.socket, folder: Path, port_name: str | None) -> None:
-    """Until Ctrl-C, which keeps a recording that is under way."""
+    """Until Ctrl-C, SIGTERM or the terminal's end, each of which keeps a recording that is under way."""
     session = Session(folder, port_name)
     server = _server(listener, session.watcher, lambda tab: page.studio(session, tab), session.close)
-    with suppress(KeyboardInterrupt):
+    # uvicorn stops in good order at SIGTERM. A second Ctrl-C makes it leave out its `on_shutdown`.
+    hang_up = [signal.SIGHUP] if hasattr(signal, "SIGHUP") else []
+    with (
+        suppress(KeyboardInterrupt),
+        handling(hang_up, lambda _: signal.raise_signal(signal.SIGTERM)),
+        closing(session),
+    ):
         server.run([listener])
 
 

@@ -12,6 +12,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from kinekit.errors import DataError
+from kinekit.files.children import end_with_parent
 from kinekit.methods.recipe import Recipe
 from kinekit.methods.results import Training
 from kinekit.methods.workers import Workers
@@ -32,10 +33,11 @@ class Trainer:
         if self.job and not self.job.is_over:
             raise DataError("A model is being trained already. Wait, or cancel that.")
         project.own(slot.path)
+        keeping.check_slot(slot, recipe.kind, files)
         sharing = keeping.with_share_of_budget(project, slot)
         context = multiprocessing.get_context("spawn")
         inbox, outbox = context.Pipe()
-        self._process = context.Process(target=_train, args=(outbox, files, recipe, sharing))
+        self._process = context.Process(target=_train, args=(outbox, files, recipe, sharing, os.getpid()))
         self._process.start()
         outbox.close()
         self.job, self.kind = Job("Training"), recipe.kind
@@ -75,8 +77,9 @@ class Trainer:
             job.is_over = True
 
 
-def _train(outbox: Connection, files: Sequence[Path], recipe: Recipe, project: Project) -> None:
+def _train(outbox: Connection, files: Sequence[Path], recipe: Recipe, project: Project, studio_pid: int) -> None:
     """It sends notes, progress, and at last the training or its error."""
+    end_with_parent(studio_pid)
     if hasattr(os, "setsid"):
         os.setsid()  # its workers then end with it
     os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"  # which tidies up after them

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from kinekit.files import shipped, write_atomically
+from kinekit.files import shipped
+from kinekit.files.outputs import COMPILED, LAUNCHER, check_output, write_output
 from kinekit.toolchain.compiler import compile_module
 from kinekit.toolchain.linking.linker import link_app, link_module
 from kinekit.toolchain.linking.modules import PACKAGE, START, file_name, nodes_that_run, read_source
@@ -67,10 +68,15 @@ class Bundle:
 
     def save(self, folder: Path) -> None:
         """Write it as it will lie on the board."""
+        check_build_folder(folder := Path(folder))
         for name, content in self.files.items():
-            write_atomically(folder / FOLDER / self.version / name, content)
-        write_atomically(folder / STATE_FILE, launch_state(self.version, None))
-        write_atomically(folder / "main.py", self.main)
+            write_output(folder / FOLDER / self.version / name, content, COMPILED)
+        write_output(folder / "main.py", self.main, LAUNCHER)
+        write_output(folder / STATE_FILE, launch_state(self.version, None), COMPILED)  # the switch, and so the last
+
+
+def check_build_folder(folder: Path) -> None:
+    check_output(folder / "main.py", LAUNCHER)
 
 
 def launch_state(current: str, good: str | None) -> bytes:

@@ -2,12 +2,12 @@
 
 import functools
 import subprocess
-import tempfile
 from pathlib import Path
 
 import mpy_cross
 
 from kinekit.errors import BoardError
+from kinekit.files.atomic import scratch_folder
 from kinekit.toolchain import word32
 from kinekit.toolchain.thumb.module import compile_with_kernels
 from kinekit_codegen import thumb
@@ -27,12 +27,16 @@ def compile_module(name: str, source: str, architecture: str) -> tuple[str, byte
     if architecture in thumb.ARCHITECTURES and thumb.is_for_the_compiler(source):
         content = compile_with_kernels(source, lambda rest: compile_module(name, rest, architecture)[1])
         return name.removesuffix(".py") + ".mpy", content
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         source_path, output_path = Path(folder, "in.py"), Path(folder, "out.mpy")
         source_path.write_text(source, encoding="utf-8")
         arguments = [f"-march={architecture}", "-X", "heapsize=64000000", "-s", name, "-o", output_path]
-        process = mpy_cross.run(*arguments, source_path, stderr=subprocess.PIPE, text=True)
+        process = mpy_cross.run(*arguments, source_path, stderr=subprocess.PIPE, text=True, restore_signals=False)
         problem = process.communicate()[1].strip()
+        content = output_path.read_bytes() if output_path.exists() else b""
+        # mpy-cross does not notice a full disk, and leaves its output cut short. Then one more byte fails too.
+        with output_path.open("ab") as file:
+            file.write(b"\0")
         if process.returncode:
             raise BoardError(f"mpy-cross cannot compile {name} for {architecture}: {problem}")
-        return name.removesuffix(".py") + ".mpy", output_path.read_bytes()
+        return name.removesuffix(".py") + ".mpy", content

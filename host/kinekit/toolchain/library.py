@@ -4,7 +4,7 @@ import json
 from importlib.metadata import version
 from pathlib import Path
 
-from kinekit.files import write_atomically
+from kinekit.files.outputs import COMPILED, write_output
 from kinekit.toolchain.bundle import separate_modules, stock_modules
 from kinekit.toolchain.compiler import MPY_VERSION
 from kinekit.toolchain.tracebacks import keep_maps
@@ -16,7 +16,7 @@ def write_library(folder: Path, architecture: str, stock: bool = False) -> Path:
     files = (stock_modules if stock else separate_modules)(architecture, "kinekit_fw.imu")
     keep_maps(files.values())
     for name, content in files.items():
-        write_atomically(folder / name, content)
+        write_output(folder / name, content, COMPILED)
     package = {"version": version("kinekit"), "urls": [[name, name] for name in files], "deps": []}
-    write_atomically(folder / "package.json", json.dumps(package, indent=1) + "\n")
+    write_output(folder / "package.json", json.dumps(package, indent=1) + "\n", COMPILED)
     return folder / "package.json"

@@ -3,20 +3,23 @@
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 import tomlkit
 
 from kinekit.apps.controller import MODES, commands_of
 from kinekit.apps.vibrations import describe_pattern
 from kinekit.errors import DataError
-from kinekit.project import FILE_NAME, Project
+from kinekit.files.locks import locked
+from kinekit.project import FILE_NAME, Project, load_project
 from kinekit.project.editing import change_settings
 from kinekit.recordings.labels import NONE
 from kinekit.schema import MAX_TOML_CHARACTERS
 from kinekit.text_files import read_text
 from kinekit.workflows.building import checked_controller, project_events
 from kinekit_fw import protocol
+
+Commands: TypeAlias = dict[str, str | list[str]]
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,14 @@ class Binding:
     gestures: list[str]
     command: str
     vibration: str
+
+
+@dataclass(frozen=True)
+class Written:
+    """The lines under [commands], as their author wrote them, and the wake gesture."""
+
+    commands: Commands
+    wake: list[str]
 
 
 def list_bindings(project: Project) -> tuple[list[Binding], str]:
@@ -49,9 +60,9 @@ def bindable_labels(project: Project) -> list[str]:
     return [label for label in project_events(project).numbers if label != NONE]
 
 
-def written_commands(project: Project) -> dict[str, str | list[str]]:
-    """The lines under [commands], as their author wrote them."""
-    return tomllib.loads(read_text(project.folder / FILE_NAME, MAX_TOML_CHARACTERS)).get("commands", {})
+def written(project: Project) -> Written:
+    commands = tomllib.loads(read_text(project.folder / FILE_NAME, MAX_TOML_CHARACTERS)).get("commands", {})
+    return Written(commands, project.settings.controller.wake)
 
 
 def as_text(actions: str | list[str]) -> str:
@@ -68,11 +79,25 @@ def from_text(text: str) -> str | list[str]:
         raise DataError(f'{text} is not a list of actions. Write it as ["ctrl+a", "ctrl+c"].') from None
 
 
-def set_bindings(project: Project, commands: dict[str, str | list[str]], wake: Sequence[str]) -> Project:
-    """These become the lines under [commands]. If the board could not obey them, nothing changes."""
-    own = written_commands(project)
-    changes: dict[tuple[str, ...], Any] = {("commands", key): None for key in own if key not in commands}
-    changes |= {("commands", key): action for key, action in commands.items() if own.get(key) != action}
-    if list(wake) != project.settings.controller.wake:
-        changes["controller", "wake"] = list(wake)
-    return change_settings(project, changes, list_bindings)
+def set_bindings(project: Project, commands: Commands, wake: Sequence[str], shown: Written | None = None) -> Project:
+    """These become the lines under [commands]. If the board could not obey them, nothing changes.
+
+    With `shown`, which a form began from, whatever the form leaves as it was stays as the file has it now.
+    """
+    with locked(project.folder):
+        now = written(load_project(project.folder))
+        present, before, wanted = _by_key(now), _by_key(shown or now), _by_key(Written(commands, list(wake)))
+        changes = {}
+        for key in before | wanted:
+            if wanted.get(key) not in (before.get(key), present.get(key)):
+                if present.get(key) != before.get(key):
+                    raise DataError(
+                        f"{key[1]!r} has been changed in {FILE_NAME} since this page showed it, so nothing is saved. "
+                        "Reload the page."
+                    )
+                changes[key] = wanted.get(key)
+        return change_settings(project, changes, list_bindings)
+
+
+def _by_key(lines: Written) -> dict[tuple[str, ...], str | list[str]]:
+    return {("commands", key): action for key, action in lines.commands.items()} | {("controller", "wake"): lines.wake}

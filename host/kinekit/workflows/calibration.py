@@ -11,7 +11,7 @@ from kinekit.board.link import Link
 from kinekit.board.port import Port
 from kinekit.board.repl import interrupted
 from kinekit.errors import BoardError, DataError
-from kinekit.files import write_atomically
+from kinekit.files.outputs import CALIBRATION, check_output, write_output
 from kinekit.project import Project
 from kinekit.project.calibration import Alignment, Calibration, Fit, stored_fit
 from kinekit.project.sensor import Floats
@@ -68,6 +68,7 @@ def calibrate(
         raise DataError("Only a head's gestures can be fitted. Leave out --fit.")
     if not 1 <= gesture_s <= 15:
         raise DataError(f"A gesture is given 1 to 15 s, not {gesture_s:g}. Change --seconds.")
+    check_output(path := project.folder / protocol.CALIBRATION_FILE, CALIBRATION)
     if not port.has_repl:
         _require_storing(port)
     if fit:
@@ -81,7 +82,7 @@ def calibrate(
     else:
         with Link(port) as link:
             link.store_calibration(calibration.stored().encode())
-    write_atomically(project.folder / protocol.CALIBRATION_FILE, calibration.stored() + "\n")
+    write_output(path, calibration.stored() + "\n", CALIBRATION)
     return calibration
 
 

@@ -1,5 +1,6 @@
 """A project's recordings, to look through and to correct. Every change can be undone, and no original is lost."""
 
+import itertools
 import threading
 from collections import Counter, OrderedDict, deque
 from collections.abc import Callable, Sequence
@@ -9,19 +10,22 @@ from pathlib import Path
 import numpy as np
 
 from kinekit.errors import DataError
-from kinekit.files import PathLike, write_atomically
+from kinekit.files import PathLike
+from kinekit.files.atomic import write_new
+from kinekit.files.locks import locked
+from kinekit.files.outputs import ORIGINALS, numbered
 from kinekit.project import Project
 from kinekit.recordings import dataset, takes
-from kinekit.recordings.csv_format import write_recording
+from kinekit.recordings.csv_format import write_new_recording
 from kinekit.recordings.faults import Fault, Sketch, find_faults, sketch
+from kinekit.recordings.folder_names import folder_for
 from kinekit.recordings.folders import guess_source, label_in_folder, label_in_name
 from kinekit.recordings.logs.units import Confirmed
 from kinekit.recordings.reading import read_with_notes
 from kinekit.recordings.recording import Recording, Texts
-from kinekit.recordings.relabelling import Originals, free_path, write_labels
+from kinekit.recordings.relabelling import Originals, recording_names, write_labels
 from kinekit.recordings.takes import Take
 
-ORIGINALS = ".originals"  # training passes over a folder whose name begins with a dot
 _UNDO_STEPS = 100
 _CACHED_VALUES = 60_000_000
 
@@ -105,7 +109,7 @@ class DataFolder:
 
     def edit(self, name: str, description: str, change: Callable[[Recording], Texts]) -> str:
         """`change` gives the new labels, as those of `takes` do. Returns the file's name, which can change."""
-        with self._lock:
+        with self._lock, locked(self.path):  # another studio may be changing the same file
             if any(each.takes and not each.has_labels and each.name != name for each in self.entries()):
                 raise DataError(
                     "These files take their labels from their names, so one of them cannot have labels of its own. "
@@ -139,9 +143,8 @@ class DataFolder:
 
             def undo() -> str:
                 path = self._path(name)
-                path = free_path(path.parent, path.stem) if path.exists() else path
-                write_atomically(path, kept.read_bytes())
-                return self.name_of(path)
+                others = itertools.islice(numbered(path, "{stem}-{number}{suffix}"), 1, None)
+                return self.name_of(write_new(itertools.chain([path], others), kept.read_bytes()))
 
             self._undoes.append((f"removing {name}", undo))
 
@@ -153,11 +156,10 @@ class DataFolder:
         recording = replace(recording, texts=recording.texts | {"label": takes.labels_or_blanks(recording)})
         with self._lock:
             stem = logs[0].name.lstrip(".").removesuffix(".gz").rsplit(".", 1)[0] or "log"
-            path = free_path(self._project.own(dataset.folder_for(self.path, person)), stem)
+            folder = self._project.own(folder_for(self.path, person))
             for log in logs:
-                self._originals.keep(f"{person}/logs/{log.name}", log.read_bytes())
-            write_recording(path, recording)
-            name = f"{person}/{path.name}"
+                self._originals.keep(f"{folder.name}/logs/{log.name}", log.read_bytes())
+            name = self.name_of(write_new_recording(recording_names(folder, stem), recording))
 
             def undo() -> None:
                 self._set_aside(name)

@@ -3,17 +3,22 @@
 import itertools
 import logging
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from kinekit.apps.budget import budget_left, require_all_fit
 from kinekit.apps.lost_bindings import lost_bindings
 from kinekit.errors import DataError
+from kinekit.files import outputs
+from kinekit.files.locks import locked
 from kinekit.methods.loading import load_model, method_by_suffix, method_of
+from kinekit.methods.method import Method
 from kinekit.methods.registry import method_for
 from kinekit.methods.stored_model import StoredModel
-from kinekit.project import FILE_NAME, Project
+from kinekit.project import FILE_NAME, Project, load_project
 from kinekit.project.editing import change_settings
 from kinekit.project.profiles import Budget
 from kinekit.schema import listed
@@ -27,11 +32,19 @@ _log = logging.getLogger(__name__)
 class Slot:
     """Where a model is to be saved, and its `place` under `model` in kinekit.toml, if the project is to run it.
 
-    A place after the last is for one more model.
+    A place after the last is for one more model. If its name `is_chosen` by kinekit, another will do as well.
     """
 
     path: Path
     place: int | None = None
+    is_added: bool = False
+    is_chosen: bool = False
+
+    def files(self, method: Method[Any, Any]) -> dict[Path, outputs.Output]:
+        """All that saving a model of this method writes."""
+        if not method.suffix:
+            return {_as_json(self.path): outputs.MODEL}
+        return {self.path: outputs.MODEL, self.path.with_suffix(method.suffix): outputs.RULES}
 
     def file_of(self, model: StoredModel) -> Path:
         """The file that counts: for rules, the script that is saved beside the JSON."""
@@ -51,12 +64,12 @@ def slot_at(project: Project, path: Path, add: bool = False) -> Slot:
     if places or not add:
         return Slot(path, next(iter(places), None))
     if not any(map(Path.exists, project.model_paths)):  # there is nothing to stand beside
-        return Slot(path, 0)
+        return Slot(path, 0, is_added=True)
     if len(project.model_paths) == MAX_MODELS:
         raise DataError(f"A project has at most {MAX_MODELS} models. Take one out of `model` in {FILE_NAME}.")
     if path.stem.casefold() in (own.stem.casefold() for own in project.model_paths):
         raise DataError(f"The project has a model called {path.stem!r} already. Give this one another name.")
-    return Slot(path, len(project.model_paths))
+    return Slot(path, len(project.model_paths), is_added=True)
 
 
 def slot_of(project: Project, place: int) -> Slot:
@@ -69,9 +82,7 @@ def usual_slot(project: Project, kind: str, add: bool = False) -> Slot:
     """With `add`, a new file named after the kind. Else the place of the only model, or of the only one of its sort."""
     paths = project.model_paths
     if add:
-        names = itertools.chain([kind], (f"{kind}-{number}" for number in itertools.count(2)))
-        taken = {path.stem.casefold() for path in (*paths, *project.folder.iterdir())}
-        return slot_at(project, project.folder / f"{next(name for name in names if name not in taken)}.json", add)
+        return replace(slot_at(project, _free_path(project, kind), add), is_chosen=True)
     if len(paths) > 1:
         paths = [path for path in paths if not path.exists()][:1] or [
             path for path in paths if method_of(load_model(path)) is method_for(kind)
@@ -82,6 +93,14 @@ def usual_slot(project: Project, kind: str, add: bool = False) -> Slot:
             f"Which of {names_text} is this model to replace? Name it with -o, or keep them all with --add."
         )
     return slot_of(project, project.model_paths.index(paths[0]))
+
+
+def check_slot(slot: Slot, kind: str, data: Sequence[Path]) -> None:
+    """Refuse before the training what could not be saved after it."""
+    if slot.path.is_dir():  # such as ".", which has no name to give a suffix
+        outputs.check_output(slot.path, outputs.MODEL)
+    for path, output in slot.files(method_for(kind)).items():
+        outputs.check_output(path, output, data)
 
 
 def with_share_of_budget(project: Project, slot: Slot) -> Project:
@@ -105,36 +124,61 @@ def keep_model(model: StoredModel, project: Project, add: bool = False) -> Proje
     """
     slot = usual_slot(project, model.kind, add)
     project.own(slot.path)
-    return keep(model, project, slot)
+    with locked(project.folder):
+        return project if keep(model, project, slot).place is None else _with_present_models(project)
 
 
-def keep(model: StoredModel, project: Project, slot: Slot) -> Project:
-    file, others = slot.file_of(model), _other_models(project, slot)
-    if slot.place is not None:
-        _warn_of_lost_bindings(project, slot.place, model, others)
-    if copy := model.replace(slot.path if method_of(model).suffix else file):
-        _log.info("The model that it replaces is kept as %s.", os.path.relpath(copy, project.folder))
-    if slot.place is None:
-        if (project.folder / FILE_NAME).exists():
+def keep(model: StoredModel, project: Project, slot: Slot) -> Slot:
+    """Returns the slot that it got, which is another if a second command has added a model meanwhile."""
+    with locked(project.folder):
+        if slot.place is not None:
+            project, slot = _brought_up_to_date(project, slot, model.kind)
+        file, others = slot.file_of(model), _other_models(project, slot)
+        if slot.place is not None:
+            _warn_of_lost_bindings(project, slot.place, model, others)
+        model.save(slot.path if method_of(model).suffix else file)
+        if slot.place is not None:
+            _name_in_settings(project, slot.place, file)
+        elif (project.folder / FILE_NAME).exists():
             _log.info("The project does not run %s. To have it do so, name it under `model` in %s.", file, FILE_NAME)
-        return project
     if others:
         try:
             require_all_fit(recognisers_of(others | {file.stem: model}, project), project)
         except DataError as error:
             _log.warning("%s", error)
-    return _named(project, slot.place, file)
+    return slot
 
 
-def _named(project: Project, place: int, file: Path) -> Project:
-    """The project, with this file at that place among its models."""
-    if any(path.resolve() == file.resolve() for path in project.model_paths):
-        return project
-    names = [*listed(project.settings.model)]
-    names[place : place + 1] = [Path(os.path.relpath(file, project.folder)).as_posix()]
-    changed = change_settings(project, {("model",): names if len(names) > 1 else names[0]})
-    _log.info("The project now runs %s.", " and ".join(names))
-    return changed
+def _with_present_models(project: Project) -> Project:
+    return project.with_settings(model=load_project(project.folder).settings.model)
+
+
+def _brought_up_to_date(project: Project, slot: Slot, kind: str) -> tuple[Project, Slot]:
+    """Whatever has happened to kinekit.toml during the training, the model is still saved."""
+    try:
+        project = _with_present_models(project)
+        if slot.is_added:
+            slot = usual_slot(project, kind, add=True) if slot.is_chosen else slot_at(project, slot.path, add=True)
+        elif (place := slot_at(project, slot.path).place) is not None:
+            slot = replace(slot, place=place)
+    except DataError as error:
+        _log.warning("%s", error)
+        slot = Slot(_free_path(project, kind) if slot.is_chosen else slot.path)
+    return project, slot
+
+
+def _free_path(project: Project, kind: str) -> Path:
+    names = itertools.chain([kind], (f"{kind}-{number}" for number in itertools.count(2)))
+    taken = {path.stem.casefold() for path in (*project.model_paths, *project.folder.iterdir())}
+    return project.folder / f"{next(name for name in names if name not in taken)}.json"
+
+
+def _name_in_settings(project: Project, place: int, file: Path) -> None:
+    if not any(path.resolve() == file.resolve() for path in project.model_paths):
+        names = [*listed(project.settings.model)]
+        names[place : place + 1] = [Path(os.path.relpath(file, project.folder)).as_posix()]
+        change_settings(project, {("model",): names if len(names) > 1 else names[0]})
+        _log.info("The project now runs %s.", " and ".join(names))
 
 
 def _as_json(path: Path) -> Path:

@@ -10,11 +10,13 @@ from kinekit.board.link import Link
 from kinekit.board.port import Port
 from kinekit.board.repl import Repl, interrupted
 from kinekit.errors import DataError
+from kinekit.files.locks import locked
 from kinekit.project import Project
 from kinekit.project.actions import parse_action
 from kinekit.project.controller import actions_in
 from kinekit.recordings import dataset
-from kinekit.recordings.csv_format import write_recording
+from kinekit.recordings.csv_format import write_new_recording
+from kinekit.recordings.folder_names import folder_for
 from kinekit.recordings.folders import guess_source, label_in_name
 from kinekit.recordings.hints import Hints
 from kinekit.recordings.labels import NONE
@@ -40,7 +42,7 @@ def binds_marks(project: Project) -> bool:
 def require_person(project: Project, person: str | None) -> None:
     """A name that cannot be used is refused before there is a mark to lose by it."""
     if person is not None:
-        dataset.folder_for(project.folder / "data", person)
+        folder_for(project.folder / "data", person)
 
 
 def keep_mark(mark: Mark, project: Project, person: str | None = None) -> str:
@@ -89,7 +91,7 @@ def _write(example: Recording, label: str, data: Path, person: str | None) -> Pa
     newest = max(others, key=lambda path: path.stat().st_mtime, default=None)
     source = guess_source(others, is_said=False) if newest and not _has_labels(newest) else "column"
     if person or not newest:
-        folder = dataset.folder_for(data, person or _USUAL_PERSON)
+        folder = folder_for(data, person or _USUAL_PERSON)
     else:
         folder = newest.parents[1] if source == "folder" else newest.parent
     stem = dataset.MARK_STEM
@@ -97,13 +99,12 @@ def _write(example: Recording, label: str, data: Path, person: str | None) -> Pa
         rows = example.texts["label"] == label
         numbers = {name: column[rows] for name, column in example.numbers.items()}
         example = replace(example, times_s=example.times_s[rows], numbers=numbers, texts={})
-        labels_folder = dataset.folder_for(folder, label)  # which refuses a label that no path could hold
+        labels_folder = folder_for(folder, label)  # which refuses a label that no path could hold
         folder, stem = (labels_folder, stem) if source == "folder" else (folder, f"{label}.{stem}")
-    path = next(path for n in itertools.count(1) if not (path := folder / f"{stem}{n:02}.csv").exists())
-    if source == "name" and label_in_name(path) != label:
+    if source == "name" and label_in_name(folder / f"{stem}01.csv") != label:
         raise DataError(f"The label {label!r} cannot begin a file's name. Give the recordings a column of labels.")
-    write_recording(path, example)
-    return _without_twin(path)
+    names = (folder / f"{stem}{number:02}.csv" for number in itertools.count(1))
+    return _without_twin(write_new_recording(names, example))
 
 
 def _has_labels(path: Path) -> bool:
@@ -115,8 +116,9 @@ def _has_labels(path: Path) -> bool:
 
 def _without_twin(path: Path) -> Path:
     """A mark comes twice if the cable was pulled before it could be removed from the board."""
-    for other in path.parent.glob(f"*{dataset.MARK_STEM}*.csv"):
-        if other != path and other.read_bytes() == path.read_bytes():
-            path.unlink()
-            return other
+    with locked(path.parent):  # or two twins could each give way to the other
+        for other in path.parent.glob(f"*{dataset.MARK_STEM}*.csv"):
+            if other != path and other.read_bytes() == path.read_bytes():
+                path.unlink()
+                return other
     return path

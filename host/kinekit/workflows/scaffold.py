@@ -6,9 +6,13 @@ from pathlib import Path
 
 from kinekit.apps.budget import fastest_whole_rate_hz
 from kinekit.errors import DataError, suggestion
-from kinekit.files import PathLike, write_atomically
+from kinekit.files import PathLike
+from kinekit.files.atomic import writing
+from kinekit.files.locks import locked
+from kinekit.files.outputs import PROFILE, SETTINGS, write_output
 from kinekit.methods.coach import lesson
-from kinekit.project import FILE_NAME, Project, Settings, load_project
+from kinekit.project import FILE_NAME, Project, Settings
+from kinekit.project.folder import project_of
 from kinekit.project.glove import FINGERS, standard_wiring
 from kinekit.project.pins import free_pins
 from kinekit.project.profiles import DEFAULT_BOARD, Profile, builtin_boards, load_profile, profile_path
@@ -146,13 +150,12 @@ def init(app: str, folder: PathLike, board: str = DEFAULT_BOARD) -> Project:
     apps = typing.get_args(Settings.model_fields["app"].annotation)
     if app not in apps:
         raise DataError(f"Unknown app {app!r}. {suggestion(app, apps)}")
-    if (folder / FILE_NAME).exists():
-        raise DataError(f"{folder / FILE_NAME} already exists. Edit it, or choose another folder.")
+    _require_no_project(folder)
     profile = load_profile(board, Path() if board.endswith(".toml") else folder)
     if board.endswith(".toml"):
         source = profile_path(board)
         board = source.stem
-        write_atomically(folder / "boards" / source.name, read_text(source, MAX_TOML_CHARACTERS))
+        write_output(folder / "boards" / source.name, read_text(source, MAX_TOML_CHARACTERS), PROFILE)
     quoted = json.dumps(board, ensure_ascii=False)
     start = f'version = 1\napp = "{app}"\nboard = {quoted}  # {", ".join(builtin_boards())}, or a profile in boards/\n'
     motor = "".join(f"{app} = {{ pin = {pin} }}\n" for pin in profile.motor_pins[:1])
@@ -162,12 +165,22 @@ def init(app: str, folder: PathLike, board: str = DEFAULT_BOARD) -> Project:
     tables = {"head": _HEAD + motor, "wrist": _WRIST + motor, "reps": _REPS + motor}
     tables |= {"glove": _glove(profile), "coach": _COACH + ring}
     if app == "coach" and not (folder / lesson.FILE_NAME).exists():
-        write_atomically(folder / lesson.FILE_NAME, lesson.TEMPLATE)
+        write_output(folder / lesson.FILE_NAME, lesson.TEMPLATE, SETTINGS)
     text = start + tables[app]
     free = free_pins(check_toml(text, folder / FILE_NAME, Settings), profile)
     text += _SWITCHES.format(pin=free[len(free) // 2]) if free and app in _COMMANDS else ""
-    write_atomically(folder / FILE_NAME, text + _radios(app, profile) + _COMMANDS.get(app, ""))
-    project = load_project(folder)
+    text += _radios(app, profile) + _COMMANDS.get(app, "")
+    project = project_of(folder, check_toml(text, folder / FILE_NAME, Settings))
     if app == "head" and not project.model_path.exists():
         starter_model(project).save(project.model_path)
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    with locked(folder):  # kinekit.toml comes last, so that an init that has failed can be run again
+        _require_no_project(folder)
+        write_output(folder / FILE_NAME, text, SETTINGS)
     return project
+
+
+def _require_no_project(folder: Path) -> None:
+    if (folder / FILE_NAME).exists():
+        raise DataError(f"{folder / FILE_NAME} already exists. Edit it, or choose another folder.")

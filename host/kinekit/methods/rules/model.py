@@ -1,6 +1,5 @@
 """A script as a model. It is stored as model.json, or as a bare .gdl file."""
 
-import itertools
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, Self
@@ -8,9 +7,9 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from kinekit.errors import DataError
-from kinekit.files import PathLike, write_atomically
+from kinekit.files import PathLike, outputs
 from kinekit.methods.stored_model import StoredModel
-from kinekit.schema import check, read_json
+from kinekit.schema import check
 from kinekit.text_files import read_text
 from kinekit_codegen.gdl import checking
 from kinekit_codegen.gdl.script import JOINTS, Script
@@ -47,29 +46,15 @@ class RulesModel(StoredModel):
     def reads_skeleton(self) -> bool:
         return any(name[:-2] in JOINTS for name in self.script.inputs)
 
-    def replace(self, path: Path) -> Path | None:
-        """Of earlier rules the script is what counts, and `save` keeps that."""
-        kept = None if _holds_rules(path) and path.with_suffix(SUFFIX).exists() else self._copy_of_other(path)
-        before = set(path.parent.glob("*.bak"))
-        self.save(path)
-        return kept or next(iter(set(path.parent.glob("*.bak")) - before), None)
-
     def save(self, path: PathLike) -> None:
-        """The script goes beside the model. One that is already there may have been edited, so it is kept as a copy."""
-        script_path = Path(path).with_suffix(SUFFIX)
-        if script_path.is_file() and (earlier := script_path.read_bytes()) != self.text.encode():
-            copies = (script_path.with_suffix(f".{number}.bak") for number in itertools.count(1))
-            write_atomically(next(copy for copy in copies if not copy.exists()), earlier)
-        write_atomically(script_path, self.text.encode())
-        if Path(path) != script_path:
+        """The script goes beside the model."""
+        path, script_path = Path(path), Path(path).with_suffix(SUFFIX)
+        if path.suffix.lower() == SUFFIX:
+            outputs.write_output(path, self.text, outputs.RULES)
+        else:
+            outputs.check_output(script_path, outputs.RULES)
             super().save(path)
-
-
-def _holds_rules(path: Path) -> bool:
-    try:
-        return read_json(path, RulesModel, "").kind == "rules"
-    except DataError:
-        return False
+            outputs.write_output(script_path, self.text, outputs.RULES)
 
 
 def load_script(path: Path) -> RulesModel:

@@ -12,7 +12,7 @@ from kinekit.project.actions import ACTION_NAMES
 from kinekit.studio.job import Job, noting
 from kinekit.studio.session import Session
 from kinekit.studio.widgets.parts import Go, Notice, aside, bar, box, button, card, field, hint, soon, table, whenever
-from kinekit.words import split_list
+from kinekit.words import composed, split_list
 from kinekit.workflows import binding, building
 
 _DEPLOYING = "Deploying"
@@ -39,18 +39,20 @@ class CommandsTab:
                 hint("There is no model yet, so there are no gestures to bind.")
                 button("Go to Train", lambda: self._go("train"))
                 return
-            labels, own = await aside(binding.bindable_labels, project), binding.written_commands(project)
+            self._shown = binding.written(project)
+            labels, own = await aside(binding.bindable_labels, project), self._shown.commands
+            spellings = {composed(key): key for key in own}
             hint("A key, as space or ctrl+z; play_pause, volume_up, click and the like; or type:any text.")
             hint('For several in turn, write a list: ["ctrl+a", "ctrl+c"].')
             self._fields = {}
             self._rows = box("stack")
-            for gestures in dict.fromkeys([*labels, *own]):
+            for gestures in dict.fromkeys([*(spellings.get(label, label) for label in labels), *own]):
                 self._add_row(gestures, binding.as_text(own.get(gestures, "")))
             with box("line"):
                 sequence = field(ui.input("Several in a row, with commas between")).classes("grows")
                 button("Add", lambda: self._add_row(", ".join(split_list(sequence.value or "")), ""))
             wake = project.settings.controller.wake
-            if not set(wake) <= set(labels):
+            if not set(map(composed, wake)) <= set(map(composed, labels)):
                 Notice().show(f"The model lacks the wake gesture ({', '.join(wake)}). Saving replaces it.", "doubt")
                 wake = []
             self._wake = field(ui.input("Wake it with (blank: always awake)", value=", ".join(wake)))
@@ -68,7 +70,9 @@ class CommandsTab:
             key: binding.from_text(each.value) for key, each in self._fields.items() if (each.value or "").strip()
         }
         self._saved.show("")
-        project = await aside(binding.set_bindings, self._session.project, commands, split_list(self._wake.value or ""))
+        wake = split_list(self._wake.value or "")
+        project = await aside(binding.set_bindings, self._session.project, commands, wake, self._shown)
+        self._shown = binding.Written(commands, wake)
         self._saved.show(f"Saved in {FILE_NAME}.", "good")
         await self._list(project)
 
