@@ -112,7 +112,7 @@ def test_each_earlier_recording_is_kept_once(tmp_path, name):
 
 def test_rules_keep_the_model_and_the_script_that_they_replace(project, model):
     (project.folder / "model.gdl").write_text(edited := SCRIPT.replace("0.5", "0.7"))
-    RulesModel.of(SCRIPT).save(project.model_path)
+    assert RulesModel.of(SCRIPT).replace(project.model_path).name == "model.1.bak"
     assert kinekit.load_model(project.folder / "model.1.json") == model
     assert (project.folder / "model.1.bak").read_text() == edited
 

@@ -87,6 +87,8 @@ def writing(what: object) -> Iterator[None]:
     """Turns the system's errors into one that a user can act on."""
     try:
         yield
+    except BrokenPipeError:  # the reader has had enough, which is no fault
+        raise
     except OSError as error:
         raise cannot_write(what, error.errno or errno.EIO) from None
 

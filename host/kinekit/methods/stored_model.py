@@ -30,4 +30,8 @@ class StoredModel(Table):
 
     def save(self, path: PathLike) -> None:
         """A different model that is there is kept under a number, and a file of another kind is refused."""
-        outputs.write_output(Path(path), self.model_dump_json(include=self.model_fields_set) + "\n", outputs.MODEL)
+        self.replace(Path(path))
+
+    def replace(self, path: Path) -> Path | None:
+        """As `save`. Returns where the earlier model is now, if there was a different one."""
+        return outputs.write_output(path, self.model_dump_json(include=self.model_fields_set) + "\n", outputs.MODEL)

@@ -7,7 +7,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from kinekit.errors import DataError
-from kinekit.files import PathLike, outputs
+from kinekit.files import outputs
 from kinekit.methods.stored_model import StoredModel
 from kinekit.schema import check
 from kinekit.text_files import read_text
@@ -46,15 +46,13 @@ class RulesModel(StoredModel):
     def reads_skeleton(self) -> bool:
         return any(name[:-2] in JOINTS for name in self.script.inputs)
 
-    def save(self, path: PathLike) -> None:
-        """The script goes beside the model."""
-        path, script_path = Path(path), Path(path).with_suffix(SUFFIX)
+    def replace(self, path: Path) -> Path | None:
+        """The script goes beside the model. It is what counts, so its copy is the one returned if both have one."""
         if path.suffix.lower() == SUFFIX:
-            outputs.write_output(path, self.text, outputs.RULES)
-        else:
-            outputs.check_output(script_path, outputs.RULES)
-            super().save(path)
-            outputs.write_output(script_path, self.text, outputs.RULES)
+            return outputs.write_output(path, self.text, outputs.RULES)
+        outputs.check_output(script_path := path.with_suffix(SUFFIX), outputs.RULES)
+        kept = super().replace(path)
+        return outputs.write_output(script_path, self.text, outputs.RULES) or kept
 
 
 def load_script(path: Path) -> RulesModel:
