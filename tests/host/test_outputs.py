@@ -159,6 +159,15 @@ def test_writers_at_once_get_a_name_each(tmp_path):
     assert [path.read_text() for path in paths] == list("01234567") and len(contents(tmp_path)) == 8
 
 
+@pytest.mark.long
+def test_two_first_recordings_at_once_share_the_projects_virtual_board(project):
+    def record(own):
+        with kinekit.connect("sim", project) as board:
+            return kinekit.record(project, board, "me", ["nod"], 1).path.name
+
+    assert sorted(at_once(record, 2)) == ["session-01.csv", "session-02.csv"]
+
+
 def test_writers_of_one_name_at_once_lose_nothing(tmp_path):
     at_once(lambda own: RulesModel.of(SCRIPT.replace("0.5", str(own))).save(tmp_path / "model.gdl"))
     assert set(contents(tmp_path).values()) == {SCRIPT.replace("0.5", str(own)).encode() for own in range(8)}

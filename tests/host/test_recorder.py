@@ -98,6 +98,7 @@ def test_a_disk_that_fills_up_leaves_the_finished_takes(project, board, monkeypa
     assert kinekit.read_recording(path).texts["label"][-1] == "nod"
 
 
+@pytest.mark.long
 def test_a_label_that_is_recorded_twice_leaves_no_scrap(tmp_path, board):
     """The first take ends just as a punch begins."""
     result = kinekit.record(kinekit.init("wrist", tmp_path), board, "me", ["punch", "punch"], 17, drawn=True)

@@ -55,8 +55,10 @@ def install_and_start(
     bundle: Bundle, port: Port, on_file: Callable[[int, int], None], first: Callable[[Repl], None] = lambda repl: None
 ) -> None:
     """If it does not start, the last good version runs again."""
-    install(bundle, port, on_file, first)
-    if problem := _watch_start(bundle, port):
+    with port.alone():
+        install(bundle, port, on_file, first)
+        problem = _watch_start(bundle, port)
+    if problem:
         with interrupted(port) as repl:
             state = _read_state(repl)
         if state.get("current") == state.get("good") == bundle.version:
@@ -77,7 +79,7 @@ def install(
     first: Callable[[Repl], None] = lambda repl: None,
 ) -> None:
     """`first` has the board before anything on it is changed."""
-    with interrupted(port) as repl:
+    with port.alone(), interrupted(port) as repl:
         read_runtime(repl).require_support(bundle.architecture, bundle.uses_usb)
         first(repl)
         state = _read_state(repl)

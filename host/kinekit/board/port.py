@@ -5,7 +5,7 @@ import os
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import TYPE_CHECKING, Protocol, Self
 
 import serial
@@ -52,6 +52,10 @@ class Port(ABC):
         """Whatever has arrived, as soon as anything has. Empty after the timeout."""
         data, self._put_back = self._put_back, b""
         return data or self._receive(timeout_s)
+
+    def alone(self) -> AbstractContextManager[None]:
+        """Keeps other commands from changing the board's files meanwhile, as the system does for a serial port."""
+        return nullcontext()
 
     def put_back(self, data: bytes) -> None:
         self._put_back = data + self._put_back

@@ -8,13 +8,14 @@ import subprocess
 import tempfile
 import weakref
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from kinekit.errors import DisconnectedError
 from kinekit.files.atomic import temporary_folder, writing
 from kinekit.files.children import Leash
+from kinekit.files.locks import locked
 from kinekit.project import Project
 from kinekit.project.profiles import Profile, load_profile
 from kinekit.simulation import radios
@@ -83,6 +84,9 @@ class VirtualBoard(SimulatedBoard):
             self._become(project.profile)
             self._power_on()
         self._profile = project.profile
+
+    def alone(self) -> AbstractContextManager[None]:
+        return locked(self.flash)
 
     def undriven_level(self, pin: int) -> float:
         return float(pin in self._port.high_at_reset)

@@ -4,7 +4,7 @@ import itertools
 import zlib
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
@@ -95,12 +95,14 @@ def record(
             file.write(recording)
         return own_counts
 
-    with (
-        ending_as_at_ctrl_c(),
-        join(project, port, protocol.SAMPLES, lambda: act_out(project, with_pauses(tasks), seed)) as link,
-    ):
+    with ending_as_at_ctrl_c(), ExitStack() as starting, ExitStack() as linked:
+        starting.enter_context(port.alone())  # until its first sample, for a new version's trial writes to its flash
+        link = linked.enter_context(
+            join(project, port, protocol.SAMPLES, lambda: act_out(project, with_pauses(tasks), seed))
+        )
         try:
             for number, words, prompt in guide(link, tasks, on_prompt):
+                starting.close()
                 label = prompt.label if prompt.phase == "take" and prompt.elapsed_s >= _REACTION_S else ""
                 if rows and rows[-1][2] and not label:
                     save()  # even a killed process then loses no finished take

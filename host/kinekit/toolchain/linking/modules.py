@@ -3,6 +3,7 @@
 import ast
 import functools
 import hashlib
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -76,10 +77,16 @@ def nodes_that_run(tree: ast.AST) -> Iterator[ast.AST]:
 
 
 _being_read: list[str] = []
+_reading = threading.RLock()  # a module that another thread is reading would look like a circular import
+
+
+def read_module(name: str) -> Module:
+    with _reading:
+        return _read_module(name)
 
 
 @functools.cache
-def read_module(name: str) -> Module:
+def _read_module(name: str) -> Module:
     module = Module()
     _being_read.append(name)
     try:
