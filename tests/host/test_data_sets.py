@@ -108,6 +108,6 @@ def test_signals_are_chosen_by_name(wanted, expected):
 
 def test_only_what_all_files_have_is_used_and_that_is_said(caplog):
     assert signals.choose_signals([columns(*signals.six_of("")), columns("ax", "ay", "az")]) == ["ax", "ay", "az"]
-    assert "gx is left out" in caplog.text
+    assert "lacks gx, gy, gz, so they are left out" in caplog.text
     with pytest.raises(kinekit.DataError, match="share no signal"):
         signals.choose_signals([GLOVE, columns("ax", "ay", "az")])

@@ -97,11 +97,24 @@ def choose_signals(recordings: Sequence[Recording], wanted: Sequence[str] | None
         return _named(wanted, _shared(recordings, [measured(each) + tracked(each) for each in recordings]))
     found = [tracked(each) if each.has(tracked(each)[:1] or ["-"]) else measured(each) for each in recordings]
     signals = _shared(recordings, found)
-    for recording, own in zip(recordings, found, strict=True):
-        if extra := [signal for signal in own if signal not in signals]:
-            _log.warning("%s is left out, because %s has it and some others do not.", extra[0], recording.name)
-            break
+    _warn_of_unshared(recordings, found)
     return _within_limit(signals)
+
+
+def _warn_of_unshared(recordings: Sequence[Recording], found: list[list[str]]) -> None:
+    """It names the files that lack a signal, and those that have it if they are the odd ones out."""
+    lacking: dict[tuple[str, ...], list[str]] = {}
+    for signal in dict.fromkeys(signal for own in found for signal in own):
+        if names := tuple(each.name for each, own in zip(recordings, found, strict=True) if signal not in own):
+            lacking.setdefault(names, []).append(signal)
+    for names, lost in lacking.items():
+        lacks = names[0] + (" lacks" if len(names) == 1 else f" and {len(names) - 1} more lack")
+        if 2 * len(names) > len(recordings):
+            holder = next(each.name for each, own in zip(recordings, found, strict=True) if lost[0] in own)
+            remedy = f"{holder} has them, but most files do not."
+        else:
+            remedy = f"To use them, train without {'that file' if len(names) == 1 else 'those files'}."
+        _log.warning("%s %s, so they are left out of every recording. %s", lacks, ", ".join(lost[:6]), remedy)
 
 
 def _shared(recordings: Sequence[Recording], found: list[list[str]]) -> list[str]:
