@@ -1,7 +1,8 @@
 """Training without some of the examples, and scoring on those. Neighbouring samples are near copies, so what is held
 out is whole people; or with one person whole sessions; or else the later takes.
 
-Marked mistakes are only learned from. They are never scored, and are left out only together with their person.
+A label is scored only where the rest of the data teach it. Marked mistakes are only learned from. They are never
+scored, and are left out only together with their person.
 """
 
 import functools
@@ -20,6 +21,7 @@ from kinekit.methods.stored_model import StoredModel
 from kinekit.methods.workers import Workers
 from kinekit.project import Project
 from kinekit.recordings.dataset import is_mark
+from kinekit.recordings.labels import NONE
 
 MAX_FOLDS = 10
 _EARLIER_SHARE = 2 / 3
@@ -37,17 +39,54 @@ class Folds(Generic[E]):
     groups: list[frozenset[int]]
 
     def within(self, group: int) -> list[E]:
-        examples = [self.examples[number] for number in sorted(self.groups[group])]
+        """Those that can be scored: a model cannot be blamed for a label that it was never taught."""
+        known = {NONE, *labels_in(self.without([group]))}
+        examples = [each for number in sorted(self.groups[group]) if (each := self.examples[number]).label in known]
         return examples if self.held_out == "test" else _recorded(examples)
 
     def without(self, groups: Iterable[int]) -> list[E]:
         unseen = frozenset().union(*(self.groups[group] for group in groups))
         return [example for number, example in enumerate(self.examples) if number not in unseen]
 
+    @functools.cached_property
+    def unscored_labels(self) -> tuple[str, ...]:
+        """Of the test data, if there are any; or else of all."""
+        is_test = self.held_out == "test"
+        asked = [self.examples[number] for number in self.groups[0]] if is_test else _recorded(self.examples)
+        scored = {each.label for group in range(len(self.groups)) for each in self.within(group)}
+        return tuple(label for label in labels_in(asked) if label not in {NONE, *scored})
+
 
 def make_folds(examples: Sequence[E], most: int = MAX_FOLDS) -> Folds[E]:
-    if len(people := people_in(_recorded(examples))) > 1:
-        return _dealt("people", examples, [each.person for each in examples], people, most)
+    """People who share too few labels are treated as one, since a score on those would say little of the model."""
+    if len(people := people_in(_recorded(examples))) < 2:
+        return _own_folds(examples, most)
+    folds = _teachable(_dealt("people", examples, [each.person for each in examples], people, most))
+    if folds.groups and 2 * len(folds.unscored_labels) <= len(set(labels_in(examples)) - {NONE}):
+        return folds
+    try:
+        return _own_folds(examples, most)
+    except DataError:
+        if folds.groups:
+            return folds
+        raise DataError(
+            "Nobody can be held out, because the others do not teach their labels, and there is one take of each. "
+            "Record more takes."
+        ) from None
+
+
+def _teachable(folds: Folds[E]) -> Folds[E]:
+    """Without the groups that leave nothing to learn or to score. The last is one that has most of the labels."""
+    least, counts = min(len(set(labels_in(folds.examples)) - {NONE}), 2), {}
+    for number, group in enumerate(folds.groups):
+        scored = labels_in(folds.within(number))
+        if scored and len(set(labels_in(folds.without([number]))) - {NONE}) >= least:
+            counts[group] = len(set(scored) - {NONE})
+    groups = sorted(counts, key=lambda group: 2 * counts[group] > max(counts.values()))
+    return replace(folds, groups=groups if any(counts.values()) else [])
+
+
+def _own_folds(examples: Sequence[E], most: int) -> Folds[E]:
     if sessions := _spare_sessions(_recorded(examples)):
         return _dealt("sessions", examples, [each.session for each in examples], sessions, most)
     return _later_takes(examples)
@@ -92,7 +131,8 @@ def _later_takes(examples: Sequence[E]) -> Folds[E]:
         earlier, later = earlier + own[:count], later + own[count:]
     if not later:
         raise DataError(
-            "There is one take of each label, so nothing can be held out. Record more, or score on others with --test."
+            "There is one take of each label, so nothing can be held out. Record more, or score on other recordings "
+            "with `kinekit evaluate DATA --test OTHERS`."
         )
     return Folds("takes", earlier + later, [frozenset(range(len(earlier), len(earlier) + len(later)))])
 
@@ -111,10 +151,44 @@ class Trial:
 
 
 def run_trial(folds: Folds[Any], recipe: Recipe, unseen: Sequence[int], project: Project) -> Trial:
-    method, labels = method_for(recipe.kind), labels_in(folds.examples)
-    model = method.train(folds.without(unseen), recipe, project, Workers()).model
+    method, labels, known = method_for(recipe.kind), labels_in(folds.examples), folds.without(unseen)
+    if unseen:  # this model is never kept, and it is scored in integers anyway
+        recipe = replace(recipe, allow_disagreement=True)
+    try:
+        model = method.train(known, recipe, project, Workers()).model
+    except DataError as error:
+        if folds.held_out == "test" or not (lost := sorted(set(labels) - set(labels_in(known)))):
+            raise
+        owners = ", ".join(people_in(each for each in folds.examples if each.label == lost[0]))
+        raise DataError(f"Only {owners} recorded {lost[0]!r}, and with them held out training fails. {error}") from None
     scores = {group: method.score(model, folds.within(group), labels, recipe, project) for group in unseen}
-    return Trial(model, {group: replace(score, held_out=folds.held_out) for group, score in scores.items()})
+    return Trial(model, {group: _with_conditions(score, folds) for group, score in scores.items()})
+
+
+def _with_conditions(score: Score, folds: Folds[Any]) -> Score:
+    people_count = len(people_in(_recorded(folds.examples)))
+    return replace(score, held_out=folds.held_out, unscored_labels=folds.unscored_labels, people_count=people_count)
+
+
+def _try_trial(folds: Folds[Any], recipe: Recipe, unseen: Sequence[int], project: Project) -> Trial | DataError:
+    try:
+        return run_trial(folds, recipe, unseen, project)
+    except DataError as error:
+        return error
+
+
+def try_trials(
+    folds: Folds[Any], recipes: Sequence[Recipe], unseen: Sequence[Sequence[int]], project: Project, workers: Workers
+) -> dict[int, list[Trial]]:
+    """As `run_trials`, by each recipe's number, but one that cannot be trained is passed over unless all are such."""
+    results = workers.map(_try_trial, folds, [(recipe, groups, project) for recipe in recipes for groups in unseen])
+    trials = {
+        number: [each for each in results[start : start + len(unseen)] if isinstance(each, Trial)]
+        for number, start in enumerate(range(0, len(results), len(unseen)))
+    }
+    if whole := {number: own for number, own in trials.items() if len(own) == len(unseen)}:
+        return whole
+    raise next(each for each in results if isinstance(each, DataError))
 
 
 def run_trials(

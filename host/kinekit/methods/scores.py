@@ -21,10 +21,15 @@ _WIDEST_MATRIX = 12  # labels; a terminal has no room for more columns
 
 @dataclass(frozen=True, kw_only=True)
 class Score(ABC):
-    """`also_chose` says that the held-out data had a part in choosing the model, which flatters it."""
+    """`also_chose` says that the held-out data had a part in choosing the model, which flatters it.
+
+    `unscored_labels` were never both taught and held out. `people_count` is of all the data.
+    """
 
     held_out: HeldOut = "people"
     also_chose: bool = False
+    unscored_labels: tuple[str, ...] = ()
+    people_count: int = 1
     events: Tally = field(default_factory=Tally)
     background: Background | None = None
     mistakes: tuple[Mistake, ...] = field(default=(), compare=False, repr=False)
@@ -62,7 +67,13 @@ class Score(ABC):
     def condition(self) -> str:
         """Under which it holds."""
         text = f"Scored on {_HELD_OUT[self.held_out]}" + ", which also guided the choice" * self.also_chose + "."
-        return text + " They are one person's, so this tells nothing about strangers." * self.is_of_one_person
+        if self.is_of_one_person:
+            cause = "The people share too few labels" if self.people_count > 1 else "They are one person's"
+            text += f" {cause}, so this tells nothing about strangers."
+        if self.unscored_labels:
+            cause = "was never taught" if self.held_out == "test" else "cannot be both taught and held out"
+            text += f" There is no score for what {cause}: {', '.join(self.unscored_labels)}."
+        return text
 
     @property
     def worst_mix_up(self) -> str:
@@ -81,7 +92,8 @@ class Score(ABC):
 
     def as_json(self) -> dict[str, Any]:
         background = {"background": self.background.as_json()} if self.background else {}
-        return {"accuracy": self.accuracy, "held_out": self.held_out, "events": self.events.as_json(), **background}
+        conditions = {"held_out": self.held_out, "unscored_labels": list(self.unscored_labels)}
+        return {"accuracy": self.accuracy, **conditions, "events": self.events.as_json(), **background}
 
     def _with_events_of(self, other: Self) -> Self:
         return replace(self, events=self.events + other.events, mistakes=self.mistakes + other.mistakes)
@@ -91,13 +103,15 @@ class Score(ABC):
 class Evaluation(Score):
     """A confusion matrix for each person: a row a true label, a column an answer, the last "undecided" or "none".
 
-    `models` names what was trained, as "kind on input", each once.
+    `models` names what was trained, as "kind on input", each once. With `is_cut_out` the answers are to takes that were
+    cut out for the model, which is easier than finding them as a worn board must.
     """
 
     labels: list[str]
     models: list[str]
     people: dict[str, Integers]
     unit: str = field(default="samples", kw_only=True)
+    is_cut_out: bool = field(default=False, kw_only=True)
 
     @property
     def confusion(self) -> Integers:
@@ -109,12 +123,18 @@ class Evaluation(Score):
 
     @property
     def summary(self) -> str:
-        return f"accuracy: {self.accuracy:.1%} of {self.confusion.sum():,} {self.unit}; {', '.join(self.models)}"
+        text = f"accuracy: {self.accuracy:.1%} of {self.confusion.sum():,} {self.unit}; {', '.join(self.models)}"
+        return f"{text}.{self._when_worn}" if self.is_cut_out else text
 
     @property
     def verdict(self) -> str:
         right, total = int(np.trace(self.confusion)), int(self.confusion.sum())
-        return f"It got {right:,} of {total:,} unseen {self.unit} right ({self.accuracy:.1%})."
+        return f"It got {right:,} of {total:,} unseen {self.unit} right ({self.accuracy:.1%}).{self._when_worn}"
+
+    @property
+    def _when_worn(self) -> str:
+        caught = 1 - self.events.missed / max(self.events.performed, 1)
+        return f" That is with each cut out for it. A worn board catches {caught:.1%}." * self.is_cut_out
 
     @property
     def matrix(self) -> Matrix:

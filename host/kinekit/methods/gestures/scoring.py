@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from kinekit.apps.layout import Layout
@@ -43,9 +44,8 @@ def score(model: DrawnModel, takes: Sequence[Take], labels: list[str], project: 
     for take, answer in zip(takes, answers, strict=True):
         confusions.add(take.person, take.label, [-1 if answer == NONE else model.labels.index(answer)], take.where)
     name = model.kind + f" on {model.input}" * (model.kind == "gesture")
-    return Evaluation(
-        labels, [name], confusions.people, unit="repetitions", events=events, mistakes=confusions.mistakes
-    )
+    named = Evaluation(labels, [name], confusions.people, unit="repetitions", mistakes=confusions.mistakes)
+    return replace(named, events=events, is_cut_out=bool(takes[0].place) and model.kind != "gesture")
 
 
 def _named(model: DrawnModel, takes: Sequence[Take], project: Project) -> list[str]:
