@@ -1,12 +1,14 @@
 """Words and lists as people type them."""
 
-import re
+import os
+import shlex
 import unicodedata
 
 
 def as_argument(text: str) -> str:
-    """As it is typed into any shell."""
-    return text if re.fullmatch(r"[\w,.:/+-]+", text) else f'"{text}"'
+    """As it is typed into this computer's shell."""
+    quoted = shlex.quote(text)
+    return f'"{text}"' if os.name == "nt" and quoted != text else quoted
 
 
 def split_list(text: str) -> list[str]:

@@ -39,9 +39,28 @@ def test_marks_are_never_held_out_and_are_no_other_session_or_person(name):
     session = [("me", "session-01.csv", label) for label in "ab" * 3]
     assert held_out(*marks, *session) == ("takes", [["session-01.csv"]])
     assert held_out(("other", *marks[0][1:]), *session) == ("takes", [["session-01.csv"]])
-    folds = make_folds([Example(*each) for each in (*marks, *session, ("you", "yours.csv", "a"))])
+    folds = make_folds([Example(*each) for each in (*marks, *session, *(("you", "yours.csv", x) for x in "ab"))])
     assert {each.session for each in folds.within(0)} == {"session-01.csv"}
     assert [{each.person for each in folds.without([group])} for group in (0, 1)] == [{"you"}, {"me"}]
+
+
+def test_a_person_with_only_a_new_label_is_not_scored_as_a_stranger():
+    mine = [("me", f"{label}_{number}", label) for label in "ab" for number in (1, 2)]
+    assert held_out(*mine, ("you", "c_1", "c"), ("you", "c_2", "c")) == ("takes", [["a_2", "b_2", "c_2"]])
+    with pytest.raises(kinekit.DataError, match="the others do not teach their labels"):
+        held_out(("me", "a", "a"), ("you", "b", "b"))
+
+
+def test_a_label_of_one_person_among_several_is_named_and_not_scored(run, tmp_path):
+    for seed, script in enumerate([["nod", "shake"], ["nod", "shake"], ["tilt"]]):
+        recording = Wearer(seed, headset=0).perform([(label, 6) for label in script])
+        kinekit.write_recording(tmp_path / "data" / f"p{seed}" / "a.csv", recording)
+    tree = ("--model", "tree", "--input", "motion")
+    score = json.loads(run("evaluate", "data", *tree, "--json"))
+    assert (score["held_out"], list(score["people"]), score["unscored_labels"]) == ("people", ["p0", "p1"], ["tilt"])
+    assert "cannot be both taught and held out: tilt" in run("train", "data", *tree)
+    assert "The people share too few labels" in run("train", "data/p1", "data/p2", *tree)
+    assert "teach none of the test data's labels" in run("evaluate", "data/p0", "--test", "data/p2", *tree, fails=True)
 
 
 def test_one_take_of_each_cannot_be_scored():
@@ -54,11 +73,10 @@ def test_no_person_or_session_is_on_both_sides(rows):
     folds = make_folds([Example(person, person + session, label) for person, session, label in rows])
     for group in range(len(folds.groups)):
         known, unseen = folds.without([group]), folds.within(group)
-        assert known and unseen and len(known) + len(unseen) == len(rows)
+        assert known and unseen and len(known) + len(folds.groups[group]) == len(rows)
         if folds.held_out != "takes":
             assert {each.session for each in known}.isdisjoint(each.session for each in unseen)
-        if folds.held_out != "people":
-            assert set(labels_in(unseen)) <= set(labels_in(known))
+        assert set(labels_in(unseen)) <= set(labels_in(known))
 
 
 def test_a_gesture_is_caught_once_and_by_its_own_label():
@@ -69,7 +87,7 @@ def test_a_gesture_is_caught_once_and_by_its_own_label():
 def test_the_session_that_is_scored_is_never_trained_on(tmp_path):
     """Two sessions use opposite names, so only a leak could give a good score."""
     for session, names in (("1", ["x", "y"]), ("2", ["y", "x"])):
-        recording = Wearer(0).perform([("nod", 8), ("shake", 8)])
+        recording = Wearer(int(session), headset=0).perform([("nod", 8), ("shake", 8)])
         recording.texts["label"] = np.repeat(np.array(names, object), 800)
         kinekit.write_recording(tmp_path / f"{session}.csv", recording)
     score = kinekit.evaluate([tmp_path], Recipe("tree", "motion"))

@@ -41,5 +41,11 @@ def lost_bindings(settings: Settings, old_labels: Sequence[str], new_labels: Seq
                 )
 
 
+def labels_in_bindings(settings: Settings) -> set[str]:
+    sequences = (*settings.controller.wake, *PRESETS[settings.controller.preset], *settings.commands)
+    texts = (*sequences, *settings.pointer.commands)
+    return {label.strip().removesuffix(SET_END) for text in texts for label in (text, *text.split(","))}
+
+
 def _labels(sequence: str, known: Sequence[str]) -> tuple[str, ...]:
     return (sequence,) if composed(sequence) in known else tuple(label.strip() for label in sequence.split(","))

@@ -40,8 +40,8 @@ def evaluate(
     if report_path:
         check_output(report_path, REPORT, [*data, *(test or ()), *(background or ())])
     with progress("Evaluating") as on_fold:
-        sessions, workers = recipe.read(data), Workers(scheduler, on_fold)
-        unseen = recipe.read(test) if test else None
+        sessions, workers = recipe.read(data, project), Workers(scheduler, on_fold)
+        unseen = recipe.read(test, project) if test else None
         score = score_sessions(sessions, unseen, recipe, project, workers, background or None)
         if report_path:
             page = method_for(recipe.kind).report(sessions, score, recipe, project, workers)

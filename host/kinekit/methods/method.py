@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Generic, Self, TypeVar
 
 from kinekit.apps.layout import Layout
+from kinekit.apps.lost_bindings import labels_in_bindings
 from kinekit.apps.recogniser import Recogniser
 from kinekit.errors import DataError
 from kinekit.methods.outcomes import Where
@@ -83,8 +84,20 @@ class Method(ABC, Generic[M, E]):
     def check(self, recipe: "Recipe") -> None:
         """Refuse a recipe before any data are read."""
 
+    def labels_in_use(self, project: Project) -> set[str]:
+        """Those whose spelling has to stay, because the project names them."""
+        return labels_in_bindings(project.settings)
+
     def review(self, model: M, examples: Sequence[E], project: Project) -> None:
         """Refuse, or warn of, the model that is going to be kept."""
+
+    def needs_board(self, model: M) -> bool:
+        """False for a model that is only ever replayed on the laptop."""
+        return True
+
+    def smaller_recipes(self, recipe: "Recipe") -> dict[str, "Recipe"]:
+        """By their flags. They are tried on the same examples, if this recipe's model is too large."""
+        return {}
 
     def false_per_hour(self, model: M) -> dict[str, float]:
         """The false events to expect in ordinary life, for each label of which that can be predicted."""

@@ -9,10 +9,12 @@ from kinekit.errors import DataError, suggestion
 from kinekit.files import PathLike
 from kinekit.methods.registry import KINDS, method_for
 from kinekit.project import Project
+from kinekit.recordings.copies import without_copies
 from kinekit.recordings.dataset import Session, read_sessions
 from kinekit.recordings.hints import Hints
 from kinekit.recordings.labels import SOURCES
 from kinekit.recordings.plausibility import require_some_life, warn_of_implausible
+from kinekit.recordings.spellings import with_one_spelling
 from kinekit_codegen.hmm import MAX_STATES
 
 CODEBOOKS = ("classic", "proposed")
@@ -78,7 +80,8 @@ class Recipe:
         if self.label_from not in SOURCES:
             raise DataError(f"Unknown --label-from {self.label_from!r}. {suggestion(self.label_from, SOURCES)}")
 
-    def read(self, data: Iterable[PathLike]) -> list[Session]:
+    def read(self, data: Iterable[PathLike], project: Project | None = None) -> list[Session]:
+        """Without copies, and with one spelling of each label, which is the project's if it uses that label."""
         read = (*_SHARED, *method_for(self.kind).options)
         for field in fields(self):
             if field.name not in read and getattr(self, field.name) != field.default:
@@ -88,8 +91,12 @@ class Recipe:
         recordings = [each.recording for each in sessions]
         require_some_life(recordings)
         warn_of_implausible(recordings, self.log_hints)
-        return sessions
+        return self.respelled(without_copies(sessions, self.label_column), project)
+
+    def respelled(self, sessions: Sequence[Session], project: Project | None) -> list[Session]:
+        bound = method_for(self.kind).labels_in_use(project) if project else set()
+        return with_one_spelling(sessions, self.label_column, bound, self.labels or ())
 
     def load(self, data: Iterable[PathLike], project: Project) -> list[Any]:
         """Its method's examples."""
-        return method_for(self.kind).examples(self.read(data), self, project)
+        return method_for(self.kind).examples(self.read(data, project), self, project)

@@ -37,9 +37,12 @@ def compare(
         pairs = dict.fromkeys(itertools.product(kinds, inputs))
         return [dataclasses.replace(recipe, kind=kind, input=name) for kind, name in pairs]
 
-    if any(each.kind not in LEARNERS for each in recipes()):
-        raise DataError("`compare` is for models that label every sample. Score the others with `kinekit evaluate`.")
-    spans = make_spans(recipe.read(data), recipe, project)
+    for kind in (each.kind for each in recipes() if each.kind not in LEARNERS):
+        raise DataError(f"`compare` is for models that label every sample. Use `kinekit evaluate DATA --model {kind}`.")
+    spans = make_spans(recipe.read(data, project), recipe, project)
     if tuple(inputs) == INPUTS and not is_one_whole_sensor(spans[0].corpus.signals):
         inputs = _INPUTS_OF_ANY_SIGNALS
-    return compare_recipes(spans, recipes(), shuffled, project, workers or Workers())
+    try:
+        return compare_recipes(spans, recipes(), shuffled, project, workers or Workers())
+    except DataError as error:  # its remedy is worded for `train`
+        raise DataError(str(error).replace("`--input ", "`--inputs ")) from None

@@ -1,5 +1,6 @@
 """A kind of model's score on data that it has not seen, through the board's own arithmetic."""
 
+import logging
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -7,15 +8,20 @@ from typing import Any
 from kinekit.errors import DataError
 from kinekit.files import PathLike
 from kinekit.methods.folds import Folds, cross_validate, make_folds, quick_score
+from kinekit.methods.method import labels_in
 from kinekit.methods.recipe import Recipe
 from kinekit.methods.registry import method_for
 from kinekit.methods.scores import Score
 from kinekit.methods.workers import Workers
 from kinekit.project import Project, nearest_project
+from kinekit.recordings.copies import Copy, find_copies, leave_out
 from kinekit.recordings.dataset import Session
+from kinekit.recordings.labels import NONE
 from kinekit.workflows.background import false_events
 
 _TWIN = " (for training)"
+
+_log = logging.getLogger(__name__)
 
 
 def evaluate(
@@ -32,10 +38,9 @@ def evaluate(
     With recordings of ordinary life as `background`, the score's `background` has the events that a model of all of
     `data` gives in them.
     """
-    recipe = recipe or Recipe()
-    unseen = None if test_data is None else recipe.read(test_data)
-    project, workers = project or nearest_project(), workers or Workers()
-    return score_sessions(recipe.read(data), unseen, recipe, project, workers, background)
+    recipe, project, workers = recipe or Recipe(), project or nearest_project(), workers or Workers()
+    unseen = None if test_data is None else recipe.read(test_data, project)
+    return score_sessions(recipe.read(data, project), unseen, recipe, project, workers, background)
 
 
 def score_sessions(
@@ -46,8 +51,30 @@ def score_sessions(
     workers: Workers,
     background: Iterable[PathLike] | None = None,
 ) -> Score:
+    if unseen is not None:
+        sessions, unseen = _kept_apart(sessions, unseen, recipe, project)
     heard = None if background is None else false_events(sessions, background, recipe, project, workers)
     return replace(_held_out_score(sessions, unseen, recipe, project, workers), background=heard)
+
+
+def _kept_apart(
+    sessions: list[Session], unseen: list[Session], recipe: Recipe, project: Project
+) -> tuple[list[Session], list[Session]]:
+    """Spelled alike, and with no take on both sides. The copy goes, unless that would leave its side empty."""
+    both, column, count = recipe.respelled(unseen + sessions, project), recipe.label_column, len(unseen)
+    for originals in ((), range(count), range(count, len(both))):
+        copies = find_copies([each.recording for each in both], column, originals)
+        if _any_is_left(copies[:count]) and _any_is_left(copies[count:]):
+            return (
+                leave_out(both[count:], copies[count:], column, " of the training data"),
+                leave_out(both[:count], copies[:count], column, " of the test data"),
+            )
+    _log.warning("The training data and the test data are the same, so the score flatters. Leave out --test.")
+    return both[count:], both[:count]
+
+
+def _any_is_left(copies: list[Copy | None]) -> bool:
+    return not all(copy and copy.is_whole for copy in copies)
 
 
 def _held_out_score(
@@ -68,4 +95,10 @@ def _held_out_score(
     tested = frozenset(number for number, example in enumerate(examples) if example.session in files)
     if not 0 < len(tested) < len(examples):
         raise DataError(f"The {'training' if tested else 'test'} data have none of the labels. Check them.")
-    return quick_score(Folds("test", examples, [tested]), recipe, project)
+    folds = Folds("test", examples, [tested])
+    if folds.unscored_labels and set(labels_in(folds.within(0))) <= {NONE}:
+        raise DataError(
+            f"There is no score, because the training data teach none of the test data's labels: "
+            f"{', '.join(folds.unscored_labels)}. Name the labels alike in both, or give both as DATA, with no --test."
+        )
+    return quick_score(folds, recipe, project)

@@ -9,17 +9,19 @@ from kinekit.apps.recogniser import Recogniser
 from kinekit.apps.signals import with_rates
 from kinekit.methods.coach import evaluation
 from kinekit.methods.coach.board import Patterns, plan
+from kinekit.methods.coach.lesson import load_lesson
 from kinekit.methods.coach.model import CoachModel
 from kinekit.methods.coach.running import runner
 from kinekit.methods.coach.runs import Run, as_sessions, make_runs
 from kinekit.methods.coach.training import train_coach
-from kinekit.methods.method import Method, people_in
+from kinekit.methods.method import Method, labels_in, people_in
 from kinekit.methods.recipe import Recipe
 from kinekit.methods.results import Cycle, Training
 from kinekit.methods.scores import Evaluation
 from kinekit.methods.workers import Workers
 from kinekit.project import Project
 from kinekit.recordings.dataset import Session
+from kinekit.recordings.labels import NONE
 from kinekit.recordings.recording import Recording
 from kinekit.tables import lines_of
 from kinekit.toolchain.bundle import part
@@ -29,7 +31,12 @@ class Coach(Method[CoachModel, Run]):
     schema = CoachModel
 
     def examples(self, sessions: Sequence[Session], recipe: Recipe, project: Project) -> list[Run]:
-        return make_runs(sessions, recipe)
+        runs = make_runs(sessions, recipe)
+        is_style = NONE in _named_by_lesson(project) or labels_in(runs) == [NONE]
+        return [run for run in runs if run.label != NONE or is_style]
+
+    def labels_in_use(self, project: Project) -> set[str]:
+        return super().labels_in_use(project) | _named_by_lesson(project)
 
     def train(
         self, examples: Sequence[Run], recipe: Recipe, project: Project, workers: Workers
@@ -74,6 +81,11 @@ class Coach(Method[CoachModel, Run]):
                     start_s, end_s, tempo, size, confidence = np.round(measures, 3).tolist()
                     label = model.labels[seen.labels[end]]
                     yield Cycle(recording.name, start_s, end_s, label, tempo, size, confidence=confidence)
+
+
+def _named_by_lesson(project: Project) -> set[str]:
+    lesson = load_lesson(project.folder)
+    return {lesson.teacher, *lesson.classes}
 
 
 METHOD = Coach()

@@ -6,12 +6,14 @@ from contextlib import suppress
 
 from nicegui import html, ui
 
+from kinekit.apps.lost_bindings import labels_in_bindings
 from kinekit.errors import DataError
 from kinekit.methods.background import prediction_sentence
 from kinekit.methods.outcomes import Matrix, Mistake
 from kinekit.methods.recipe import Recipe
 from kinekit.methods.registry import KINDS
 from kinekit.methods.scores import Score
+from kinekit.recordings.spellings import label_spellings
 from kinekit.recordings.takes import takes_of
 from kinekit.studio.job import Job
 from kinekit.studio.session import Session
@@ -53,7 +55,8 @@ class TrainTab:
     async def _offer(self) -> None:
         entries, trainer = await aside(self._session.data.entries), self._session.trainer
         takes = [take for entry in entries for take in entry.takes]
-        labels, people = sorted({take.label for take in takes}), {entry.person for entry in entries if entry.takes}
+        spellings = label_spellings((take.label for take in takes), labels_in_bindings(self._session.project.settings))
+        labels, people = sorted(set(spellings.values())), {entry.person for entry in entries if entry.takes}
         self._labels.set_options(labels, value=labels)
         self._kind.value = trainer.kind or training.likely_kind(self._session.project, takes)
         self._offer_places()
