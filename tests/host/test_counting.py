@@ -147,3 +147,22 @@ def test_real_skeletons_are_learned_without_their_rep_column(real_data, project)
     assert learn(make_sets(recordings, Recipe("rules"), project), Recipe("rules")) == with_column
     model = kinekit.train(paths[:6], Recipe("rules")).model
     assert [each.label for each in kinekit.replay(model, paths[7:])] == ["shoulder_abduction"] * 10
+
+
+@pytest.mark.parametrize("ignored", [[(6, 2, 80)], [12]], ids=["it repeats", "it is still"])
+def test_what_is_labelled_none_is_not_counted(run, ignored):
+    for person, degrees in (("a", 110), ("b", 70)):
+        kinekit.write_recording(f"data/{person}/curl.csv", lifts("curl", (6, 2, degrees)))
+    kinekit.write_recording("data/b/other.csv", lifts("none", *ignored, axis=2))
+    assert "labels: curl\n" in run("train", "data", "--model", "rules")
+    assert "Counts in what is labelled none: " in run("evaluate", "data", "--model", "rules")
+    counted = run("replay", "model.gdl", "data/a/curl.csv", "data/b/other.csv", "--json").splitlines()
+    assert [json.loads(line)["label"] for line in counted] == ["curl"] * 6
+
+
+def test_one_set_that_is_cut_in_two_asks_for_a_second_and_not_for_the_number_that_was_given(run):
+    command = ("evaluate", "data", "--model", "rules", "--repetitions", 9)
+    kinekit.write_recording("data/me/1.csv", lifts("curl", (9, 1.5, 110)))
+    assert "record a second set" in (output := run(*command)) and "--repetitions" not in output
+    kinekit.write_recording("data/me/2.csv", lifts("curl", (9, 1.7, 90)))
+    assert "Of 18 repetitions" in (output := run(*command)) and "estimates" not in output

@@ -204,3 +204,21 @@ def test_a_movement_that_a_classifier_has_never_seen_is_none(data, tmp_path, inp
     for label, expected in ((unknown, "none"), ("nod", "nod")):
         kinekit.write_recording(path := tmp_path / f"{label}.csv", Wearer(0).perform([(label, 6)]))
         assert [each.label for each in kinekit.replay(model, [path], whole=True)] == [expected]
+
+
+@pytest.mark.parametrize("kind", ["forest", "gesture", "rules", "coach"])
+def test_the_one_file_without_a_gyroscope_is_named(lessons, tmp_path, caplog, kind):
+    kinekit.write_recording(odd := tmp_path / "odd.csv", perform("no gyroscope", EXAM, STRANGER))
+    Recipe(kind).load([lessons("one sensor"), odd], nearest_project())
+    assert f"{odd} lacks " in caplog.text and "all.csv" not in caplog.text
+
+
+def test_a_gestures_accuracy_is_of_the_events_that_the_board_gives(lessons):
+    score = kinekit.evaluate([lessons("one sensor")], Recipe("gesture", "orientation"))
+    assert score.accuracy == pytest.approx(1 - score.events.missed / score.events.performed)
+
+
+def test_a_score_of_takes_that_were_cut_out_says_what_a_worn_board_catches(trained):
+    score = trained("hmm", "one sensor").held_out
+    caught = f"A worn board catches {1 - score.events.missed / score.events.performed:.1%}"
+    assert caught in score.summary and caught in score.verdict

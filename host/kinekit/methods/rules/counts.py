@@ -13,6 +13,7 @@ from kinekit.methods.rules.key_frames import estimate_repetitions
 from kinekit.methods.rules.model import RulesModel
 from kinekit.methods.rules.sets import ExerciseSet
 from kinekit.methods.scores import Score
+from kinekit.recordings.labels import NONE
 from kinekit.recordings.resampling import span_of
 
 
@@ -35,11 +36,16 @@ class CountedSet:
 
 @dataclass(frozen=True)
 class Counts(Score):
-    """`is_estimated` means that some set's true number was not given, and was estimated from the recording."""
+    """`is_estimated` means that some set's true number was not given, and was estimated from the recording.
+
+    `is_cut` means that such a set is the end of a longer one. `ignored_counts` were in sets labelled "none", if any.
+    """
 
     labels: list[str]
     sets: list[CountedSet]
     is_estimated: bool
+    is_cut: bool = False
+    ignored_counts: int | None = None
 
     @property
     def accuracy(self) -> float:
@@ -56,7 +62,11 @@ class Counts(Score):
 
     @property
     def summary(self) -> str:
-        doubt = " The true numbers are estimates: add a `rep` column, or give --repetitions." * self.is_estimated
+        doubt = f" Counts in what is labelled {NONE}: {self.ignored_counts}." * (self.ignored_counts is not None)
+        if self.is_cut:
+            doubt += " The true numbers are estimates, because an only set was cut in two: record a second set of each."
+        elif self.is_estimated:
+            doubt += " The true numbers are estimates: add a `rep` column, or give `--repetitions N`."
         return (
             f"Of {self._total:,} repetitions, {self.accuracy:.1%} were counted under their exercise, with "
             f"{self.too_many:.1%} too many. Counts under other exercises: {self.under_others:.1%}.{doubt}"
@@ -103,8 +113,14 @@ class Counts(Score):
         return [sum(each.counts.get(other, 0) for each in own) / total for other in self.labels]
 
     def joined(self, other: Self) -> Self:
-        is_estimated = self.is_estimated or other.is_estimated
-        return replace(self._with_events_of(other), sets=self.sets + other.sets, is_estimated=is_estimated)
+        ignored = [each.ignored_counts for each in (self, other) if each.ignored_counts is not None]
+        return replace(
+            self._with_events_of(other),
+            sets=self.sets + other.sets,
+            is_estimated=self.is_estimated or other.is_estimated,
+            is_cut=self.is_cut or other.is_cut,
+            ignored_counts=sum(ignored) if ignored else None,
+        )
 
     def tables(self) -> list[Rows]:
         rows = [
@@ -124,18 +140,28 @@ class Counts(Score):
 
 def count(model: RulesModel, unseen: Sequence[ExerciseSet], labels: list[str], repetitions: int | None) -> Counts:
     """`repetitions` is the true number in a whole set that does not say its own."""
-    sets, mistakes, events, is_estimated = [], [], Tally(), False
+    sets, mistakes, events, estimated = [], [], Tally(), []
     for each in unseen:
-        given = each.repetitions or (repetitions if each.is_whole else None)
-        true = given or _estimate(each)
+        true = 0 if each.label == NONE else each.repetitions or (repetitions if each.is_whole else None)
+        if true is None:
+            true = _estimate(each)
+            estimated.append(each)
         counts = Counter(label for *_, label in each.frames.repetitions(model.script))
         sets.append(counted := CountedSet(each.person, each.label, true, dict(counts)))
         caught, where = counted.caught, Where(each.session, *span_of(each.frames.times_s))
         answers = [*counts.items(), (None, counted.uncounted)]
         mistakes += [Mistake(where, each.label, answer, n) for answer, n in answers if n and answer != each.label]
         events += Tally(true, true - caught, counts.total() - caught, float(np.ptp(each.frames.times_s)))
-        is_estimated |= not given
-    return Counts(labels, sets, is_estimated, events=events, mistakes=tuple(mistakes))
+    ignored = [sum(each.counts.values()) for each in sets if each.label == NONE]
+    return Counts(
+        [label for label in labels if label != NONE],
+        [each for each in sets if each.label != NONE],
+        is_estimated=bool(estimated),
+        is_cut=not all(each.is_whole for each in estimated),
+        ignored_counts=sum(ignored) if ignored else None,
+        events=events,
+        mistakes=tuple(mistakes),
+    )
 
 
 def _estimate(each: ExerciseSet) -> int:

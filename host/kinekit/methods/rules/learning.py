@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from kinekit.errors import DataError, suggestion
+from kinekit.methods.method import labels_in
 from kinekit.methods.recipe import Recipe
 from kinekit.methods.rules import features
 from kinekit.methods.rules.key_frames import (
@@ -24,6 +25,7 @@ from kinekit.methods.rules.key_frames import (
 from kinekit.methods.rules.likeness import Likeness, learn_likeness
 from kinekit.methods.rules.sets import ExerciseSet
 from kinekit.project.sensor import Floats
+from kinekit.recordings.labels import NONE, or_leave_out
 
 _LEADING_CANDIDATES = 6
 _LEAST_ANGLE_RANGE, _LEAST_SENSOR_RANGE = 0.5, 0.1  # of the usual swing; a camera is far noisier than a sensor
@@ -74,43 +76,53 @@ class _Measured:
     source: ExerciseSet
     poses: dict[str, Floats]
 
+    @property
+    def table(self) -> Floats:
+        return np.column_stack(list(self.poses.values()))
+
 
 def learn(sets: Sequence[ExerciseSet], recipe: Recipe) -> Lesson:
     poses = features.poses(sets[0].frames.inputs)
     measured = list(map(_Measured, sets, features.measure(poses, [each.frames for each in sets])))
-    labels = sorted({each.label for each in sets})
+    labels = labels_in(sets)
     words = [re.sub(r"[^0-9A-Za-z]+", "_", label).strip("_") for label in labels]
     are_plain = len(set(words)) == len(words) and all(word[:1].isalpha() for word in words)
+    stems = {
+        label: word if are_plain else f"e{n}_{word}"
+        for n, (label, word) in enumerate(zip(labels, words, strict=True), 1)
+    }
+    if not (labels := [label for label in labels if label != NONE]):
+        raise DataError(f"Every set is labelled {NONE!r}, which is what to ignore. Record an exercise too.")
     _require_movement(measured, labels)
     exercises = []
-    for number, (label, word) in enumerate(zip(labels, words, strict=True)):
+    for label in labels:
         own, others = (
             [each for each in measured if (each.source.label == label) == is_own] for is_own in (True, False)
         )
-        expected = [estimate_repetitions(np.column_stack(list(each.poses.values()))) for each in own]
-        candidates = _candidates(word if are_plain else f"e{number + 1}_{word}", own, expected, poses, recipe)
+        expected = [estimate_repetitions(each.table) for each in own]
+        candidates = _candidates(stems[label], own, expected, poses, recipe)
         best = min(candidates, key=lambda exercise: exercise.error, default=None)
         if best is None or not sum(expected):
-            raise DataError(f"Nothing repeats in {label!r}. Record a set of it, or leave it out with --labels.")
+            raise DataError(f"Nothing repeats in {label!r}. Record a set of it{or_leave_out([label], stems)}.")
         if others and (names := [name for name in poses if not recipe.features or name in recipe.features]):
             best = replace(
                 best, guards=_choose_guards(best, _guards(best, own, names, recipe.epsilon), others, expected)
             )
         exercises.append(best)
-    stems = {each.label: each.stem for each in exercises}
-    return Lesson(exercises, learn_likeness(sets, stems, poses) if len(stems) > 1 else None)
+    # What is to be ignored is a rival of the exercises, if it moves: whatever is more like it is not counted.
+    rivals = [each.source for each in measured if each.source.label != NONE or not is_held(each.table)]
+    stems = {label: stems[label] for label in labels_in(rivals)}
+    return Lesson(exercises, learn_likeness(rivals, stems, poses) if len(stems) > 1 else None)
 
 
 def _require_movement(measured: list[_Measured], labels: list[str]) -> None:
-    tables = {
-        label: [np.column_stack(list(each.poses.values())) for each in measured if each.source.label == label]
-        for label in labels
-    }
+    tables = {label: [each.table for each in measured if each.source.label == label] for label in labels}
     if held := [label for label, own in tables.items() if 2 * sum(map(is_held, own)) > len(own)]:
         names = ", ".join(map(repr, held))
+        every = labels_in(each.source for each in measured)
         raise DataError(
             f"Nothing repeats in {names}: held poses are not repetitions, and rules count repetitions. Recognise poses "
-            "with `--model svm`, or leave them out with --labels."
+            f"with `--model {'svm' if len(every) > 1 else 'gesture'}`{or_leave_out(held, every)}."
         )
     if single := [label for label, own in tables.items() if np.median(list(map(estimate_repetitions, own))) < 2]:
         _log.warning(

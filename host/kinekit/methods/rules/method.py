@@ -42,6 +42,9 @@ class Rules(Method[RulesModel, ExerciseSet]):
     ) -> Counts:
         return count(model, examples, labels, recipe.repetitions)
 
+    def needs_board(self, model: RulesModel) -> bool:
+        return not model.reads_skeleton
+
     def signals(self, model: RulesModel) -> list[str]:
         return board.signals_read(model)
 

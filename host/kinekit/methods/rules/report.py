@@ -43,7 +43,9 @@ def report(sessions: Sequence[Session], counts: Counts, recipe: Recipe, project:
         tag("h2", "Beside it, a 3-state Gaussian HMM"),
     ]
     hmm = None
-    if len({each.person for each in sets}) > 1 and all(each.repetitions for each in sets):
+    if len({each.person for each in sets}) > 1 and all(
+        each.repetitions for each in sets if each.label in counts.labels
+    ):
         rival = dataclasses.replace(recipe, kind="hmm", states=3)
         hmm = cross_validate(
             make_folds(method_for(rival.kind).examples(sessions, rival, project)), rival, project, workers
