@@ -50,7 +50,7 @@ def test_auto_is_not_scored_on_the_folds_that_chose_it(data, project, model):
             return [Trial(model, {p: score(recipes.index(recipe) == p) for p in people}) for recipe, people, _ in jobs]
 
     choice = selection.choose_kind(spans, Recipe("auto"), project, Rigged())
-    assert recipes.index(choice.recipe) < 4
+    assert choice.training.model.kind in [each.kind for each in recipes[:4]]
     assert choice.score.accuracy == 0
 
 

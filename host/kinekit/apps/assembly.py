@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from kinekit.apps.budget import require_all_fit
+from kinekit.apps.budget import TooLargeError, require_all_fit
 from kinekit.apps.controller import bound_labels, controller_settings
 from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.footprint import footprint_of, shortage
@@ -43,9 +43,9 @@ def bundle_app(
         if not (lack := shortage(footprint, project)):
             bundle = bundle_for(architecture) if architecture and architecture != own.architecture else own
             return replace(bundle, footprint=footprint)
-    raise DataError(
-        f"The app does not fit {project.settings.board}: it needs {lack}. Use a smaller model, fewer sensors or "
-        "fewer commands, or raise [memory] in a profile of your own."
+    raise TooLargeError(
+        f"The app does not fit {project.settings.board}: it needs {lack}.",
+        "Use a smaller model, fewer sensors or fewer commands, or raise [memory] in a profile of your own.",
     )
 
 
@@ -57,7 +57,8 @@ def _bundle(
     changes: dict[str, Any],
     architecture: str,
 ) -> Bundle:
-    sources = model_sources(project, recognisers, architecture, stock)
+    require_all_fit(recognisers, project)
+    sources = model_sources(recognisers, architecture, stock)
     if project.settings.script:
         sources["kinekit_script.py"] = script_source(project)
     settings = app_settings(project, EventLabels(project.settings, recognisers)) | changes
@@ -72,10 +73,7 @@ def without_commands(project: Project) -> Project:
     return project.with_settings(controller=plain.controller, commands={}, pointer=plain.pointer, **unused)
 
 
-def model_sources(
-    project: Project, recognisers: Sequence[Recogniser], architecture: str, stock: bool = False
-) -> dict[str, str]:
-    require_all_fit(recognisers, project)
+def model_sources(recognisers: Sequence[Recogniser], architecture: str, stock: bool = False) -> dict[str, str]:
     return {f"{_module(number)}.py": each.source_for(architecture, stock) for number, each in enumerate(recognisers)}
 
 

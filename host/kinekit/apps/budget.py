@@ -15,6 +15,17 @@ from kinekit_codegen.program import PICO_MHZ, Deployable
 _FRAME_BYTES, _SENSOR_BYTES, _STATUS_BYTES_PER_S = 15, 18, 300
 
 
+class TooLargeError(DataError):
+    """A model, or the app around it, needs more memory or time than its board has."""
+
+    def __init__(self, cause: str, remedy: str) -> None:
+        super().__init__(cause, remedy)
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return " ".join(self.args)
+
+
 def cost_on(profile: Profile, cost: Cost) -> Cost:
     """A Pico's cost, scaled by the clock alone: only the Pico has been measured, and that in an emulator."""
     return Cost(math.ceil(cost.time_us * PICO_MHZ / profile.cpu_mhz), cost.ram_bytes)
@@ -25,16 +36,17 @@ def fits(profile: Profile, cost: Cost) -> bool:
     return cost.time_us <= profile.budget.time_us and cost.ram_bytes <= profile.budget.ram_bytes
 
 
-def require_fit(program: Deployable, profile: Profile, board: str, ram_allowance: float = 1) -> None:
+def _require_fit(program: Deployable, profile: Profile, board: str, ram_allowance: float) -> None:
     ram_bytes = round(ram_allowance * profile.budget.ram_bytes)
     cost = cost_on(profile, program.cost)
     if cost.time_us <= profile.budget.time_us and cost.ram_bytes <= ram_bytes:
         return
-    raise DataError(
+    raise TooLargeError(
         f"The model does not fit {board}. With {program.size} it needs {cost.ram_bytes:,} bytes and "
         f"{cost.time_us:,} µs a sample; the budget is {ram_bytes:,} bytes and "
-        f"{profile.budget.time_us:,} µs. Train with `--board {board}`, choose a smaller `--model`, "
-        "use fewer labels or rules, or raise [budget] in a profile of your own."
+        f"{profile.budget.time_us:,} µs.",
+        "Run `kinekit train` again here, which sizes it to this board or says what would fit. Rules that you wrote "
+        "yourself have to be shortened.",
     )
 
 
@@ -42,7 +54,7 @@ def require_all_fit(recognisers: Sequence[Recogniser], project: Project) -> None
     """Each alone, and all together: a board's models share one budget."""
     profile, board = project.profile, project.settings.board
     for each in recognisers:
-        require_fit(each.program, profile, board, each.ram_allowance)
+        _require_fit(each.program, profile, board, each.ram_allowance)
     left = budget_left(recognisers, profile)
     if len(recognisers) > 1 and min(left.time_us, left.ram_bytes) < 0:
         costs = [(each.name, _charge(each, profile)) for each in recognisers]
@@ -50,7 +62,7 @@ def require_all_fit(recognisers: Sequence[Recogniser], project: Project) -> None
             f"The models do not fit {board} together: "
             + "; ".join(f"{name} counts as {cost.ram_bytes:,} bytes and {cost.time_us:,} µs" for name, cost in costs)
             + f". They share {profile.budget.ram_bytes:,} bytes and {profile.budget.time_us:,} µs a sample. Train the "
-            "largest again, which sizes it to its share, or raise [budget] in a profile of your own."
+            "largest again, which sizes it to its share or says what would fit."
         )
 
 

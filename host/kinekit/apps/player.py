@@ -8,6 +8,7 @@ import numpy as np
 
 from kinekit.apps.assembly import model_sources, recognition
 from kinekit.apps.batches import batches
+from kinekit.apps.budget import require_all_fit
 from kinekit.apps.controller import controller_settings
 from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.layout import Layout
@@ -21,6 +22,7 @@ from kinekit.project.sensor import Integers
 from kinekit.recordings.signals import at_rest
 from kinekit.simulation.workbench import Workbench
 from kinekit.toolchain.bundle import FOLDER, make_bundle, part
+from kinekit_codegen import thumb
 from kinekit_fw import protocol
 from kinekit_fw.layout import INDEX, PRESENT
 
@@ -53,7 +55,9 @@ class Player:
             **{"source": part("playback.Playback"), "sample_words": self._sample_words, "outputs": []},
             **{"i2c": [], "uart_baud": 0, "period_ms": 0},
         }
-        sources = model_sources(project, recognisers, self._bench.architecture)
+        if self._bench.architecture in thumb.ARCHITECTURES:  # the virtual board has room for any board's model
+            require_all_fit(recognisers, project)
+        sources = model_sources(recognisers, self._bench.architecture)
         self._bench.reset()
         self._bench.load_bundle(make_bundle(self._settings, sources, self._bench.architecture, is_linked=False))
         self._bench.run("from kinekit_fw import playback, start")

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from kinekit.apps.budget import budget_left, require_all_fit
+from kinekit.apps.budget import budget_left
 from kinekit.apps.lost_bindings import lost_bindings
 from kinekit.errors import DataError
 from kinekit.files import outputs
@@ -22,7 +22,8 @@ from kinekit.project import FILE_NAME, Project, load_project
 from kinekit.project.editing import change_settings
 from kinekit.project.profiles import Budget
 from kinekit.schema import listed
-from kinekit.workflows.project_models import recogniser_of, recognisers_of
+from kinekit.workflows.board_fit import require_buildable
+from kinekit.workflows.project_models import recogniser_of
 from kinekit_fw.protocol import MAX_MODELS
 
 _log = logging.getLogger(__name__)
@@ -143,9 +144,9 @@ def keep(model: StoredModel, project: Project, slot: Slot) -> Slot:
             _log.info("The project does not run %s. To have it do so, name it under `model` in %s.", file, FILE_NAME)
     if others:
         try:
-            require_all_fit(recognisers_of(others | {file.stem: model}, project), project)
+            require_buildable(others | {file.stem: model}, project)
         except DataError as error:
-            _log.warning("%s", error)
+            _log.warning("This project cannot be built yet. %s", error)
     return slot
 
 

@@ -18,6 +18,7 @@ from kinekit.methods.scores import Score
 from kinekit.methods.workers import Workers
 from kinekit.project import Project, nearest_project
 from kinekit.recordings.takes import Take
+from kinekit.workflows.board_fit import train_to_fit, warn_if_refused
 from kinekit.workflows.project_models import recogniser_of
 from kinekit_codegen import Cost
 
@@ -47,12 +48,14 @@ def train(
     """Train on recordings and folders of them, for the project's board and sensor, or else for a Pico."""
     recipe, project = recipe or Recipe(), project or nearest_project()
     method, examples = method_for(recipe.kind), recipe.load(data, project)
-    training = method.train(examples, recipe, project, workers or Workers())
+    attempt = train_to_fit(examples, recipe, project, workers or Workers())
+    training = attempt.training
     method.review(training.model, examples, project)
+    warn_if_refused(training.model, project)
     if training.held_out:
         return training
     try:
-        return dataclasses.replace(training, held_out=quick_score(quick_folds(examples), recipe, project))
+        return dataclasses.replace(training, held_out=quick_score(quick_folds(examples), recipe, attempt.sized_for))
     except DataError as error:
         _log.warning("There is no held-out score. %s", error)
         return training

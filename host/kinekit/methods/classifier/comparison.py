@@ -1,6 +1,7 @@
 """Every classifier on every input, with data held out."""
 
 import itertools
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,15 +9,18 @@ from typing import Any
 import numpy as np
 
 from kinekit.apps.budget import cost_on, fits
+from kinekit.errors import DataError
 from kinekit.methods.classifier.corpus import Span
 from kinekit.methods.classifier.scoring import SHUFFLED_FOLDS, shuffled_accuracy
-from kinekit.methods.classifier.selection import cost_of, first_input, prepare
+from kinekit.methods.classifier.selection import cost_of, first_input, fit_to_keep, prepare
 from kinekit.methods.classifier.statistics import Differences, differences
-from kinekit.methods.folds import each_alone, make_folds, run_trials, total
+from kinekit.methods.folds import each_alone, make_folds, total, try_trials
 from kinekit.methods.recipe import Recipe
 from kinekit.methods.scores import Evaluation
 from kinekit.methods.workers import Workers
 from kinekit.project import Project
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Candidate:
     time_us: int
     ram_bytes: int
     fits: bool
+    can_be_kept: bool = True  # as `train` would find, on all the data
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,13 @@ class Comparison:
         }
 
 
+def _can_be_kept(spans: Sequence[Span], recipe: Recipe, project: Project) -> bool:
+    try:
+        return fits(project.profile, fit_to_keep(spans, recipe, project).model.program_for(project.profile).cost)
+    except DataError:
+        return False
+
+
 def compare_recipes(
     spans: Sequence[Span], recipes: Sequence[Recipe], shuffled: bool, project: Project, workers: Workers
 ) -> Comparison:
@@ -65,10 +77,14 @@ def compare_recipes(
     recipes = [first_input(spans, replace(each, signals=each.signals or ("sensors",)), project) for each in recipes]
     prepare(spans, recipes)
     folds, shuffles = make_folds(spans), range(SHUFFLED_FOLDS if shuffled else 0)
-    trials = run_trials(folds, recipes, each_alone(folds), project, workers)
+    trials = try_trials(folds, recipes, each_alone(folds), project, workers)
+    if failed := [name for number, name in enumerate(names) if number not in trials]:
+        _log.warning("These cannot be trained on this data, and are left out: %s.", ", ".join(failed))
+    names, recipes = [names[number] for number in trials], [recipes[number] for number in trials]
+    are_kept = workers.map(_can_be_kept, spans, [(each, project) for each in recipes])
     flattered = iter(workers.map(shuffled_accuracy, spans, [(each, n, project) for each in recipes for n in shuffles]))
     candidates = []
-    for name, own in zip(names, trials, strict=True):
+    for name, own, is_kept in zip(names, trials.values(), are_kept, strict=True):
         evaluation, costs = total(own), [cost_of(trial, project) for trial in own]
         assert isinstance(evaluation, Evaluation)
         candidates.append(
@@ -80,6 +96,7 @@ def compare_recipes(
                 max(cost_on(project.profile, cost).time_us for cost in costs),
                 max(cost.ram_bytes for cost in costs),
                 all(fits(project.profile, cost) for cost in costs),
+                is_kept,
             )
         )
     candidates.sort(key=lambda each: -each.evaluation.accuracy)

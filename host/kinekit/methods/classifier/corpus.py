@@ -19,7 +19,7 @@ from kinekit.project import Project
 from kinekit.project.sensor import SensorSettings
 from kinekit.recordings import signals
 from kinekit.recordings.dataset import Session
-from kinekit.recordings.labels import choose_labels, labels_of, runs
+from kinekit.recordings.labels import as_spelled, choose_labels, labels_of, runs
 from kinekit.recordings.resampling import span_of
 
 UNLABELLED = -1
@@ -139,7 +139,7 @@ def make_spans(sessions: Sequence[Session], recipe: Recipe, project: Project) ->
         if label in labels
     ]
     if recipe.neutral:
-        _level_to_neutral(spans, recipe.neutral, project.settings.sensor)
+        _level_to_neutral(spans, as_spelled(recipe.neutral, labels), project.settings.sensor)
     return spans
 
 

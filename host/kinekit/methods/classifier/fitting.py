@@ -20,6 +20,7 @@ from kinekit.methods.results import Training
 from kinekit.project import Project
 from kinekit.project.sensor import AXES, COUNTS_PER_UNIT, Integers
 from kinekit.recordings import signals
+from kinekit.recordings.labels import or_leave_out
 from kinekit_codegen.agreement import LEAST_AGREEMENT, Agreement
 
 MIN_SAMPLES_PER_LABEL = 20
@@ -106,7 +107,7 @@ def fit(
         )
     except ValueError as error:
         cause = str(error).partition("Value error, ")[2].partition(" [")[0] or error
-        raise DataError(f"This {recipe.kind} cannot run in integers: {cause}. Try another --model.") from None
+        raise DataError(f"This {recipe.kind} cannot run in integers: {cause}. Use `--model auto`.") from None
     if is_checked:
         _require_agreement(model, fitted, features[settled][:: settled.sum() // _CHECKED_ROWS + 1])
     return Training(model, fitted, int(counts.sum()), len(people_in(spans)))
@@ -117,7 +118,7 @@ def _require_agreement(model: Model, fitted: Fitted, features: Integers) -> None
     if agreement.share < LEAST_AGREEMENT:
         raise DataError(
             f"This {model.kind} cannot be kept: {agreement.because('its labels overlap, so that rounding decides')}. "
-            "Try another --model or --input, or take it with --allow-disagreement."
+            "Let `--model auto` choose another, or take it with `--allow-disagreement`."
         )
 
 
@@ -127,8 +128,8 @@ def _require_enough(labels: list[str], counts: np.ndarray) -> None:
             f"The training data have only one label, {labels[0]!r}. "
             "A classifier needs at least two: add another, such as `still`."
         )
-    if counts.min() < MIN_SAMPLES_PER_LABEL:
+    if scarce := [label for label, count in zip(labels, counts, strict=True) if count < MIN_SAMPLES_PER_LABEL]:
         raise DataError(
             f"The label {labels[counts.argmin()]!r} has only {counts.min()} samples; it needs at least "
-            f"{MIN_SAMPLES_PER_LABEL}. Record more of it, correct it, or leave it out with --labels."
+            f"{MIN_SAMPLES_PER_LABEL}. Record more of it{or_leave_out(scarce, labels, least=2)}."
         )

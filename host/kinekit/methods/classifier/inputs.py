@@ -10,8 +10,9 @@ from kinekit.methods.classifier import summary, window_features
 from kinekit.methods.classifier.features import motion_features
 from kinekit.methods.classifier.rhythm import rhythm_features
 from kinekit.project.sensor import AXES, Integers, SensorSettings
-from kinekit.recordings.signals import describe, is_one_whole_sensor
+from kinekit.recordings.signals import describe, is_one_whole_sensor, sensors_in, six_of
 from kinekit.toolchain.bundle import part
+from kinekit.words import as_argument
 
 MOTION_WINDOW_S = 0.8  # bridges the pause where a slow gesture turns round; chosen on simulated wearers
 HOP_S = 0.1
@@ -97,9 +98,10 @@ class Input:
 def parse_input(name: str, signals: Sequence[str] = AXES) -> Input:
     """Raises ValueError, with a suggestion."""
     if name in _WIDTHS and not is_one_whole_sensor(signals):
+        whole = [sensor for sensor in sensors_in(signals) if sensor and set(six_of(sensor)) <= set(signals)]
         raise ValueError(
             f"the input {name!r} is of one sensor with a gyroscope, and here there are {describe(signals)}. "
-            "Use `summary:1`, or choose a sensor with --signals"
+            "Use `--input summary:1`" + "".join(f", or one sensor with `--signals {as_argument(x)}`" for x in whole[:1])
         )
     if name in (*_WIDTHS, "raw"):
         return Input(name, tuple(signals))

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from kinekit.apps.budget import describe_cost, require_fit
+from kinekit.apps.budget import describe_cost
 from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Holding, Recogniser
 from kinekit.errors import DataError
 from kinekit.methods.classifier import scoring, selection
 from kinekit.methods.classifier.corpus import Span, make_spans
-from kinekit.methods.classifier.fitting import fit
 from kinekit.methods.classifier.inputs import parse_input
 from kinekit.methods.classifier.model import BoundedProgram, Model
 from kinekit.methods.folds import make_folds
@@ -47,7 +46,7 @@ class Classifiers(Method[Model, Span]):
         score = choice.score
         is_nested = recipe.kind == "auto" and score and score.held_out == "people" and not score.also_chose
         return replace(
-            fit(examples, choice.recipe, project, is_checked=not recipe.allow_disagreement),
+            choice.training,
             accuracy=score.accuracy if score and is_nested else None,
             held_out=score,
             choices=(choice.reason,) if choice.reason else (),
@@ -65,8 +64,9 @@ class Classifiers(Method[Model, Span]):
     ) -> Evaluation:
         return scoring.score(model, examples, labels, project)
 
-    def review(self, model: Model, examples: Sequence[Span], project: Project) -> None:
-        require_fit(model.program_for(project.profile), project.profile, project.settings.board)
+    def smaller_recipes(self, recipe: Recipe) -> dict[str, Recipe]:
+        kinds = [kind for kind in ("svm", "tree-5", "svm-linear") if recipe.kind not in (kind, "auto")]
+        return {f"--model {kind}": replace(recipe, kind=kind) for kind in kinds}
 
     def signals(self, model: Model) -> list[str]:
         return model.signals

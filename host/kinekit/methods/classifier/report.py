@@ -49,13 +49,13 @@ def summary(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
 
 
 def recommendation(comparison: Comparison) -> str:
-    best = next((each for each in comparison.candidates if each.fits), None)
+    best = next((each for each in comparison.candidates if each.fits and each.can_be_kept), None)
     if not best:
-        return f"None of these models fits {comparison.board}. Try `kinekit train --model auto`, or fewer labels."
+        return f"None of these models can be kept for {comparison.board}. Train with `--model auto`, which tries more."
     kind, _, source = best.name.split()[:3]
     return (
         f"Take {best.name}: of those that fit {comparison.board} it is the most accurate, with "
-        f"{best.evaluation.accuracy:.1%} right. Train it with --model {kind} --input {source}."
+        f"{best.evaluation.accuracy:.1%} right. Train it with `--model {kind} --input {source}`."
     )
 
 

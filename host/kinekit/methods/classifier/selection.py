@@ -1,17 +1,21 @@
 """Choosing by score: the input, and for kind "auto" the classifier too."""
 
+import functools
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from kinekit.apps.budget import fits
 from kinekit.errors import DataError
 from kinekit.methods.classifier.corpus import Span
-from kinekit.methods.classifier.fitting import manner_of
+from kinekit.methods.classifier.fitting import fit, manner_of
 from kinekit.methods.classifier.learners import LEARNERS
 from kinekit.methods.classifier.model import Model
-from kinekit.methods.folds import Folds, Trial, join, make_folds, quick_folds, quick_score, run_trials, total
+from kinekit.methods.folds import Folds, Trial, join, make_folds, quick_folds, quick_score, total, try_trials
+from kinekit.methods.method import labels_in
 from kinekit.methods.recipe import Recipe
+from kinekit.methods.results import Training
 from kinekit.methods.scores import Score
 from kinekit.methods.workers import Workers
 from kinekit.project import Project
@@ -26,7 +30,9 @@ _LEAD = 0.03
 
 @dataclass(frozen=True)
 class Choice:
-    recipe: Recipe
+    """`training` is of all the data."""
+
+    training: Training[Model]
     score: Score | None = None
     reason: str | None = None
 
@@ -59,23 +65,63 @@ def _name(recipe: Recipe) -> str:
 def choose_input(spans: Sequence[Span], recipe: Recipe, project: Project, workers: Workers) -> Choice:
     first, *others = recipes = _inputs(spans, recipe, project)
     if not others:
-        return Choice(first)
+        return Choice(fit_to_keep(spans, first, project))
     try:
         folds = quick_folds(spans)
         score = quick_score(folds, first, project)
     except DataError:
-        return Choice(first, None, f"input: {_name(first)}, since too little can be held out to choose by")
+        best, training = _first_kept(spans, recipes, list(range(len(recipes))), min, project)
+        return Choice(training, None, f"input: {_name(recipes[best])}, since too little can be held out to choose by")
     if score.accuracy + _LEAD >= 1:
-        return Choice(first, score, f"input: {_name(first)} ({score.accuracy:.1%}), which no other could clearly beat")
+        with suppress(DataError):
+            reason = f"input: {_name(first)} ({score.accuracy:.1%}), which no other could clearly beat"
+            return Choice(fit_to_keep(spans, first, project), score, reason)
     prepare(spans, recipes)
     last = [(group,) for group in range(len(folds.groups))][-_GROUPS:]
-    trials = run_trials(folds, recipes, last, project, workers)
-    scores, best = list(map(total, trials)), 0
-    for number, own in enumerate(trials):
-        best = number if _clearly_beats(own, trials[best]) else best
-    rivals = ", ".join(f"{_name(each)} {scores[n].accuracy:.1%}" for n, each in enumerate(recipes) if n != best)
-    reason = f"input: {_name(recipes[best])} ({scores[best].accuracy:.1%}), against {rivals}"
-    return Choice(recipes[best], replace(scores[best], also_chose=True), reason)
+    tried = try_trials(folds, recipes, last, project, workers)
+    recipes, trials = [recipes[number] for number in tried], list(tried.values())
+
+    def winner(left: list[int]) -> int:
+        return functools.reduce(lambda held, new: new if _clearly_beats(trials[new], trials[held]) else held, left)
+
+    numbers, scores = list(range(len(recipes))), list(map(total, trials))
+    best, training = _first_kept(spans, recipes, numbers, winner, project)
+    rivals = (
+        f"{_name(each)} {scores[n].accuracy:.1%}" + " (which cannot be kept)" * (n not in numbers)
+        for n, each in enumerate(recipes)
+        if n != best
+    )
+    reason = f"input: {_name(recipes[best])} ({scores[best].accuracy:.1%}), against {', '.join(rivals) or 'no other'}"
+    return Choice(training, replace(scores[best], also_chose=True), reason)
+
+
+def fit_to_keep(spans: Sequence[Span], recipe: Recipe, project: Project) -> Training[Model]:
+    return fit(spans, recipe, project, is_checked=not recipe.allow_disagreement)
+
+
+def _first_kept(
+    spans: Sequence[Span],
+    recipes: Sequence[Recipe],
+    left: list[int],
+    winner: Callable[[list[int]], int],
+    project: Project,
+) -> tuple[int, Training[Model]]:
+    """The winner among the recipes with these numbers. One that cannot be kept is struck off `left`."""
+    refusals, too_large = [], []
+    while left:
+        best = winner(left)
+        try:
+            training = fit_to_keep(spans, recipes[best], project)
+        except DataError as error:
+            refusals.append(error)
+        else:
+            if fits(project.profile, training.model.program_for(project.profile).cost):
+                return best, training
+            too_large.append((best, training))
+        left.remove(best)
+    if too_large:  # it is refused later, with its size and what to do
+        return too_large[0]
+    raise refusals[0]
 
 
 def _clearly_beats(challenger: list[Trial], holder: list[Trial]) -> bool:
@@ -95,24 +141,24 @@ def choose_kind(spans: Sequence[Span], recipe: Recipe, project: Project, workers
     recipes, groups = candidates(spans, recipe, project), range(len(folds.groups))
     prepare(spans, recipes)
     # A model that has seen neither of two groups serves the inner folds of both.
-    pairs = list(itertools.combinations(groups, 2)) if len(groups) > 2 else []
+    pairs = list(itertools.combinations(groups, 2))
+    if len(groups) < 3 or any(len(labels_in(folds.without(pair))) < 2 for pair in pairs):
+        pairs = []
     unseen = [*((group,) for group in groups), *pairs]
-    trials = [
-        dict(zip(map(frozenset, unseen), own, strict=True))
-        for own in run_trials(folds, recipes, unseen, project, workers)
-    ]
+    trials = {
+        number: dict(zip(map(frozenset, unseen), own, strict=True))
+        for number, own in try_trials(folds, recipes, unseen, project, workers).items()
+    }
 
-    def best(*apart: int) -> int:
+    def best(left: list[int], *apart: int) -> int:
         scored = [group for group in groups if group not in apart]
-        merits = [_merit([(own[frozenset((group, *apart))], group) for group in scored], project) for own in trials]
-        if max(merits)[0] < 0:
-            raise DataError(f"No model fits {project.settings.board}. Use fewer labels, or raise its [budget].")
-        return merits.index(max(merits))
+        return max(left, key=lambda n: _merit([(trials[n][frozenset((g, *apart))], g) for g in scored], project))
 
-    winner = best()
-    score = total(trials[best(group) if pairs else winner][frozenset([group])] for group in groups)
-    reason = f"model: {recipes[winner].kind} on {_name(recipes[winner])}, the best of {len(recipes)} that fit"
-    return Choice(recipes[winner], replace(score, also_chose=not pairs), reason)
+    left = list(trials)
+    winner, training = _first_kept(spans, recipes, left, best, project)
+    score = total(trials[best(left or [winner], g) if pairs else winner][frozenset([g])] for g in groups)
+    reason = f"model: {recipes[winner].kind} on {_name(recipes[winner])}, the best that can be kept, of {len(recipes)}"
+    return Choice(training, replace(score, also_chose=not pairs), reason)
 
 
 def cost_of(trial: Trial, project: Project) -> Cost:

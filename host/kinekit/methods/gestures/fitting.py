@@ -10,6 +10,7 @@ from kinekit.methods.gestures.lesson import Budget, Lesson
 from kinekit.methods.gestures.poses import learn_poses
 from kinekit.methods.gestures.stillness import learn_sensing
 from kinekit.project.sensor import Integers
+from kinekit.recordings.labels import or_leave_out
 from kinekit_codegen.gesture_matchers import MAX_LABELS
 from kinekit_codegen.gestures import Gestures
 
@@ -27,8 +28,9 @@ def fit(
     negatives: Sequence[Integers] = (),
     judging_us: int = JUDGING_US,
     architecture: str | None = None,
+    names: Sequence[str] = (),
 ) -> Gestures:
-    """`classes` numbers the labels from 0. `ram_bytes` is a limit, and `judging_us` is kept to if anything can."""
+    """`classes` numbers the `names` from 0. `ram_bytes` is a limit, and `judging_us` is kept to if anything can."""
     labels, persons = np.asarray(classes, dtype=np.int64), np.unique(np.asarray(people), return_inverse=True)[1]
     _check(takes, labels, signals)
     sensing, is_pose = learn_sensing(takes, labels, signals, rate_hz)
@@ -36,7 +38,10 @@ def fit(
     is_held = is_pose[labels] & (frames.counts > 0)
     is_moved = ~is_pose[labels] & (frames.where(frames.activity > sensing.rest).counts > 0)
     if missing := set(labels.tolist()) - set(labels[is_held | is_moved].tolist()):
-        raise DataError(f"The takes of gesture {min(missing) + 1} are too short or too faint. Record them again.")
+        faint = [names[number] if names else f"gesture {number + 1}" for number in sorted(missing)]
+        raise DataError(
+            f"The takes of {faint[0]!r} are too short or too faint. Record them again{or_leave_out(faint, names)}."
+        )
     budget = Budget(ram_bytes, judging_us, architecture)
     poses = learn_poses(sensing, frames.of_takes(is_held), labels[is_held], persons[is_held]) if is_held.any() else None
     if is_moved.any():

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from kinekit.errors import DataError
+from kinekit.apps.budget import TooLargeError
 from kinekit.methods.gestures import gates
 from kinekit.methods.gestures.holding_out import HeldOut
 from kinekit.methods.gestures.pauses import allow_for_pauses
@@ -46,9 +46,9 @@ class Budget:
 
     def require_ram(self, model: Gestures) -> None:
         if not self.has_room(model):
-            raise DataError(
-                f"These gestures need {self._needed_bytes(model):,} bytes of RAM, and there are {self.ram_bytes:,}. "
-                "Use fewer gestures, shorter ones, or fewer signals."
+            raise TooLargeError(
+                f"These gestures need {self._needed_bytes(model):,} bytes of RAM, and there are {self.ram_bytes:,}.",
+                "Use fewer gestures, shorter ones, or fewer signals.",
             )
 
 

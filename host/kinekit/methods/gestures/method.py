@@ -3,8 +3,9 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
-from kinekit.apps.budget import describe_cost, require_fit
+from kinekit.apps.budget import describe_cost
 from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import Recogniser
 from kinekit.apps.signals import with_rates
@@ -18,7 +19,6 @@ from kinekit.methods.results import Training
 from kinekit.methods.scores import Evaluation, Score
 from kinekit.methods.workers import Workers
 from kinekit.project import Project
-from kinekit.project.sensor import AXES
 from kinekit.recordings import signals
 from kinekit.recordings.dataset import Session
 from kinekit.recordings.labels import NONE
@@ -63,13 +63,20 @@ class GestureMethod(Method[DrawnModel, Take]):
     def review(self, model: DrawnModel, examples: Sequence[Take], project: Project) -> None:
         if not examples[0].place:
             raise DataError(
-                "No board sees a skeleton, so there is no model to deploy. Score it with `kinekit evaluate`."
+                "No board sees a skeleton, so there is no model to deploy. "
+                f"Score it with `kinekit evaluate DATA --model {model.kind}`."
             )
         if not isinstance(model.program, Gestures | Network):
             hmms.review(model.program, [take for take in examples if take.label != NONE])
-        require_fit(model.program_for(project.profile), project.profile, project.settings.board)
         if model.kind == "gesture":
             false_events.advise(model, project)
+
+    def needs_board(self, model: DrawnModel) -> bool:
+        return "signals" in model.model_fields_set  # a skeleton's has none
+
+    def smaller_recipes(self, recipe: Recipe) -> dict[str, Recipe]:
+        may_be_network = recipe.kind == "gesture" and recipe.input != "strokes"
+        return {"--input strokes": replace(recipe, input="strokes")} if may_be_network else {}
 
     def false_per_hour(self, model: DrawnModel) -> dict[str, float]:
         return false_events.predicted(model)
@@ -108,14 +115,10 @@ class GestureMethod(Method[DrawnModel, Take]):
 def _fitted(examples: Sequence[Take], recipe: Recipe, project: Project) -> DrawnModel:
     takes = [take for take in examples if take.label != NONE]
     first, labels = takes[0], labels_in(takes)
-    document = {
-        "version": 2,
-        "kind": recipe.kind,
-        "labels": labels,
-        "signals": first.place.signals if first.place else AXES,
-    }
+    document: dict[str, Any] = {"version": 2, "kind": recipe.kind, "labels": labels}
     if not first.place:  # a skeleton's model is only ever scored, and its features are not the firmware's
         return DrawnModel.model_construct(None, **document, recogniser=hmms.fit(takes, recipe))
+    document["signals"] = first.place.signals
     if first.path is not None and (recipe.kind != "gesture" or recipe.input == "orientation"):
         return DrawnModel.model_validate(document | {"recogniser": hmms.fit(takes, recipe)})
     namer = fitting.fit(
@@ -128,6 +131,7 @@ def _fitted(examples: Sequence[Take], recipe: Recipe, project: Project) -> Drawn
         "templates" if recipe.kind == "gesture" else "hmm",
         [take.place.session[take.place.share] for take in examples if take.place and take.label == NONE],
         architecture=project.profile.architecture,
+        names=labels,
     )
     if recipe.kind != "gesture" or recipe.input == "strokes" or not namer.movements:
         return DrawnModel.model_validate(document | {"recogniser": namer})
