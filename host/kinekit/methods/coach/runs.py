@@ -30,7 +30,9 @@ class Run(Example):
 def make_runs(sessions: Sequence[Session], recipe: Recipe) -> list[Run]:
     chosen = signals.choose_signals([recording for _, recording in sessions], recipe.signals)
     if any(map(signals.is_joint, chosen)):
-        raise DataError("The coach follows where limbs are, which joint angles do not tell. Give it the sensors.")
+        has_sensors = all(signals.measured(recording) for _, recording in sessions)
+        remedy = "Use `--signals sensors`" if has_sensors else "Record the sensors themselves"
+        raise DataError(f"The coach follows where limbs are, which joint angles do not tell. {remedy}.")
     found = []
     for person, recording in sessions:
         marks, own = labels_of(recording, recipe.label_column), with_rates(signals.only(recording, chosen))

@@ -17,6 +17,7 @@ from kinekit.recordings.labels import runs
 from kinekit.recordings.recording import Recording
 from kinekit.recordings.signals import measured, sensors_in
 from kinekit.schema import check
+from kinekit.words import as_argument
 from kinekit_fw.protocol import FRAME_HZ
 
 _LEAST_CYCLES = 3
@@ -34,7 +35,8 @@ class Stretch:
 def sensors_of(recording: Recording) -> list[str]:
     sensors = sensors_in(measured(recording))
     if len(sensors) > MAX_SENSORS:
-        raise DataError(f"{recording.name} has more than {MAX_SENSORS} sensors. Choose some with --signals.")
+        some = as_argument(",".join(sensors[:MAX_SENSORS]))
+        raise DataError(f"{recording.name} has more than {MAX_SENSORS} sensors. Choose some, as in `--signals {some}`.")
     return sensors
 
 
@@ -44,7 +46,10 @@ def train_coach(recordings: Sequence[Recording], project: Project, runner: Runne
     labels = sorted({label for recording in recordings for label in recording.texts["label"]} - {""})
     teacher = labels[0] if len(labels) == 1 else lesson.teacher
     if teacher not in labels:
-        raise DataError(f"No movement has the teacher's label {teacher!r}. Record it, or set `teacher` in {FILE_NAME}.")
+        raise DataError(
+            f"No movement has the teacher's label {teacher!r}. Record it, set `teacher` in a coach project's "
+            f"{FILE_NAME}, or teach one movement alone, as in `--labels {as_argument(labels[0])}`."
+        )
     stretches = []
     for recording in recordings:
         feed = runner.feed(recording, sensors)

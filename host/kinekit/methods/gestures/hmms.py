@@ -15,6 +15,7 @@ from kinekit.methods.gestures.takes import Take
 from kinekit.methods.method import labels_in
 from kinekit.methods.recipe import Recipe
 from kinekit.project.sensor import Floats, Integers
+from kinekit.recordings.labels import or_leave_out
 from kinekit_codegen.hmm import LENGTH_PER_DEGREE, CodebookHmms, Gate, GaussianHmms
 
 Hmms: TypeAlias = GaussianHmms | CodebookHmms
@@ -76,7 +77,10 @@ def answers(hmms: Hmms, takes: Sequence[Take], least_confidence: int = 0) -> Int
 
 def _symbols(take: Take, levels: int, roll_levels: int) -> Integers:
     if take.frames is None:
-        raise DataError("A codebook needs a sensor's orientation, and these are skeletons. Use `--model hmm`.")
+        raise DataError(
+            "A codebook needs a sensor's orientation, and these are skeletons. "
+            "Score them with `kinekit evaluate DATA --model hmm`."
+        )
     return shape.symbols(take.frames, levels, roll_levels)
 
 
@@ -90,8 +94,9 @@ def review(hmms: Hmms, takes: Sequence[Take]) -> None:
     labels = labels_in(takes)
     table, classes = costs(hmms, takes), np.array([labels.index(take.label) for take in takes])
     if (counts := np.bincount(classes)).min() < LEAST_TAKES:
+        scarce = [label for label, count in zip(labels, counts, strict=True) if count < LEAST_TAKES]
         raise DataError(
-            f"There is only one {labels[counts.argmin()]!r}. Record about ten with `kinekit record --drawn`."
+            f"There is only one {scarce[0]!r}. Record about ten, with rests between them{or_leave_out(scarce, labels)}."
         )
     is_close = table <= table[np.arange(len(table)), classes][:, None] + _ALIKE_COST
     for first, second in itertools.combinations(range(len(labels)), 2):
