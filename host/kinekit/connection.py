@@ -11,6 +11,8 @@ from kinekit.simulation.board import SimulatedBoard
 from kinekit.simulation.virtual_board import VirtualBoard
 from kinekit.toolchain.bundle import FOLDER
 
+_FLASHES = {"sim": "sim", "emu": "emu.flash"}
+
 _log = logging.getLogger(__name__)
 
 
@@ -21,7 +23,7 @@ def connect(name: str | None, project: Project, keep_flash: bool = True) -> Port
     """
     board: SimulatedBoard
     if name == "sim":
-        board = VirtualBoard(project.state_folder / "sim" if keep_flash else None, profile=project.profile)
+        board = VirtualBoard(project.state_folder / _FLASHES[name] if keep_flash else None, profile=project.profile)
         if board.architecture == "sim-cpython":
             _log.warning("MicroPython is not available here, so the virtual board runs on CPython.")
         if keep_flash:
@@ -30,7 +32,7 @@ def connect(name: str | None, project: Project, keep_flash: bool = True) -> Port
     elif name == "emu":
         from kinekit.simulation.emulated_pico import EmulatedPico  # slow to import
 
-        board = EmulatedPico(project.state_folder / "emu.flash" if keep_flash else None)
+        board = EmulatedPico(project.state_folder / _FLASHES[name] if keep_flash else None)
     elif name and name.partition(":")[0] == "ble":
         from kinekit.board.bluetooth_port import BluetoothPort  # slow to import
 
@@ -40,6 +42,15 @@ def connect(name: str | None, project: Project, keep_flash: bool = True) -> Port
         return SerialPort(name or find_port())
     board.wire(project)
     return board
+
+
+def erase_simulated(name: str, project: Project) -> None:
+    """Remove the files that "sim" or "emu" keeps in the project."""
+    flash = project.state_folder / _FLASHES[name]
+    try:
+        shutil.rmtree(flash) if flash.is_dir() else flash.unlink(missing_ok=True)
+    except OSError as error:
+        raise BoardError(f"Cannot remove {flash}: {error.strerror}. Close whatever uses that board.") from None
 
 
 def _forget_foreign_code(board: VirtualBoard) -> None:

@@ -4,16 +4,19 @@ import http.server
 import struct
 import subprocess
 import threading
+import zlib
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import kinekit
-from kinekit.board.images import read_image
+from kinekit.board.images import read_image, uf2_machine
+from kinekit.board.repl import interrupted
 from kinekit.project.profiles import load_profile
-from kinekit.simulation.emulated_pico import find_image
+from kinekit.simulation.emulated_pico import EmulatedPico, find_image
 
 
 def uf2(family=0xE48BFF56, blocks=3):
@@ -125,7 +128,24 @@ def test_an_image_whose_files_lie_elsewhere_is_not_installed_unasked(
     assert "lose its files" in message and remedy in message
     assert not (drive / "micropython.uf2").exists()
     run("flash", "--image", "image", "--port", "x", "--erase")
-    assert (drive / "micropython.uf2").read_bytes() == pico_image(image)
+    assert uf2_machine((drive / "micropython.uf2").read_bytes()) == f"Raspberry Pi {image} with RP2040"
+
+
+@pytest.mark.long
+@pytest.mark.usefixtures("pico_image")
+def test_an_erasing_image_gives_a_pico_a_new_file_system(run, drive):
+    run("flash", "--image", find_image().image, "--drive", drive, "--erase")
+    assert read_image(str(drive / "micropython.uf2"), "rp2040", None)
+    with EmulatedPico() as old, interrupted(old) as repl:
+        repl.write_file("main.py", b"pass")
+    flash = bytearray(old._mcu.flash)
+    for block in np.fromfile(drive / "micropython.uf2", "<u4").reshape(-1, 128):
+        start = int(block[3]) - 0x10000000
+        flash[start : start + 256] = block[8:72].tobytes()
+    (drive / "flash").write_bytes(zlib.compress(flash[old._file_system]))
+    assert flash[: old._file_system.start] == bytes(old._mcu.flash[: old._file_system.start])
+    with EmulatedPico(drive / "flash") as new, interrupted(new) as repl:
+        assert repl.evaluate("__import__('os').listdir()") == []
 
 
 @pytest.mark.parametrize(("name", "stem"), [("pico-w", "RPI_PICO_W-"), ("pico2-w", "RPI_PICO2_W-")])

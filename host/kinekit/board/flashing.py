@@ -11,7 +11,7 @@ import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from kinekit.board.images import ESP_CHIPS, UF2_FAMILIES, read_image, uf2_machine
+from kinekit.board.images import ESP_CHIPS, UF2_FAMILIES, erasing_uf2, read_image, uf2_machine
 from kinekit.board.port import SerialPort, find_port
 from kinekit.board.repl import Repl
 from kinekit.board.runtime import read_runtime
@@ -36,7 +36,7 @@ def flash(
 ) -> str:
     """Install an image from a file or an address, by default the profile's. Returns where it went.
 
-    The board's files stay, unless `erase` clears an ESP32's flash first, or lets a Pico take another kind's image.
+    The board's files stay, unless `erase` clears them. Only then does a Pico take another kind's image.
     """
     if not (source := profile.micropython):
         raise DataError("The board's profile does not say which chip it has. Add a [micropython] table to it.")
@@ -44,10 +44,11 @@ def flash(
         raise BoardError("A simulated board has MicroPython already. Go on with `kinekit deploy`.")
     content = read_image(image or source.url, source.chip, sha256 or (None if image else source.sha256))
     if source.chip in UF2_FAMILIES:
-        if drive or find_drives():
-            _log.info("A Pico W or Pico 2 W keeps its files only with its own image: `--board pico-w` or `pico2-w`.")
-        else:
+        if not (drive or find_drives()):
             _enter_bootloader(port, None if erase else uf2_machine(content))
+        elif not erase:
+            _log.info("A Pico W or Pico 2 W keeps its files only with its own image: `--board pico-w` or `pico2-w`.")
+        content = erasing_uf2(content, source.chip) if erase else content
         return _copy_uf2(content, source.chip, drive or _only_drive())
     return _run_esptool(content, source.chip, port or find_port(), erase)
 

@@ -3,6 +3,7 @@
 import ast
 import base64
 import hashlib
+import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,11 +21,14 @@ from kinekit.toolchain.tracebacks import summary
 # mpremote sends one Ctrl-C, which a board that is booting misses, and a hung one until its watchdog bites.
 _ATTEMPTS = 4
 _ENTRY_TIMEOUT_S = 3
+_BURST = b"\x03" * 8, 100, 0.005  # what is sent, how often, and the seconds between
 _BOOT_S = 0.5
 _REPLY_TIMEOUT_S = 20
 _CHUNK_BYTES = 1536
 _WOULD_LOSE_USB = """import sys as s
 print(s.platform == 'esp32' and s.implementation.version < (1, 27) and 'kinekit_fw.drivers.usb_hid' in s.modules)"""
+
+_log = logging.getLogger(__name__)
 
 # mpremote prints what it did not expect. Redirecting stdout would swallow other threads' lines too.
 transport_serial.print = lambda *_, **__: None
@@ -66,22 +70,43 @@ class Repl:
 
     def _enter(self, soft_reset: bool) -> None:
         booted_s = 0.0
-        for _ in range(_ATTEMPTS):
+        for attempt in range(_ATTEMPTS + 1):
             try:
                 while self.port.now_s() < booted_s:
                     self.port.read(0.1)
+                was_stubborn = attempt == _ATTEMPTS and self._break_in()
                 self._stream.allow(_ENTRY_TIMEOUT_S)
                 with suppress(TransportError):
                     self._transport.enter_raw_repl(soft_reset, timeout_overall=None)
+                    if was_stubborn:
+                        _log.warning(
+                            "The board's main.py swallows Ctrl-C, as a bare `except:` does, and only a burst of them "
+                            "stopped it. `kinekit deploy` sets it aside."
+                        )
                     return
             except DisconnectedError:
                 self.port.reopen()
                 # An app that keeps crashing restarts sooner than an attempt ends, so each Ctrl-C would meet a boot.
                 booted_s = self.port.now_s() + _BOOT_S
+        erase = "kinekit flash --erase" + f" --port {self.port.name}" * self.port.is_simulated
         raise BoardError(
-            f"MicroPython does not answer on {self.port.name}. Reset the board and try again. If it runs "
-            "other firmware, run `kinekit flash`."
+            f"MicroPython does not answer on {self.port.name}. Reset the board and try again. If that does not help, "
+            "it has a main.py that swallows Ctrl-C, as a loop with a bare `except:` does, or it runs other firmware. "
+            f"`{erase}` removes either, with all of the board's files."
+            + " Plug a Pico in with BOOTSEL held first."
+            * (not self.port.is_simulated)
         )
+
+    def _break_in(self) -> bool:
+        """A program that catches one Ctrl-C may meet the next outside its `try`. True if it has."""
+        keys, count, pause_s = _BURST
+        heard = b""
+        for _ in range(count):
+            self.port.write(keys)
+            heard = heard[-100:] + self.port.read(pause_s)
+            if b"KeyboardInterrupt:" in heard:
+                return True
+        return False
 
     def restart(self) -> None:
         """Leave the REPL and start main.py."""

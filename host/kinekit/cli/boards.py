@@ -180,13 +180,16 @@ def flash(
     sha256: Annotated[str | None, Option(help="The hash that the image must have.")] = None,
     port: Annotated[str | None, Option(help="The board's serial port. Found if omitted.")] = None,
     drive: Annotated[Path | None, Option(help="A Pico's BOOTSEL drive. Found if omitted.")] = None,
-    erase: Annotated[
-        bool, Option("--erase", help="Give up the board's files and calibration. An ESP32 is cleared.")
-    ] = False,
+    erase: Annotated[bool, Option("--erase", help="Remove the board's files and calibration.")] = False,
 ) -> None:
     """Install MicroPython itself."""
     from kinekit.board import flashing
-    from kinekit.project import nearest_project
+    from kinekit.connection import erase_simulated
+    from kinekit.project import load_project, nearest_project
 
+    if erase and port in ("sim", "emu"):
+        erase_simulated(port, load_project(folder))
+        print(f"{port}: its files are removed")
+        return
     where = flashing.flash(nearest_project(folder, board=board).profile, image, sha256, port, drive, erase)
     print(f"{where}: MicroPython is installed")

@@ -124,7 +124,7 @@ class VirtualBoard(SimulatedBoard):
 
     def _power_on(self) -> None:
         self._bus_setups: dict[int, _BusSetup] = {}
-        self._interruptible = False
+        self._interruptible = self._runs_code = False
         self._waiting: tuple[int, float] | None = None  # a sleep and its end, or a read and its size
         self._watchdog_us = self._starved_us = math.inf
         self._has_lost_usb = False
@@ -195,6 +195,7 @@ class VirtualBoard(SimulatedBoard):
         operation, unit, address, argument, length = _REQUEST.unpack(header)
         payload = self._from_board.read(length)
         if operation == wire.SLEEP:
+            self._interruptible = self._runs_code  # again, if it has caught a Ctrl-C and goes on
             if unit:
                 self._starved_us = self._now_us + self._watchdog_us
             self.idle_s += address * self._port.idle_us(self.version, self._now_us, argument) / 1e6
@@ -229,7 +230,7 @@ class VirtualBoard(SimulatedBoard):
             case wire.UART_OPEN:
                 return (self._port.refuses_uart(unit, argument >= 0) or "").encode()
             case wire.ALLOW_INTERRUPT:
-                self._interruptible = bool(argument)
+                self._interruptible = self._runs_code = bool(argument)
                 self._input[:0] = payload
             case wire.I2C_OPEN:
                 self._bus_setups[unit % len(self.buses)] = _BusSetup(argument, *struct.unpack(wire.BUS_SETUP, payload))
