@@ -33,6 +33,7 @@ from benchmarks import (
     studio,
     together,
     unbroken,
+    vitals,
     wearing,
 )
 from benchmarks.common import ROOT
@@ -82,6 +83,7 @@ SECTIONS = {
     "fixed-point": glove.fixed_point,
     "as-recorded": plausibility.as_recorded,
     "injected": plausibility.injected,
+    "stuck-on-board": vitals.false_commands,
     "copies": copies.noticed,
     "copies-growth": copies.growth,
     "long-glove": logs.long_glove,

@@ -27,6 +27,7 @@ BATTERY = 24  # millivolts, per cent, 1 if it is low
 POWER = 25  # thousandths of the time awake, 1 while it rests
 STORED = 26  # bytes of the calibration so far, and in all
 MARKS = 29  # how many marks wait in flash, and how many can
+VITALS = 30  # for each sensor, what it has done since the last such frame
 
 # Host to board.
 SUBSCRIBE = 16  # a sum of the topics below
@@ -130,6 +131,14 @@ SMALLER = 5
 ABSENT = 0
 WAKING = 1
 RUNNING = 2
+
+# What a sensor has done. Each of the first four is shifted by the number of the axis that has done it.
+CHANGED = 1
+MOVED = 0x40  # by more than noise
+CLIPPED = 0x1000
+NOT_ZERO = 0x40000
+DEAD = 0x1000000  # for these two the board has ignored it
+FROZEN = 0x2000000
 
 # Samples have one unit whatever the sensor's range: that of its finest range.
 ACCEL_COUNTS_PER_G = 16384

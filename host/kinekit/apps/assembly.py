@@ -176,9 +176,9 @@ def _signal_stages(project: Project) -> list[Part]:
     raw, calibrated = "streams.raw_samples", "streams.Samples"
     if project.profile.uart_baud and not is_lone:
         raw, calibrated = "coarse_streams.raw_samples", "coarse_streams.CoarseSamples"
+    names = ["drivers.vitals.Vitals", raw]
     if settings.tracks_hand:
-        return list(map(part, [raw, "motion.tracking.Tracking", calibrated, "recognition.hand_shape.HandShape"]))
-    names = [raw]
+        return list(map(part, [*names, "motion.tracking.Tracking", calibrated, "recognition.hand_shape.HandShape"]))
     if is_lone and settings.app == "head":
         names.append("motion.calibration.stored")
     elif settings.sensor.calibrate_gyro and settings.app != "coach":  # the coach follows the offsets itself

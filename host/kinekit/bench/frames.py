@@ -44,7 +44,7 @@ def head_frame(with_controller: bool, meter: Meter) -> Result:
     ram_bytes = start_app(meter, project, model, with_controller)
     meter.board.feel(Wearer(0).perform([("still", 2.1), ("nod", 5)]).motion(), feed_rate_hz(project))
     meter.run("for _ in range(24): loop.run_once(); time.sleep_ms(100)")
-    meter.run("loop.run_once()\nassert loop.stages[1].is_done")  # or the classifier would not be timed
+    meter.run("loop.run_once()\nassert loop.stages[2].is_done")  # or the classifier would not be timed
     timing = meter.time(f"time_passes(loop.run_once, 10_000, {_PASSES})")
     if with_controller:
         return Result.of("controller-frame", "the same, and watch for the wake gesture", timing, ram_bytes)

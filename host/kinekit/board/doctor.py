@@ -1,7 +1,7 @@
 """Walks from the cable to the sensor, and explains the first thing that is wrong."""
 
+from collections import deque
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 
 from kinekit.board.deployment import fetch_maps
@@ -15,9 +15,10 @@ from kinekit.project import FILE_NAME, Project
 from kinekit.project.pins import pin_problems
 from kinekit.project.wiring import Place, SensorPlace
 from kinekit.toolchain.bundle import FOLDER
+from kinekit_fw import protocol
 
 _DRV2605 = 0x5A
-_LISTEN_S = 3
+_LISTEN_S = 5
 _PROBE = """\
 import os, time
 from machine import I2C, Pin
@@ -62,18 +63,24 @@ def examine(project: Project, port: Port) -> Iterator[Finding]:
                 yield Finding("ok", "kinekit's firmware is installed.")
             else:
                 yield Finding("warning", "kinekit's firmware is not installed yet. Run `kinekit deploy`.")
-        if is_installed and (crash := _crash(port)):
-            yield Finding("problem", f"The app stopped with {crash}. Correct that, and run `kinekit deploy`.")
+        if is_installed:
+            yield from _examine_app(port)
     except BoardError as error:
         yield Finding("problem", str(error))
 
 
-def _crash(port: Port) -> str:
-    """The error with which the app stops, if it does so as it starts."""
-    with suppress(BoardError), Link(port) as link:
-        any(link.health.has_started for _ in link.frames(_LISTEN_S, log_troubles=False))
-        return link.first_error
-    return port.last_error
+def _examine_app(port: Port) -> Iterator[Finding]:
+    """As it starts: does it stop with an error, and can its sensors' readings be true?"""
+    flaws: list[str] = []
+    try:
+        with Link(port, protocol.EVENTS | protocol.RAW_SAMPLES, flaws.append) as link:
+            deque(link.frames(_LISTEN_S, log_troubles=False), maxlen=0)
+        crash = link.first_error
+    except BoardError:
+        crash = port.last_error
+    if crash:
+        yield Finding("problem", f"The app stopped with {crash}. Correct that, and run `kinekit deploy`.")
+    yield from (Finding("problem", flaw) for flaw in flaws)
 
 
 def _examine_bus(project: Project, repl: Repl, number: int) -> Iterator[Finding]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from kinekit.board.vitals import Stuck
 from kinekit_fw import protocol
 
 WIFI_TROUBLES = {
@@ -12,6 +13,7 @@ WIFI_TROUBLES = {
     protocol.WIFI_REFUSED: "The Wi-Fi network refuses the board, usually for a wrong password. It needs WPA2 with no "
     "sign-in page. `kinekit deploy --wifi` changes it.",
 }
+STUCK_REMEDY = "Unplug the board for a moment. If that does not help, check the sensor's supply, or replace it."
 NO_SERVER = (
     "SlimeVR's server does not answer. Start it, accept the new tracker there, and let its UDP port through the "
     "firewall. A guest network keeps its devices apart."
@@ -26,6 +28,8 @@ class Health:
     lost_samples: int = 0
     dropped_frames: int = 0
     sensors: dict[str, tuple[int, int]] = field(default_factory=dict)  # state and identity, by name
+    stuck: dict[str, Stuck] = field(default_factory=dict, kw_only=True)  # sensors that answer, by name
+    flaws: list[str] = field(default_factory=list, kw_only=True)  # all else that has been untrue in their readings
     has_started: bool = False  # it has got through its trial
     knows_offsets: bool = True
     knows_mounting: bool = True
@@ -48,10 +52,14 @@ class Health:
 
     @property
     def missing(self) -> tuple[str, ...]:
-        return tuple(name for name, (state, _) in self.sensors.items() if state == protocol.ABSENT)
+        """The sensors that give no readings, or none that the board can use."""
+        ignored = [name for name, stuck in self.stuck.items() if stuck.is_ignored]
+        return tuple(name for name, (state, _) in self.sensors.items() if state == protocol.ABSENT or name in ignored)
 
     @property
     def trouble(self) -> str | None:
+        if self.stuck:
+            return stuck_trouble(self.stuck)
         if self.missing:
             names = f" {', '.join(self.missing)}".rstrip()
             return f"No answer from the sensor{names}. Check the wires, or run `kinekit doctor`."
@@ -66,3 +74,13 @@ class Health:
         if not self.knows_mounting:
             return "The sensors are taken to sit straight. For true angles, run `kinekit calibrate`."
         return None
+
+
+def stuck_trouble(sensors: dict[str, Stuck]) -> str:
+    symptoms = [
+        f"The sensor {name}".rstrip()
+        + f" {stuck.symptom}, from about {stuck.since_s:.0f} s on."
+        + " The board ignores it meanwhile." * stuck.is_ignored
+        for name, stuck in sensors.items()
+    ]
+    return " ".join([*symptoms, STUCK_REMEDY])

@@ -6,7 +6,7 @@ import logging
 import math
 import operator
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, Self
 
@@ -14,6 +14,7 @@ from kinekit.board import frames
 from kinekit.board.frames import Frame
 from kinekit.board.health import Health
 from kinekit.board.port import Port
+from kinekit.board.sensor_watch import SensorWatch
 from kinekit.errors import BoardError, DataError, DisconnectedError, suggestion
 from kinekit.project.wearing import USUAL, Way
 from kinekit.toolchain.tracebacks import summary
@@ -38,9 +39,14 @@ class NoFirmwareError(BoardError):
 
 
 class Link:
-    """Joins the firmware without restarting it. `settings` is the board's own settings.json."""
+    """Joins the firmware without restarting it. `settings` is the board's own settings.json.
 
-    def __init__(self, port: Port, topics: int = protocol.EVENTS) -> None:
+    `on_flaw` is told, in a few sentences, of each sensor whose readings cannot be true.
+    """
+
+    def __init__(
+        self, port: Port, topics: int = protocol.EVENTS, on_flaw: Callable[[str], None] = _log.warning
+    ) -> None:
         self.port = port
         self.health = Health()
         self._topics = protocol.EVENTS  # at first, for a stream of samples would crowd out the description
@@ -55,6 +61,7 @@ class Link:
         self._logged_trouble: str | None = None
         self._joined_s = self._heard_s = port.now_s()
         self.settings = self._ask_for_settings()
+        self._watch = SensorWatch(self.sensor_names, self.rate_hz, self.health, on_flaw)
         wished = port.onlooker.join(self) if port.onlooker else 0
         topics |= 0 if topics & protocol.ANY_SAMPLES else wished  # whoever records needs all of the line
         self._topics = 0
@@ -110,7 +117,8 @@ class Link:
                 _log.info(self.health.power)
             if log_troubles and is_settled and self.health.trouble != self._logged_trouble:
                 self._logged_trouble = self.health.trouble
-                _log.info(self._logged_trouble or "Ready.")
+                if not self.health.stuck:  # which has had its warning
+                    _log.info(self._logged_trouble or "Ready.")
             yield frame
             if self.port.now_s() >= until_s:
                 return
@@ -165,6 +173,7 @@ class Link:
     def close(self) -> None:
         with suppress(BoardError):
             self.port.write(frames.encode(protocol.SUBSCRIBE, 0, [0]))
+        self._watch.judge_samples()
 
     def _ask_for_settings(self) -> dict[str, Any]:
         received: dict[int, int] = {}
@@ -248,6 +257,7 @@ class Link:
 
     def _note(self, frame: Frame) -> None:
         health = self.health
+        self._watch.see(frame, self._heard_s)
         if frame.kind == protocol.STATUS:
             next_index, lost_samples, health.dropped_frames = frame.values[:3]
             health.has_started = bool(frame.values[3])

@@ -32,7 +32,7 @@ def examine_radios(project: Project, port: Port) -> Iterator[Finding]:
             )
             return
     try:
-        with Link(port) as link:
+        with Link(port, on_flaw=lambda _: None) as link:  # `examine` has named them
             if missing := [f"[{table}]" for table in wanted if table not in link.settings]:
                 yield Finding("warning", f"The board does not have {', '.join(missing)} yet. Run `kinekit deploy`.")
             yield from _examine(link)

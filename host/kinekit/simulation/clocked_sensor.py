@@ -66,7 +66,7 @@ class ClockedSensor(MotionSensor):
             return
         self._ticked_us += count * period_us
         times_us = self._ticked_us - period_us * np.arange(min(count, _MOST_AT_ONCE))[::-1]
-        felt = self._felt(times_us)
+        felt = self._as_given(self._felt(times_us))
         felt[times_us < self._gyro_ready_us, 3:] = 0
         steps = np.rint(felt / np.repeat(self._steps(), 3))
         self._sampled(np.clip(steps, -32768, 32767).astype(np.int64), count)
@@ -78,7 +78,11 @@ class ClockedSensor(MotionSensor):
             self.samples_taken = int(rows[-1]) + 1
         before = rows.astype(np.int64)
         first, second = self._motion.take([before, before + 1], axis=0, mode="wrap" if self._repeat else "clip")
-        return first + (second - first) * (rows - before)[:, None]
+        felt: Floats = first + (second - first) * (rows - before)[:, None]
+        if rows[-1] >= len(self._motion) and self._ends_with_noise:
+            noise = np.rint(np.sin(rows**2)) * (rows >= len(self._motion))
+            felt += noise[:, None] * np.repeat(self._steps(), 3)
+        return felt
 
     @abstractmethod
     def _reset(self) -> None: ...

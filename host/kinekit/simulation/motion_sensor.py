@@ -1,10 +1,11 @@
 """What every model of a motion sensor shares: the motion that it feels."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 
 import numpy as np
 
-from kinekit.project.sensor import Floats
+from kinekit.project.sensor import AXES, Floats
 
 _AT_REST = np.array([[0.0, 0.0, 1.0, 0.0, 0.0, 0.0]])
 
@@ -20,13 +21,15 @@ class MotionSensor(ABC):
 
     def __init__(self, clock_error: float = 0.0) -> None:
         self._clock_error = clock_error
+        self._stuck: dict[int, float] = {}
         self.play(_AT_REST, 100)
         self.power_on()
 
     def play(self, motion: Floats, rate_hz: float, start_us: float | None = None, repeat: bool = False) -> None:
         """Feel these rows of g and °/s, from `start_us` or else from the next time the FIFO is switched on.
 
-        After the last row it holds that one, or starts again.
+        After the last row it starts again, or holds that one. If the rates were still changing, it then adds a
+        step of noise, without which it would seem frozen.
         """
         self._start_us = start_us
         self._repeat = repeat
@@ -37,6 +40,20 @@ class MotionSensor(ABC):
 
     def extend(self, motion: Floats) -> None:
         self._motion = np.vstack([self._motion, motion])
+
+    def stick(self, readings: Mapping[str, float]) -> None:
+        """From now on these axes give these g or °/s, whatever it feels. With none, it works again."""
+        self._stuck = {AXES.index(axis): value for axis, value in readings.items()}
+
+    def _as_given(self, felt: Floats) -> Floats:
+        if self._stuck:
+            felt = felt.astype(float)
+            felt[:, list(self._stuck)] = list(self._stuck.values())
+        return felt
+
+    @property
+    def _ends_with_noise(self) -> bool:
+        return not self._repeat and bool(np.ptp(self._motion[-2:, 3:], axis=0).any())
 
     @abstractmethod
     def power_on(self) -> None: ...

@@ -1,10 +1,11 @@
 """A register-level model of the MPU-9250 and its relatives, with the faults that a driver has to survive."""
 
 import functools
+from collections.abc import Mapping
 
 import numpy as np
 
-from kinekit.project.sensor import Floats, digitise
+from kinekit.project.sensor import COUNTS_PER_UNIT, Floats, digitise
 from kinekit.simulation.motion_sensor import MotionSensor
 
 _SMPLRT_DIV = 0x19
@@ -33,6 +34,7 @@ MPU_9250 = 0x71
 # Which bit of FIFO_EN lets each of the seven data words into the FIFO.
 _FIFO_BITS = (0x08, 0x08, 0x08, 0x80, 0x40, 0x20, 0x10)
 _AT_25_C = (1335, -3920)  # the temperature's word, in the 9250 and in the 6050
+_NOISE_PERIOD_ROWS = 7  # a prime, so that every rate meets the step of noise
 
 
 @functools.cache
@@ -62,6 +64,10 @@ class Mpu(MotionSensor):
 
     def extend(self, motion: Floats) -> None:
         super().extend(motion)
+        self._words = None
+
+    def stick(self, readings: Mapping[str, float]) -> None:
+        super().stick(readings)
         self._words = None
 
     def write(self, data: bytes, now_us: float) -> None:
@@ -150,8 +156,14 @@ class Mpu(MotionSensor):
         """Its seven big-endian data words."""
         if self._words is None:
             ranges = [self.registers[register] >> 3 & 3 for register in (_ACCEL_CONFIG, _GYRO_CONFIG)]
-            words = digitise(self._motion, np.repeat([1 << setting for setting in ranges], 3))
+            steps = np.repeat([1 << setting for setting in ranges], 3)
+            noisy = self._motion[-1] + self._ends_with_noise * steps / COUNTS_PER_UNIT
+            words = digitise(self._as_given(np.vstack([self._motion, noisy])), steps)
             self._words = np.insert(words, 3, _AT_25_C[self.identity == MPU_6050], axis=1).astype(">i2").tobytes()
         count = len(self._motion)
-        row = row % count if self._repeat else min(max(row, 0), count - 1)
+        if self._repeat:
+            row %= count
+        elif row >= count:
+            row = count if row % _NOISE_PERIOD_ROWS == 0 else count - 1
+        row = max(row, 0)
         return self._words[14 * row : 14 * row + 14]

@@ -56,7 +56,7 @@ def _piles_up(values: Floats, top: float) -> bool:
     if np.diff(runs(are_at_top)).max() >= 3:
         return True
     below = values[~are_at_top]
-    return count > 2 * np.count_nonzero(below == below.max())
+    return bool(count > 2 * np.count_nonzero(below == below.max()))
 
 
 def gravity_flaws(readings: Readings, are_stuck: Flags) -> Iterator[Flaw]:

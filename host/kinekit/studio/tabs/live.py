@@ -130,17 +130,22 @@ class LiveTab:
         whenever(lambda: self._watcher.mode, lambda name: mode.set_text(name and f"The controller is {name}."))
 
     def _health(self) -> None:
-        def read() -> tuple[str | None, list[list[str]], str, str]:
+        def read() -> tuple[str, list[list[str]], str, str]:
             health = self._watcher.link.health if self._watcher.link else Health()
             rows = [
-                [name or "sensor", SENSOR_NAMES.get(identity, ""), _STATES[state]]
+                [
+                    name or "sensor",
+                    SENSOR_NAMES.get(identity, ""),
+                    "✗ stuck" if name in health.stuck else _STATES[state],
+                ]
                 for name, (state, identity) in health.sensors.items()
             ]
             losses = f"{health.lost_samples:,} samples lost, {health.dropped_frames:,} frames dropped."
-            return health.trouble, rows, losses, "No battery is measured." if health.battery_v is None else health.power
+            doubts = " ".join(filter(None, [health.trouble, *health.flaws]))
+            return doubts, rows, losses, "No battery is measured." if health.battery_v is None else health.power
 
-        def show(state: tuple[str | None, list[list[str]], str, str]) -> None:
-            trouble.show(state[0] or "", "doubt")
+        def show(state: tuple[str, list[list[str]], str, str]) -> None:
+            trouble.show(state[0], "doubt")
             with details.clear():
                 table(["Sensor", "Chip", "State"], state[1])
                 hint(" ".join(state[2:]))
