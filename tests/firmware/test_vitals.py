@@ -33,6 +33,7 @@ def held_from(row, motion, columns=np.s_[:], share=1):
     return motion
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("row", "columns", "share", "symptom", "is_ignored"),
     [
@@ -64,6 +65,7 @@ def test_a_dead_sensors_zeros_are_not_streamed_and_it_is_trusted_again_at_once(b
     assert not link.health.stuck
 
 
+@pytest.mark.long
 def test_a_glove_names_its_stuck_finger_and_goes_on(board, glove_project):
     board.wire(glove_project)
     link = started(board, glove_project, np.tile(motion_of(rest(3)), len(board.sensors)))
@@ -87,6 +89,7 @@ def test_a_stream_of_samples_shows_a_gyroscope_that_opposes_the_tilt(board, proj
     assert "the gyroscope opposes the tilt, as with gx, gy, gz reversed" in flaw
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("error", "count"), [(0.02, 0), (0.1, 1)])
 def test_a_sensor_whose_clock_disagrees_is_named(board, project, caplog, error, count):
     install(bundle_of(project, None, board.architecture), board)
@@ -109,7 +112,7 @@ def commands(board, project, motion):
     return [event.label for event in kinekit.gestures(board, len(motion) / 100 - 0.1, True) if event.kind == "command"]
 
 
-@pytest.mark.parametrize("share", [0, 1])
+@pytest.mark.parametrize("share", [pytest.param(0, marks=pytest.mark.long), 1])
 def test_a_sensor_that_fails_while_pointing_neither_clicks_nor_drags_the_pointer_on(board, project, share):
     project = edited(project, '"media"', '"pointer"', '["shake", "nod"]', "[]")
     motion = held_from(370, motion_of(rest(3), move(YAW, 30, 1.5, 0.5), rest(4)), share=share)
@@ -118,7 +121,7 @@ def test_a_sensor_that_fails_while_pointing_neither_clicks_nor_drags_the_pointer
     assert 0.4 < times_s[-1] - times_s[0] < 1.4
 
 
-@pytest.mark.parametrize("has_offsets", [False, True])
+@pytest.mark.parametrize("has_offsets", [pytest.param(False, marks=pytest.mark.long), True])
 def test_a_sensor_too_quiet_to_show_its_noise_locks_nobody_out(board, project, has_offsets):
     motion = motion_of(rest(4), *WAKE, NOD, rest(4), RIGHT, rest(2), has_offsets=has_offsets)
     steps = np.repeat([0.05, 1], 3)

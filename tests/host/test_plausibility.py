@@ -127,3 +127,9 @@ def test_the_ranges_that_a_warning_names_give_the_true_values(run, tmp_path):
     np.savetxt(tmp_path / "log.csv", counts, "%.0f", ",", header="AccX,AccY,AccZ,GyrX,GyrY,GyrZ", comments="")
     motion = followed(run, "log.csv", "--rate", 100, "--accel-range", 16, "--gyro-range", 2000)
     assert motion == pytest.approx(swaying(), abs=0.01)
+
+
+@pytest.mark.parametrize(("order", "signs"), [([3, 4, 5], [-1, -1, -1]), ([4, 5, 3], [1, -1, 1])])
+def test_the_axes_that_a_warning_names_give_the_true_values(run, tmp_path, order, signs):
+    kinekit.write_recording(tmp_path / "own.csv", recording_of(swaying()[:, [0, 1, 2, *order]] * [1, 1, 1, *signs]))
+    assert followed(run, "own.csv") == pytest.approx(swaying(), abs=0.01)

@@ -49,7 +49,7 @@ def replay(
     if whole and len(models) > 1:
         raise DataError("One model names a whole file, and the project has several. Give that model's file.")
     _, recordings = read_logs(list(map(Path, files)), hints)
-    warn_of_implausible(recordings)
+    warn_of_implausible(recordings, hints)
     yield from replay_recordings(models, recordings, project, port, whole, commands)
 
 
