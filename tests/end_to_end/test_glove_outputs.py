@@ -31,7 +31,7 @@ def test_a_makers_path(run):
     assert (tracked.times_s == kinekit.read_recording(path).times_s).all()
     assert list(tracked.numbers) == list(live.numbers)
     assert tracked.numbers["thumb.mcp"][-1] == pytest.approx(45, abs=3)
-    assert "would replace" in run("track", path, "-o", path, fails=True)
+    assert "is an input too" in run("track", path, "-o", path, fails=True)
     assert "Did you mean 'madgwick'" in run("track", path, "-o", "x.csv", "--filter", "madwick", fails=True)
 
 
