@@ -96,17 +96,23 @@ CASES = [
     case("to learn from", f"evaluate data {TREE} --label-column style", without_label_column),
     case("To keep them apart", f"train data {TREE}", sensor(curl="Side Press")),
     case("Record more of it", f"train data {TREE}", with_scrap(4)),
-    case("is of one sensor with a gyroscope", f"train data {TREE}", sensors(2)),
-    case("so nothing can be held out", "evaluate data --model hmm", sensor([("", 1), ("curl", 2.4), ("bow", 2.4)]), 1),
+    case("is of one sensor with a gyroscope", f"train data {TREE}", sensors(2), is_long=True),
+    case(
+        "so nothing can be held out",
+        "evaluate data --model hmm",
+        sensor([("", 1), ("curl", 2.4), ("bow", 2.4)]),
+        1,
+        is_long=True,
+    ),
     case("is for models that label every sample", "compare data --models rules", is_long=True),
-    case("Train it with", "compare data --models tree --inputs motion --no-shuffled"),
+    case("Train it with", "compare data --models tree --inputs motion --no-shuffled", is_long=True),
     case("no false events to count", f"evaluate data {TREE} --background others", is_long=True),
-    case("No stretch of", "train data --model rules", with_scrap(50)),
+    case("No stretch of", "train data --model rules", with_scrap(50), is_long=True),
     case("held poses are not repetitions", "train data --model rules", POSE, is_long=True),
     case("hold one movement each", "train data --model rules", sensor([("", 2), ("curl", 2.4)]), is_long=True),
-    case("add a `rep` column", "train data --model rules"),
-    case("No separate movement", "train data --model hmm", with_motionless_label),
-    case("There is only one", "train data --model hmm", sensor([*TWO[:2], ("bow", 2.4), *TWO[:2]]), 1),
+    case("add a `rep` column", "train data --model rules", is_long=True),
+    case("No separate movement", "train data --model hmm", with_motionless_label, is_long=True),
+    case("There is only one", "train data --model hmm", sensor([*TWO[:2], ("bow", 2.4), *TWO[:2]]), 1, is_long=True),
     case("too short or too faint", "train data --model gesture --input strokes", with_scrap(2), is_long=True),
     case("needs a rest before and after", "train data --model gesture --input strokes", is_long=True),
     case("Joint angles have no orientation", "train data --model hmm-codebook", JOINTS, is_long=True),
@@ -174,12 +180,14 @@ def test_no_remedy_is_left_untyped():
     assert len(offers) > 15 and [text for text in offers if not any(words in text for words in followed)] == []
 
 
+@pytest.mark.long
 def test_a_classifier_that_its_integers_change_has_remedies(type_in, tmp_path, monkeypatch):
     monkeypatch.setattr("kinekit_codegen.linear._WEIGHT_BITS", 1)
     kinekit.write_recording(tmp_path / "data" / "a.csv", Wearer(0).perform([("nod", 4), ("shake", 4), ("tilt", 4)]))
     follow(type_in, "train data --model svm-linear --input raw", "choose another, or take it")
 
 
+@pytest.mark.long
 def test_a_classifier_that_has_no_integer_form_has_a_remedy(type_in, tmp_path, monkeypatch):
     def refuse_trees(document):
         if document["kind"] == "tree":
@@ -191,11 +199,13 @@ def test_a_classifier_that_has_no_integer_form_has_a_remedy(type_in, tmp_path, m
     follow(type_in, f"train data {TREE}", "cannot run in integers")
 
 
+@pytest.mark.long
 def test_compare_words_its_remedies_for_its_own_flags(type_in, tmp_path):
     kinekit.write_recording(tmp_path / "data" / "a.csv", sensors(2)(0))
     follow(type_in, "compare data --models tree --inputs motion --no-shuffled", "is of one sensor")
 
 
+@pytest.mark.long
 def test_compare_has_a_remedy_where_none_of_its_models_fits(type_in, tmp_path):
     write_tiny_board(tmp_path, 1500)
     follow(type_in, "compare data --models forest --inputs motion --no-shuffled --board tiny.toml", "which tries more")
