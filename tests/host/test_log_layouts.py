@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 
 import numpy as np
@@ -100,6 +101,7 @@ AT_ONCE = {
     "labelled values": lines(
         "t={} ms\nAccel: X = {}, Y = {}, Z = {} m/s^2\nGyro: X = {}, Y = {}, Z = {}\n\n", MILLIS, SI, DPS
     ),
+    "a row of totals": text(["time", *SIX], MILLIS, MOTION) + text([], ["Total"], [MOTION.sum(axis=0)]),
     "the newest row first": text(["time", *SIX], TIMES_S[::-1], MOTION[::-1]),
     "JSON lines": "\n".join(
         json.dumps({"ts": int(t), "acc": [*row[:3]], "gyro": [*row[3:]]}) for t, row in zip(MILLIS, MOTION, strict=True)
@@ -304,12 +306,13 @@ def test_a_shake_that_is_clipped_throughout_keeps_its_acceleration(tmp_path):
     [
         (text(["time", *SIX], 500 * COUNTS, MOTION), "in ms would be under 5 Hz"),
         (text(["time", *SIX[:3]], MILLIS, np.rint(512 + 100 * G)), "zero is mid-scale"),
+        (re.sub(r"-([\d.e-]+)", r"(\1)", text(["time", *SIX], MILLIS, MOTION.round(3))), r"is '\(.*no number"),
         (
             text(["time", *SIX[:3]], MILLIS, [[f"{x:,}" for x in row] for row in RAW[:, :3].tolist()], separator=";"),
             "thousands",
         ),
     ],
-    ids=["slow", "offset", "grouped"],
+    ids=["slow", "offset", "brackets", "grouped"],
 )
 def test_what_would_be_misread_is_refused(tmp_path, content, cause):
     with pytest.raises(DataError, match=cause):

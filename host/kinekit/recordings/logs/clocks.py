@@ -7,7 +7,7 @@ from kinekit.recordings.hints import Hints
 from kinekit.recordings.logs.cells import stamps_of
 from kinekit.recordings.logs.doubts import Doubt, columns_flag
 from kinekit.recordings.logs.guessing import is_clock
-from kinekit.recordings.logs.names import Meaning
+from kinekit.recordings.logs.names import Meaning, loose_clock
 from kinekit.recordings.logs.other_clocks import compare_with_others, compare_with_rate, other_spans
 from kinekit.recordings.logs.stamps import evenly, faulty_rows, in_order, unwrapped, usual_step, without_restarts
 from kinekit.recordings.logs.tables import Table
@@ -63,6 +63,9 @@ def _no_clock(table: Table, hints: Hints) -> Doubt:
         ):
             aside = f"That takes {each[:40]} for its clock. If that is none, give --rate instead."
             return Doubt(cause, columns_flag(hints.columns, {at: "t"}), aside)
+    for name, cells in table.texts.items():
+        if loose_clock(name) and cells[0]:
+            cause = f"its column {name[:40]}, which begins {cells[0][:30]!r}, is not of rising numbers or of times"
     return Doubt(cause, "--rate HZ", _RATE_ASIDE)
 
 

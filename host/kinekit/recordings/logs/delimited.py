@@ -23,6 +23,7 @@ _CLOCK = r"(?:\d{4}-\d\d-\d\d[T ])?\d\d?:\d\d:\d\d(?:[.:]\d+)?"
 _STAMP = re.compile(rf"\s*(?:({_CLOCK}) ?-?>|\[({_CLOCK})\]) ?")  # as the Arduino IDE and other terminals write it
 _SENTENCE = re.compile(r"\$([^$*]*)\*[0-9A-Fa-f]{2,4}\s*")  # as NMEA frames one, with a checksum
 _MARKS = re.compile(r"[\s,;|()\[\]{}<>]+")
+_IN_BRACKETS = re.compile(r"\s*\([\d.,]+\)\s*")
 _HEXADECIMAL = re.compile(r"\s*(0[xX])?[0-9A-Fa-f]{4}([0-9A-Fa-f]{4})?\s*")
 
 
@@ -115,6 +116,8 @@ def _has_stray_marks(line: str, separator: str) -> bool:
     if '"' in line or not _MARKS.search(line.replace(separator, "")):
         return False
     for cell in cells_of(line, separator):
+        if _IN_BRACKETS.fullmatch(cell):  # which is how a spreadsheet may write a negative number
+            return False
         pieces = [piece for piece in _MARKS.split(cell) if piece]
         if pieces and not count_numbers([cell]) and count_numbers(pieces) == len(pieces) and not is_moment(cell):
             # Spaces or commas alone may group a number's digits, and then it is better refused.

@@ -28,6 +28,8 @@ def names_in(head: Sequence[str], sample: Sequence[str]) -> list[str]:
         sample
     ):
         return []
+    if 2 * sum(len(line) for line in head if len(line) > _LONGEST_LINE) > sum(map(len, head)):
+        return []
     counts = Counter(name for line in _named_values(head) for name, _ in line)
     names = [name for name, count in counts.items() if 2 * count >= max(counts.values())]
     found = Counter(name for line in _named_values(sample) for name, _ in line if _is_axis(name))

@@ -42,8 +42,10 @@ class Sensor:
         return [key for axis in "xyz" if (key := self.prefix + quantity[0] + axis) in self.numbers]
 
     def values(self, quantity: str) -> Floats:
-        """The rows that have no blank."""
+        """The rows that have no blank, without an axis that is blank throughout."""
         rows = np.column_stack([self.numbers[key] for key in self.keys(quantity)])
+        if (are_blank := np.isnan(rows).all(axis=0)).any() and not are_blank.all():
+            rows = rows[:, ~are_blank]
         return rows[~np.isnan(rows).any(axis=1)]
 
     def stated(self, quantity: str) -> list[Meaning]:

@@ -33,6 +33,9 @@ def in_order(table: Table, stamps: Floats) -> tuple[Table, Floats]:
     are_known, places = ~np.isnan(stamps), np.arange(len(stamps))
     if are_known.sum() < 2:
         return table, stamps
+    if not are_known[-1] and are_known.mean() > 0.9:
+        table.notes.append("the rows after its last stamp, such as a spreadsheet's totals, are left out")
+        return in_order(table.rows(kept := places[: places[are_known][-1] + 1]), stamps[kept])
     steps = np.diff(stamps[are_known])
     usual = np.median(np.abs(steps[steps != 0])) if steps.any() else 0
     if are_known.all() and (steps < 0).any() and ((steps <= 0).all() or steps.min() > -_MOST_DISORDER * usual):
