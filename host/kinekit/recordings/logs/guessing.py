@@ -39,6 +39,9 @@ def guess_columns(layout: Layout) -> list[str] | None:
         if {at + 1, at + 2} <= readings.keys() and not _is_in_quaternion(readings, at)
     }
     misfits = {at: _misfit_of_gravity(each) + _is_astray(at, readings) for at, each in triples.items()}
+    for at, beside in itertools.product(triples, (-3, 3)):  # brisk movement hides gravity's size, but not its turning
+        if at + beside in triples and _bearing_out(triples[at], {0: triples[at + beside]}) is not None:
+            misfits[at] -= _MOST_MISFIT / 2
     if not misfits or misfits[accel := min(misfits, key=lambda at: misfits[at] + 0.01 * at)] > _MOST_MISFIT:
         return None
     names[accel : accel + 3] = "ax", "ay", "az"
@@ -88,7 +91,7 @@ def _is_astray(at: int, readings: dict[int, Floats]) -> float:
     """An axis near zero changes no size, so a triple that straddles two others fits as well as the true one."""
     moving = [place for place, each in readings.items() if np.ptp(each) and not _numbers_takes(each)]
     before = sum(1 for _ in itertools.takewhile(moving.__contains__, range(at - 1, -1, -1)))
-    return 0.08 * bool(before % 3) + 0.15 * sum(place not in moving for place in range(at, at + 3))
+    return 0.2 * bool(before % 3) + 0.15 * sum(place not in moving for place in range(at, at + 3))
 
 
 def guess_gyroscope(layout: Layout, accel: Sequence[int], others: Sequence[int]) -> int | None:

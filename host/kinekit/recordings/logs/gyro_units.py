@@ -15,10 +15,10 @@ _FASTEST_DPS = 4000
 _LEAST_RADIANS_A_G, _MOST_RADIANS_A_G = 0.5, 25
 _LEAST_SWING_G = 0.05
 _MOST_NOISE_RAD_S = 0.012  # from one sample to the next, at rest. In °/s it is more
-_RANGES = [counts_of_range(limit, "gyro") for limit in (250, 500, 1000, 2000, 125, 4000)]
-_ST_SCALES = ["8.75mdps", "17.5mdps", "35mdps", "70mdps"]
+_RANGES = [counts_of_range(limit, "gyro") for limit in (250, 500, 1000, 2000)]
+_RARE = ["8.75mdps", "17.5mdps", "35mdps", "70mdps", counts_of_range(125, "gyro"), counts_of_range(4000, "gyro")]
 _DECIMALS = ["0.1deg/s", "0.01deg/s", "0.001rad/s", "0.01rad/s"]
-_OTHER_FAMILY = 0.1  # in the logarithm of the misfit: a logger that scales one sensor to decimals does so with both
+_RARITY = 0.3  # in the logarithm of the misfit. A logger that scales one sensor to decimals does so with both
 _RANGE_ASIDE = "DPS is the range that the gyroscope was set to: 250, 500, 1000 or 2000."
 _UNIT_ASIDE = "That is the likeliest --gyro-unit, of deg/s, rad/s, mdps and such as 0.01deg/s."
 
@@ -68,7 +68,7 @@ def pooled_gyro_unit(sensors: Sequence[Sensor], accel_unit: str | None) -> Findi
         return Finding("deg/s")
     has_counts_family = accel_unit is None or "/" in accel_unit.removesuffix("m/s2")
     usual, others = (_RANGES, _DECIMALS) if has_counts_family else (_DECIMALS, _RANGES)
-    best = _likeliest(sensors, [*UNITS["gyro"], *usual], others + _ST_SCALES)
+    best = _likeliest(sensors, [*UNITS["gyro"], *usual], others + _RARE)
     if best in UNITS["gyro"]:
         return Finding(best)
     if best:
@@ -105,9 +105,7 @@ def _likeliest(sensors: Sequence[Sensor], usual: Sequence[str], others: Sequence
     units = [*usual, *others]
     motions = [motion for each in sensors if each.times_s is not None for motion in each.motions()]
     misfits = misfits_of_gains(motions, np.array([gain_of("gyro", each) for each in units]))
-    return (
-        None if misfits is None else units[np.argmin(misfits + _OTHER_FAMILY * (np.arange(len(units)) >= len(usual)))]
-    )
+    return None if misfits is None else units[np.argmin(misfits + _RARITY * (np.arange(len(units)) >= len(usual)))]
 
 
 def _cannot_be_radians(sensor: Sensor, largest: float, source: str) -> bool:
