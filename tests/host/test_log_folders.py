@@ -1,5 +1,8 @@
 """A folder of another tool's logs is a data set as it stands."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -108,6 +111,20 @@ def test_a_file_whose_gravity_is_hidden_takes_the_unit_of_the_others(tmp_path):
     }
     motion = read_sessions([laid_out(tmp_path, files)])[0].recording.columns([*xyz("a{}"), *xyz("g{}")])
     assert np.allclose(motion, np.hstack([swung / 9.80665, DPS[::-1]]))
+
+
+def test_a_file_in_another_unit_is_not_overruled(tmp_path):
+    files = {name: text(["time", *SIX], TIMES_S, G, RADIANS) for name in ("a.csv", "b.csv")}
+    laid_out(tmp_path, files | {"c.csv": text(["time", *SIX], TIMES_S, 1.4 * SI, DPS[::-1])})
+    assert np.allclose(read_sessions([tmp_path])[2].recording.motion(), np.hstack([1.4 * G, DPS[::-1]]))
+
+
+def test_a_backup_is_no_log_and_a_damaged_workbook_is_named(tmp_path, caplog):
+    write_recording(tmp_path / "set" / "own.csv", Recording.of_motion("", TIMES_S, MOTION, ["a"] * 200))
+    backup = Path(shutil.make_archive(tmp_path / "backup", "zip", tmp_path / "set"))
+    (tmp_path / "cut.xlsx").write_bytes(backup.read_bytes()[:-30])
+    assert len(read_sessions([tmp_path])) == 1
+    assert "cut.xlsx is a damaged" in caplog.text
 
 
 def test_hints_leave_own_recordings_among_logs_alone(tmp_path):

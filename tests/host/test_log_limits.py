@@ -61,6 +61,8 @@ def test_what_expands_too_far_is_refused_before_it_is_kept(tmp_path, kind):
         (zipped("word/document.xml", ""), "a Word document"),
         (zipped("a.csv", "t,ax")[:-9], "damaged"),
         (b'{"a":' * 30 + b"1" + b"}" * 30, "nested deeper"),
+        (b"[" + b"[]," * 1_100_000 + b"[]]", "lists and objects"),
+        (b"time,ax,ay,az\n" + b"1,0,0,1\n" * 1300 + b"a\n" * 200_000, "lines that are no samples"),
         (b"[" * 100_000, "not whole JSON"),
         (b"t,ax\n0,1\n" + b"\n" * 200_000, "blank lines"),
     ],

@@ -21,13 +21,13 @@ from kinekit.recordings.folders import (
     label_in_name,
 )
 from kinekit.recordings.hints import Hints
-from kinekit.recordings.logs.containers import TEXT_SUFFIXES
+from kinekit.recordings.logs.containers import CONTAINER_SUFFIXES, TEXT_SUFFIXES
 from kinekit.recordings.logs.parts import is_log
 from kinekit.recordings.reading import read_together
 from kinekit.recordings.recording import Recording
 
 _TABLES = (".csv", ".csv.gz", ".tsv")
-_OTHER_LOGS = (*TEXT_SUFFIXES, ".xlsx", ".xls", ".mat", ".zip")  # which may as well be notes or models
+_OTHER_LOGS = (*TEXT_SUFFIXES, *CONTAINER_SUFFIXES)  # which may as well be notes or models
 _LABEL_COLUMN = re.compile(
     r"(act(ivity|ion)?|class|gesture|exercise|target|movement)[ _]?(name|label|id)?|labels", re.I
 )

@@ -24,6 +24,7 @@ from kinekit.recordings.logs.sheets import Sheet
 from kinekit.recordings.logs.workbooks import xls_sheets, xlsx_sheets
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".log", ".json", ".jsonl", ".ndjson", ".dat", ".gcsv")
+CONTAINER_SUFFIXES = (".xlsx", ".xls", ".mat", ".zip")
 
 _Opener: TypeAlias = Callable[[], AbstractContextManager[IO[bytes]]]
 

@@ -58,5 +58,5 @@ def remedy(*flags: str) -> str:
 
 
 def listed(names: Iterable[str]) -> str:
-    names = [name[:40] for name in names if name]
+    names = [name if len(name) <= 50 else f"{name[:15]}…{name[-35:]}" for name in names if name]
     return ", ".join(names[:_MOST_LISTED]) + f" and {len(names) - _MOST_LISTED} more" * (len(names) > _MOST_LISTED)

@@ -16,6 +16,7 @@ _LEAST_ROWS = 8
 _LONGEST_LIST = 100
 _MOST_MISFIT = 0.6
 _LEAST_AGREEMENT = 0.5
+_LARGEST_READING = 1e9
 _MOST_COLUMNS = 100
 _USUAL_RATE_HZ = 50
 _LEAST_TAKE_ROWS = 5
@@ -32,7 +33,7 @@ def guess_columns(layout: Layout) -> list[str] | None:
     readings = {
         at: np.where(np.isfinite(each), each, 0) for at, each in values.items() if np.isfinite(each).mean() > 0.9
     }
-    readings = {at: each for at, each in readings.items() if at not in stamps and np.abs(each).max() < 1e9}
+    readings = {at: each for at, each in readings.items() if at not in stamps and np.abs(each).max() < _LARGEST_READING}
     triples = {
         at: np.column_stack([readings[at + n] for n in range(3)])
         for at in readings
@@ -59,7 +60,7 @@ def guess_columns(layout: Layout) -> list[str] | None:
 def is_clock(stamps: Floats) -> bool:
     steps = np.diff(stamps)
     rises = steps[steps > 0]
-    if np.mean(steps >= 0) < 0.95 or len(rises) < 3 or (len(rises) < len(steps) / 4 and stamps[0] < 10_000):
+    if len(rises) < 3 or np.mean(steps >= 0) < 0.95 or (len(rises) < len(steps) / 4 and stamps[0] < 10_000):
         return False
     return bool(np.mean(np.abs(rises - np.median(rises)) <= 0.25 * np.median(rises)) > 0.6 or stamps[0] > 1e5)
 
@@ -96,9 +97,8 @@ def _is_astray(at: int, readings: dict[int, Floats]) -> float:
 
 def guess_gyroscope(layout: Layout, accel: Sequence[int], others: Sequence[int]) -> int | None:
     """The first of three other columns whose values turn a named accelerometer's gravity as it is seen to turn."""
-    values = {
-        at: np.nan_to_num(numbers_of(layout.column(at)), posinf=0, neginf=0) for at in [*accel, *others[:_MOST_COLUMNS]]
-    }
+    values = {at: numbers_of(layout.column(at)) for at in [*accel, *others[:_MOST_COLUMNS]]}
+    values = {at: np.where(np.abs(each) < _LARGEST_READING, each, 0) for at, each in values.items()}
     triples = {
         at: np.column_stack([values[at + n] for n in range(3)])
         for at in others

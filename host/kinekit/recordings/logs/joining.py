@@ -12,6 +12,7 @@ from kinekit.recordings.logs.clock_columns import GYRO_CLOCK
 from kinekit.recordings.logs.clocks import read_clock
 from kinekit.recordings.logs.doubts import Doubt
 from kinekit.recordings.logs.names import Meaning
+from kinekit.recordings.logs.stamps import usual_step
 from kinekit.recordings.logs.tables import Table
 from kinekit.recordings.recording import Texts
 from kinekit.recordings.resampling import GAP_S
@@ -84,12 +85,10 @@ def _streams(table: Table, hints: Hints) -> Iterator[Table]:
     gyro = {each: values for each, values in table.numbers.items() if each.quantity == "gyro"}
     rest = {each: values for each, values in table.numbers.items() if each not in gyro and each != own_clock}
     has_gyro, has_rest = _have_readings(gyro), _have_readings(rest)
-    if clock and own_clock and hints.rate_hz:
-        stamps, own_stamps = table.numbers[clock], table.numbers[own_clock]
-        if abs(lead := np.nanmedian(own_stamps - stamps) / max(np.nanmedian(np.diff(stamps)), 1e-9)) > 1:
-            table.notes.append(
-                f"--rate pairs its rows, though the gyroscope's clock is {lead:+.0f} samples from the other"
-            )
+    if clock and own_clock and hints.rate_hz and (step := usual_step(stamps := table.numbers[clock])):
+        lead = np.median(np.nan_to_num(table.numbers[own_clock] - stamps)) / step
+        note = f"--rate pairs its rows, though the gyroscope's clock is {lead:+.0f} samples from the other"
+        table.notes.extend([note] * bool(abs(lead) > 1))
     is_sparse = has_gyro.any() and has_rest.any() and (has_gyro & has_rest).sum() < has_rest.sum() / 2
     if not (is_sparse or (own_clock and has_gyro.any() and has_rest.any() and not hints.rate_hz)):
         yield _without_remarks(replace(table, numbers={k: v for k, v in table.numbers.items() if k != own_clock}))

@@ -26,6 +26,10 @@ _TAGS = ("sensor", "type", "name", "sensor_type", "sensorType")
 def json_sheets(path: Path, text: str) -> list[Sheet]:
     if len(text) > MAX_CHARACTERS:
         raise DataError(f"{path} is JSON longer than the limit of {MAX_CHARACTERS:,} characters. Export it as CSV.")
+    if text.count("[") + text.count("{") > limits.MAX_JSON_NODES:
+        raise DataError(
+            f"{path} has more than the limit of {limits.MAX_JSON_NODES:,} lists and objects. Export it as CSV."
+        )
     document = _parse(path, text)
     if isinstance(document, dict) and isinstance(payload := document.get("payload"), dict) and "sensors" in payload:
         return [_edge_impulse(path, payload)]

@@ -7,11 +7,13 @@ MAX_CELLS = 200_000_000
 MAX_COLUMNS = 1000
 MAX_LINE_CHARACTERS = 65_536
 MAX_BLANK_LINES = 100_000  # in a row
+MAX_STRAY_LINES = 100_000  # beyond three for each sample
 MAX_PARTS = 2000
 MAX_NESTING = 20
 # JSON, workbooks and MATLAB's files are parsed whole, into many times their size.
 MAX_DOCUMENT_BYTES = 200_000_000
 MAX_DOCUMENT_CELLS = 20_000_000
+MAX_JSON_NODES = 1_000_000  # lists and objects
 
 _MOST_EXPANSION = 100  # times. Real recordings shrink to between a third and a tenth
 _FREE_EXPANSION_BYTES = 32_000_000

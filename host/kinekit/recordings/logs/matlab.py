@@ -39,6 +39,9 @@ def matlab_sheets(path: Path, content: bytes) -> list[Sheet]:
         elif max(array.shape) >= _LEAST_ROWS:
             tables[scope, max(array.shape)] |= _columns(str(path), name, array)
             limits.require_few_parts(str(path), len(tables))
+    limits.require_few_cells(
+        str(path), sum(n * len(each) for (_, n), each in tables.items()), limits.MAX_DOCUMENT_CELLS
+    )
     if not tables:
         raise DataError(
             f"{path} is a MATLAB file with no array of samples. A table or a timetable cannot be read outside MATLAB: "

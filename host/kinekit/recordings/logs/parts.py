@@ -1,5 +1,6 @@
 """Choosing, among the sheets of a file, those that hold one session's readings."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from kinekit.errors import DataError, suggestion
 from kinekit.recordings import physics
 from kinekit.recordings.hints import Hints
 from kinekit.recordings.logs.cells import numbers_of
-from kinekit.recordings.logs.containers import sheets_of
+from kinekit.recordings.logs.containers import CONTAINER_SUFFIXES, sheets_of
 from kinekit.recordings.logs.doubts import Doubt, DoubtError, NoSensorError, flag, listed
 from kinekit.recordings.logs.guessing import guess_columns
 from kinekit.recordings.logs.headers import Header, MisfitError, read_header
@@ -23,6 +24,8 @@ from kinekit.recordings.logs.tools import Tool, tools_for
 
 _QUANTITIES = ("accel", "gyro", "gravity")
 _MOST_LISTED_COLUMNS = 16
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -62,21 +65,27 @@ def is_own_format(path: Path) -> bool:
 
 def is_log(path: Path) -> bool:
     """Whether a file that could be anything holds what is, or looks like, a sensor's samples."""
+    suffix = path.suffix.lower()
     try:
+        if suffix == ".zip" and any(_has_own_names(cells) for sheet in sheets_of(path) for _, cells in sheet.head[:1]):
+            return False  # a backup of recordings
         parts = parts_of(path, Hints())
     except DoubtError as error:
-        return path.suffix.lower() != ".json" or not error.guess
-    except DataError:
+        return suffix != ".json" or not error.guess
+    except DataError as error:
+        if suffix in CONTAINER_SUFFIXES and not isinstance(error, NoSensorError):
+            _log.warning("One file is passed over: %s", error)
         return False
-    return any(
-        sum(not isinstance(each, str) for each in part.header.columns) >= 3 and part.layout.body[1:] for part in parts
-    )
+    return any(sum(not isinstance(each, str) for each in p.header.columns) >= 3 and p.layout.body[1:] for p in parts)
+
+
+def _has_own_names(names: Sequence[str]) -> bool:
+    return {"t", "ax"} <= {name.rpartition(".")[2] for name in names}
 
 
 def _untangled(sheet: Sheet, tools: Sequence[Tool]) -> Iterator[tuple[Sheet, Layout]]:
     layout = find_layout(sheet, tools)
-    is_own = {"t", "ax"} <= {name.rpartition(".")[2] for name in layout.header}
-    if tagged := [] if is_own else split_by_tags(sheet, layout.header):
+    if tagged := [] if _has_own_names(layout.header) else split_by_tags(sheet, layout.header):
         yield from ((each, find_layout(each, tools)) for each in tagged)
     else:
         yield sheet, layout

@@ -52,8 +52,9 @@ class Table:
 
 @dataclass
 class _Strays:
-    """The lines among the samples that are none."""
+    """The lines among the samples that are none, and the number of those that are."""
 
+    samples: int = 0
     dashes: list[int] = field(default_factory=list)
     blanks: list[int] = field(default_factory=list)
     remarks: int = 0
@@ -115,8 +116,9 @@ def _parse(part: Part, notes: list[str], has_commas: bool) -> Table:
     rows = _samples(part, strays)
     while batch := list(itertools.islice(rows, _ROWS_PER_BATCH)):
         batches.append(_parsed(part, columns, batch, strays, has_commas))
+        strays.samples += len(batches[-1][0])
         limits.require_few_cells(name, count := count + len(batch) * len(columns))
-    kept = sum(len(batch[0]) for batch in batches)
+    kept = strays.samples
     if strays.damaged > max(_MOST_DAMAGED * kept, 2) or (strays.damaged and not kept):
         raise strays.refusal(part)
     if not kept:
@@ -138,9 +140,15 @@ def _samples(part: Part, strays: _Strays) -> Iterator[Row]:
     least = min([least, *(len(cells) for cells in part.layout.body[:1] if not header.is_own)])
 
     def filled() -> Iterator[Row]:
-        for line, row in itertools.islice(part.sheet.rows(), part.layout.start, None):
+        for count, (line, row) in enumerate(itertools.islice(part.sheet.rows(), part.layout.start, None)):
+            if count > limits.MAX_STRAY_LINES + 4 * strays.samples:
+                if part.sheet.is_grid and not row:  # a sheet may be formatted down to its last row
+                    continue
+                raise DataError(
+                    f"{part.sheet.name} has over {limits.MAX_STRAY_LINES:,} lines that are no samples. Remove them."
+                )
             if not row or not (row[0].strip() or "".join(row).strip()):
-                strays.blanks += [line] * (not strays.blanks or strays.blanks[-1] < line - 1)
+                strays.blanks.append(line)
             elif not row[0].startswith("# "):
                 yield line, row
 

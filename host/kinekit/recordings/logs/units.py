@@ -13,6 +13,8 @@ from kinekit.recordings.logs.unit_names import gain_of, in_words
 
 Confirmed: TypeAlias = dict[tuple[object, ...], str]  # by header, sensor and quantity
 
+_MOST_OVERRULED = 5  # times
+
 
 def settle_units(drafts: Sequence[Draft], confirmed: Confirmed) -> None:
     """Converts each draft's numbers, or adds to its doubts. `confirmed` remembers for files that are read later."""
@@ -56,7 +58,7 @@ def _settle(
     units = []
     for (draft, sensor), own in zip(members, findings, strict=True):
         is_alone = own.is_firm or sensor.has_own_names(quantity) or (own.unit and sensor.stated(quantity))
-        units.append(unit := own.unit if is_alone else shared.unit)
+        units.append(unit := own.unit if is_alone or _rules_out(quantity, own.unit, shared.unit) else shared.unit)
         if not unit:
             draft.doubts += filter(None, [own.doubt or shared.doubt])
             continue
@@ -66,6 +68,15 @@ def _settle(
             draft.notes.append(f"{quantity} is in {in_words(unit)}, by {source}")
         _convert(sensor, quantity, unit)
     return units
+
+
+def _rules_out(quantity: str, own: str | None, shared: str | None) -> bool:
+    """Brisk movement can double gravity, but not make it tenfold. A gyroscope at rest may read very little."""
+    if not (own_gain := gain_of(quantity, own)) or not (shared_gain := gain_of(quantity, shared)):
+        return False
+    return shared_gain > _MOST_OVERRULED * own_gain or (
+        quantity == "accel" and own_gain > _MOST_OVERRULED * shared_gain
+    )
 
 
 def _commonest(units: Sequence[str | None]) -> str | None:

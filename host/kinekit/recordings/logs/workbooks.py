@@ -17,6 +17,7 @@ from kinekit.recordings.logs.sheets import Row, Sheet
 
 _Values = Callable[[], Iterable[Sequence[object]]]
 
+_ROWS_PER_BATCH = 200
 _LAST_ROW = 1_048_576
 
 
@@ -77,12 +78,12 @@ def _rows(path: Path, values: _Values) -> Iterator[Row]:
     count = 0
     with _reading(path):
         rows = itertools.islice(values(), _LAST_ROW)
-    for number in itertools.count(1):
+    for first in itertools.count(1, _ROWS_PER_BATCH):
         with _reading(path):
-            if (row := next(rows, None)) is None:
+            if not (batch := list(itertools.islice(rows, _ROWS_PER_BATCH))):
                 return
-        limits.require_few_cells(str(path), count := count + len(row), limits.MAX_DOCUMENT_CELLS)
-        yield number, trimmed(list(map(_cell, row)))
+        limits.require_few_cells(str(path), count := count + sum(map(len, batch)), limits.MAX_DOCUMENT_CELLS)
+        yield from ((number, trimmed(list(map(_cell, row)))) for number, row in enumerate(batch, first))
 
 
 def _cell(value: object) -> str:
