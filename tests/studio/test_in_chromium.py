@@ -146,7 +146,7 @@ def test_takes_are_corrected_by_mouse_a_log_is_dropped_in_and_a_closed_tab_loses
         rows = "".join(";".join(f"{value:.3f}" for value in row) + "\n" for row in recording.motion()[:, :3] * 9.81)
         log = {"name": "../walk.txt", "mimeType": "text/plain", "buffer": f"accX;accY;accZ\n{rows}".encode()}
         page.locator("input[type=file]").set_input_files(log)
-        page.get_by_text(re.compile(r"^walk.txt: .* its rate is unknown")).wait_for()
+        page.get_by_text(re.compile(r"^walk.txt: .* no column t")).wait_for()
         page.get_by_label("--rate").fill("50")
         press(page, "Read it again")
         page.get_by_text(re.compile("What was inferred: .*accel is in m/s2")).wait_for()

@@ -39,13 +39,13 @@ class Sheet:
     def name(self) -> str:
         return f"{self.path} ({self.part})" if self.part else str(self.path)
 
-    @property
+    @functools.cached_property
     def own_name(self) -> str:
         """Its part's, its file's or its folder's, whichever first names a sensor."""
         folder = self.path.parent.name if len(words_of(self.path.parent.name)) == 1 else ""
         return next(filter(sensor_named, (self.part, self.path.name, folder)), self.path.name)
 
-    @property
+    @functools.cached_property
     def quantity(self) -> str | None:
         return self.holds or sensor_named(self.own_name)
 
