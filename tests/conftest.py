@@ -35,6 +35,7 @@ LONG_ON_THE_PICO = {
     "test_the_glove_runs_with_the_heap_locked[emu]",
     "test_each_board_gives_the_twins_cost[emu]",
     "test_the_guides_main_py_follows_a_turn_from_a_plain_bus[emu]",
+    "test_real_viper_agrees_on_the_most_channels_and_allocates_nothing[emu]",
     "test_finding_allocates_nothing[emu]",
     "test_spotting_allocates_nothing[emu]",
     "test_the_pico_equals_the_virtual_board_bit_for_bit[madgwick]",

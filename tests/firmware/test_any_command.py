@@ -37,6 +37,7 @@ def test_neither_the_pose_at_power_up_nor_one_passed_through_is_a_command(board,
     assert commands(board, project, script) == ["c", "b", "a"]
 
 
+@pytest.mark.long
 def test_a_new_user_takes_a_wrist_from_nothing_to_a_key(run, tmp_path):
     run("init", "wrist")
     run("record", "--drawn", "--labels", "punch,wave", "--seconds", 12, "--port", "sim")

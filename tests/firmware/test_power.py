@@ -82,6 +82,7 @@ def test_rotations_go_out_with_the_heap_locked(board, glove_project):
     assert len(server.rotations[18]) - before > 100
 
 
+@pytest.mark.long
 def test_a_short_soak_on_the_air(project):
     result = soak(project, 240)
     assert len(result.faults) == 9 and not (result.other_text or result.board.resets or result.stuck_keys)

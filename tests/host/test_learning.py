@@ -72,7 +72,8 @@ def test_a_model_that_does_not_fit_is_refused_before_the_board_is_touched(projec
 def test_the_person_who_is_scored_is_never_trained_on(tmp_path):
     """Two people use opposite names, so only a leak could give a good score."""
     for seed, (person, names) in enumerate((("a", ["x", "y"]), ("b", ["y", "x"]))):
-        recording = Wearer(seed, headset=0).perform([("nod", 10), ("shake", 10)])
+        recording = Wearer(0).perform([("nod", 10), ("shake", 10)])
+        recording.numbers["ax"] += np.random.default_rng(seed).normal(0, 0.005, 2000)  # so that neither is a copy
         recording.texts["label"] = np.repeat(names, 1000)
         kinekit.write_recording(tmp_path / person / "r.csv", recording)
     assert kinekit.evaluate([tmp_path], Recipe("tree")).accuracy < 0.1

@@ -162,10 +162,10 @@ def test_a_summary_has_each_movements_false_events(network):
 def test_a_background_is_counted_beside_the_prediction(run, network, signer, tmp_path, monkeypatch):
     monkeypatch.setattr(METHOD, "train", lambda *_: Training(network, None, 1, 1))
     rest = signer.hold(HOME, 3)
-    taught = [*(part for label in PATHS for part in rested(signer, label)), ("fist", signer.hold(FIST, 2))]
     for person in "ab":
+        taught = [*(part for label in PATHS for part in rested(signer, label)), ("fist", signer.hold(FIST, 2))]
         written(tmp_path / "data" / person / "all.csv", signer, taught)
-    calm = written(tmp_path / "calm.csv", signer, [("", rest)])
+    calm = written(tmp_path / "calm.csv", signer, [("", signer.hold(HOME, 3))])
     parts = [rest, made(signer, "loop"), rest, made(signer, "loop"), made(signer, "zigzag"), rest]
     busy = written(tmp_path / "life" / "busy.csv", signer, [("", each) for each in parts])
     arguments = "evaluate", "data", "--model", "gesture", "--background", calm, "--background", busy.parent

@@ -208,6 +208,7 @@ def app(firmware, definitions, result="0", kept="0", script=None):
 
 
 @pytest.mark.parametrize("form", ONCE_MISCOMPILED)
+@pytest.mark.long
 def test_the_pico_gives_what_mpy_cross_does(firmware, pico_bench, form):
     definitions, result, expected = ONCE_MISCOMPILED[form]
     app(firmware, definitions, result)
