@@ -214,6 +214,15 @@ def test_vigorous_movement_passes(tmp_path, clock):
     assert np.allclose(recording.motion()[:, :3], accel)
 
 
+@pytest.mark.parametrize("clock", ["t", "time"])
+def test_a_sensor_that_is_waved_every_way_shows_its_gravity_where_it_is_held(tmp_path, clock):
+    waved = np.sin(np.outer(np.arange(2000) / 50, [9, 13, 7])) * 0.8
+    accel = np.vstack([waved, [[0, 0, 1]] * 200, [[0, 0, -1]] * 200])
+    recording = read(tmp_path, text([clock, *xyz("a{}")], np.arange(2400) / 50, accel))
+    recording.require_gravity("")
+    assert np.allclose(recording.columns(xyz("a{}")), accel)
+
+
 def test_the_sign_can_be_given(tmp_path):
     content = text(["time", *xyz("acc_{}"), *xyz("gyro_{}"), *xyz("q{}", "wxyz")], TIMES_S, -G, DPS, QUATERNIONS)
     assert_is_the_movement(read(tmp_path, content))

@@ -123,8 +123,9 @@ def test_a_backup_is_no_log_and_a_damaged_workbook_is_named(tmp_path, caplog):
     write_recording(tmp_path / "set" / "own.csv", Recording.of_motion("", TIMES_S, MOTION, ["a"] * 200))
     backup = Path(shutil.make_archive(tmp_path / "backup", "zip", tmp_path / "set"))
     (tmp_path / "cut.xlsx").write_bytes(backup.read_bytes()[:-30])
+    (tmp_path / "cut.json").write_text('{"payload": {"values": [[0, 0')
     assert len(read_sessions([tmp_path])) == 1
-    assert "cut.xlsx is a damaged" in caplog.text
+    assert "cut.xlsx is a damaged" in caplog.text and "cut.json is not whole JSON" in caplog.text
 
 
 def test_hints_leave_own_recordings_among_logs_alone(tmp_path):

@@ -13,6 +13,7 @@ _LEAST_CORRELATION = 0.7
 _LEAST_TILTING_DPS = 1
 _STEADY_SPREAD = 0.15  # between the quartiles of the size
 _STRETCH_SAMPLES = 100
+_HELD_SHARE = 0.95  # of a stretch's size, that its mean keeps
 _MOST_VIGOUR = 5  # g, for half of the time
 _LONGEST_STEP_S = 1  # a longer one is a pause in the log
 _RANGES_G = (2, 4, 8, 16)
@@ -41,9 +42,13 @@ def gravity_sizes(accel: Floats, tilt_gain: Callable[[], float | None]) -> Itera
         yield mean
     # The sensor changes its pose as well.
     stretches = np.array_split(accel, max(len(accel) // _STRETCH_SAMPLES, 1))
-    lasting = float(np.median([np.linalg.norm(each.mean(axis=0)) for each in stretches]))
+    lasting = float(np.median(means := np.array([np.linalg.norm(each.mean(axis=0)) for each in stretches])))
     if (lasting > 0.6 * size and (mean > size / 4 or high - low < 2 * _STEADY_SPREAD * size)) or tilt_gain():
         yield size
+    # It is waved every way, but is held still now and then.
+    are_held = (means > _HELD_SHARE * np.array([usual_size(each) for each in stretches])) & (means > 0.7 * size)
+    if are_held.sum() >= 2:
+        yield float(np.median(means[are_held]))
 
 
 def usual_size(accel: Floats) -> float:

@@ -66,6 +66,7 @@ def is_own_format(path: Path) -> bool:
 def is_log(path: Path) -> bool:
     """Whether a file that could be anything holds what is, or looks like, a sensor's samples."""
     suffix = path.suffix.lower()
+    tools_for(path)  # a fault in the user's table is refused, and not taken for this file's
     try:
         if suffix == ".zip" and any(_has_own_names(cells) for sheet in sheets_of(path) for _, cells in sheet.head[:1]):
             return False  # a backup of recordings
@@ -73,7 +74,7 @@ def is_log(path: Path) -> bool:
     except DoubtError as error:
         return suffix != ".json" or not error.guess
     except DataError as error:
-        if suffix in CONTAINER_SUFFIXES and not isinstance(error, NoSensorError):
+        if suffix in (*CONTAINER_SUFFIXES, ".json") and not isinstance(error, NoSensorError):
             _log.warning("One file is passed over: %s", error)
         return False
     return any(sum(not isinstance(each, str) for each in p.header.columns) >= 3 and p.layout.body[1:] for p in parts)

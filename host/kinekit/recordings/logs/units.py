@@ -43,17 +43,10 @@ def _settle(
         return [given]
     find = find_accel_unit if quantity == "accel" else find_gyro_unit
     findings = [find(sensor.evidence()) for _, sensor in members]
-    open_ones = [(s, each) for (_, s), each in zip(members, findings, strict=True) if not s.has_own_names(quantity)]
-    shared = Finding(_commonest([each.unit for _, each in open_ones if each.is_firm]) or confirmed.get(key))
-    if not shared.unit and quantity == "gyro" and any(each == Finding(None) for _, each in open_ones):
-        shared = pooled_gyro_unit([sensor for sensor, _ in open_ones], accel_unit)
-    if not shared.unit and (usual := _commonest([each.unit for _, each in open_ones])):
-        shared = Finding(usual)
-    if (
-        shared.unit
-        and (len(members) > 1 or any(each.is_firm for each in findings))
-        and all(s.times_s is not None for _, s in members)
-    ):
+    sensors = [sensor for _, sensor in members]
+    shared = _shared_finding(quantity, sensors, findings, confirmed.get(key), accel_unit)
+    is_well_founded = len(members) > 1 or any(each.is_firm for each in findings)
+    if shared.unit and is_well_founded and all(each.times_s is not None for each in sensors):
         confirmed[key] = shared.unit
     units = []
     for (draft, sensor), own in zip(members, findings, strict=True):
@@ -68,6 +61,20 @@ def _settle(
             draft.notes.append(f"{quantity} is in {in_words(unit)}, by {source}")
         _convert(sensor, quantity, unit)
     return units
+
+
+def _shared_finding(
+    quantity: str, sensors: list[Sensor], findings: list[Finding], remembered: str | None, accel_unit: str | None
+) -> Finding:
+    """What most files show firmly; or else what they show when pooled; or else what most of them suggest."""
+    pairs = [
+        (sensor, each) for sensor, each in zip(sensors, findings, strict=True) if not sensor.has_own_names(quantity)
+    ]
+    shared = Finding(_commonest([each.unit for _, each in pairs if each.is_firm]) or remembered)
+    if not shared.unit and quantity == "gyro" and any(each == Finding(None) for _, each in pairs):
+        shared = pooled_gyro_unit([sensor for sensor, _ in pairs], accel_unit)
+    usual = _commonest([each.unit for _, each in pairs])
+    return Finding(usual) if usual and not shared.unit else shared
 
 
 def _rules_out(quantity: str, own: str | None, shared: str | None) -> bool:
