@@ -73,7 +73,8 @@ def processes_in(folder):
 
 @contextmanager
 def running(command, folder, **options):
-    with subprocess.Popen(command, cwd=folder, **options) as process:
+    heeding = ["env", "--default-signal=HUP"]  # also where the tests themselves run under nohup
+    with subprocess.Popen([*heeding, *command], cwd=folder, **options) as process:
         try:
             yield process
             process.wait(120)
