@@ -7,6 +7,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
 
 from kinekit.project.sensor import Floats
+from kinekit.recordings.clipping import RANGES_G
 
 _SMOOTHING_S = 0.25
 _LEAST_CORRELATION = 0.7
@@ -16,7 +17,6 @@ _STRETCH_SAMPLES = 100
 _HELD_SHARE = 0.95  # of a stretch's size, that its mean keeps
 _MOST_VIGOUR = 5  # g, for half of the time
 _LONGEST_STEP_S = 1  # a longer one is a pause in the log
-_RANGES_G = (2, 4, 8, 16)
 _RAILED_SHARE = 0.2
 
 
@@ -64,7 +64,7 @@ def unsteadiness(vectors: Floats) -> float:
 def is_railed(accel_g: Floats) -> bool:
     """Whether it is so often at the end of an accelerometer's range that its mean says nothing of gravity."""
     top = np.abs(accel_g).max()
-    is_range = np.isclose(top, _RANGES_G, rtol=0.03).any()
+    is_range = np.isclose(top, RANGES_G, rtol=0.03).any()
     return bool(is_range and (np.abs(accel_g).max(axis=1) > 0.995 * top).mean() > _RAILED_SHARE)
 
 
