@@ -7,13 +7,14 @@ from typing import Any, TypeAlias
 from kinekit.apps.dials import LET_GO, dial_settings, started_dials, step_actions
 from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.head import Head
+from kinekit.apps.pointer import pointer_settings
 from kinekit.apps.vibrations import STEP_PATTERN, patterns_for
 from kinekit.apps.wireless import is_bluetooth_keyboard
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project, Settings
 from kinekit.project.actions import MENU_KEYS, Action, parse_action
-from kinekit.project.controller import PAPER_MENU, POINTER_PRESET, PRESETS
-from kinekit.project.wearing import is_mirrored
+from kinekit.project.controller import PAPER_MENU, PRESETS
+from kinekit.project.pointer import POINTER_PRESET
 from kinekit.schema import listed
 from kinekit.toolchain.bundle import part
 from kinekit_fw import protocol
@@ -89,7 +90,7 @@ def controller_settings(project: Project, labels: EventLabels) -> dict[str, Any]
         "first_mode": protocol.POINTING if control.preset == "pointer" else protocol.AWAKE,
         "sleep_after_ms": round(1000 * control.sleep_after_s),
         "menu": list(menu.items()),
-        "pointer": _pointer(settings) if can_point else None,
+        "pointer": pointer_settings(settings) if can_point else None,
         "usb": control.usb and project.profile.usb_hid and presses_keys and not is_wireless,
         "bluetooth": is_wireless,
         "uart": control.uart and control.uart.model_dump(),
@@ -178,13 +179,3 @@ def _held_labels(labels: EventLabels, bound: set[int], head: Head | None) -> dic
     holding = [each for each in holding if not (head and each is head.source)]
     holders = [each.holder for each in holding if each.holder is not None]
     return {"holders": holders, "poses": sorted(n for each in holding for n in each.poses & bound)} if holders else {}
-
-
-def _pointer(settings: Settings) -> dict[str, Any]:
-    return {
-        "part": part("control.pointer.Pointer"),
-        "gain": settings.pointer.pixels_per_degree,
-        "dwell_ms": round(1000 * settings.pointer.dwell_s),
-        "lag_ms": round(1000 * settings.pointer.smoothing_s),
-        **({"across_sign": -1} if is_mirrored(settings.sensor.worn) else {}),  # the screen is not mirrored
-    }

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from kinekit.apps.event_labels import SET_END, EventLabels
 from kinekit.project import FILE_NAME, Settings
-from kinekit.project.controller import POINTER_PRESET, PRESETS, actions_in
+from kinekit.project.controller import PRESETS, actions_in
+from kinekit.project.pointer import POINTER_PRESET
 from kinekit.schema import listed
 from kinekit.words import composed
 

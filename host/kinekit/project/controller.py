@@ -1,4 +1,4 @@
-"""The [controller], [commands], [pointer], [menu] and [dials] tables of kinekit.toml."""
+"""The [controller], [commands], [menu] and [dials] tables of kinekit.toml."""
 
 from collections.abc import Mapping
 from typing import Annotated, Literal, TypeAlias
@@ -38,7 +38,6 @@ PRESETS: dict[str, dict[str, str]] = {
     "pointer": {"nod": "pointer"},
     "none": {},
 }
-POINTER_PRESET = {"tilt_left": "recentre", "tilt_right": "pause"}
 # The settings of the travel aid in Borowska-Terka and Strumillo's paper. The values are ours.
 PAPER_MENU = {
     "loudness": ["medium", "loud", "quiet"],
@@ -109,10 +108,3 @@ class Dial(Table):
     movement: Literal["twist", "tilt"] = "twist"
     step_deg: float = Field(default=10, ge=3, le=45)
     idle_s: float = Field(default=2, ge=0.5, le=30)  # with no step for so long, it ends
-
-
-class PointerSettings(Table):
-    pixels_per_degree: int = Field(default=30, ge=1, le=200)
-    dwell_s: float = Field(default=1.0, ge=0, le=10)
-    smoothing_s: float = Field(default=0.2, ge=0, le=0.6)
-    commands: Bindings = Field(default={})

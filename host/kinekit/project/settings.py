@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
-from kinekit.project.controller import MAX_DIALS, ActionName, Bindings, ControllerSettings, Dial, Menu, PointerSettings
+from kinekit.project.controller import MAX_DIALS, ActionName, Bindings, ControllerSettings, Dial, Menu
 from kinekit.project.glove import SENSORS, GloveSettings
+from kinekit.project.pointer import PointerSettings
 from kinekit.project.profiles import DEFAULT_BOARD
 from kinekit.project.sensor import SensorSettings
 from kinekit.project.wireless import BatterySettings, BluetoothSettings, OpentrackSettings, SlimeVrSettings
