@@ -28,6 +28,7 @@ POWER = 25  # thousandths of the time awake, 1 while it rests
 STORED = 26  # bytes of the calibration so far, and in all
 MARKS = 29  # how many marks wait in flash, and how many can
 VITALS = 30  # for each sensor, what it has done since the last such frame
+REPORT = 31  # only in a replay: the time in ms, a HID report's number, then its bytes
 
 # Host to board.
 SUBSCRIBE = 16  # a sum of the topics below

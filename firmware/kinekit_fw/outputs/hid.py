@@ -51,6 +51,9 @@ class Hid(Output):
         self._across += across
         self._downwards += downwards
 
+    def is_sending(self) -> bool:
+        return bool(self._is_pending or self._down)
+
     def update(self) -> None:
         device = self._device
         if not (self._is_pending or self._down or device.has_failed):

@@ -71,6 +71,7 @@ def replay(
     hints: "Hints",
     whole: Annotated[bool, Option("--whole", help="Each file is one gesture.")] = False,
     commands: Annotated[bool, Option("--commands", help="Print the controller's commands instead.")] = False,
+    hid: Annotated[bool, Option("--hid", help="Print the keyboard's and the mouse's reports instead.")] = False,
     port: Annotated[str, Option(help="sim (the virtual board) or emu (the emulated Pico).")] = "sim",
     as_json: AsJson = False,
 ) -> None:
@@ -78,11 +79,18 @@ def replay(
     from kinekit.methods.loading import load_model
     from kinekit.project import FILE_NAME, load_project, nearest_project
     from kinekit.workflows import replay as replaying
+    from kinekit.workflows.hid_replay import replay_hid
 
+    if hid and (whole or commands):
+        raise DataError(f"--hid and {'--whole' if whole else '--commands'} each choose what is printed. Give one.")
     model: StoredModel | Project
     if model_path.is_dir() or model_path.name == FILE_NAME:
         model = project = load_project(model_path)
     else:
         model, project = load_model(model_path), nearest_project(model_path.parent, Path())
-    for stretch in replaying.replay(model, files, project, port, whole, commands, hints):
-        print_event(stretch, as_json)
+    if hid:
+        for report in replay_hid(model, files, project, port, hints):
+            print_event(report, as_json)
+    else:
+        for stretch in replaying.replay(model, files, project, port, whole, commands, hints):
+            print_event(stretch, as_json)

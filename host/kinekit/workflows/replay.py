@@ -45,7 +45,7 @@ def replay(
     the instant of its sample.
     """
     project = project or (model if isinstance(model, Project) else nearest_project())
-    models = _models(model, project, commands)
+    models = replayed_models(model, project, commands)
     if whole and len(models) > 1:
         raise DataError("One model names a whole file, and the project has several. Give that model's file.")
     _, recordings = read_logs(list(map(Path, files)), hints)
@@ -81,7 +81,7 @@ def replay_recordings(
         yield from sorted(itertools.chain(*found), key=lambda stretch: (order.index(stretch.file), stretch.start))
 
 
-def _models(model: StoredModel | Project, project: Project, commands: bool) -> dict[str, StoredModel]:
+def replayed_models(model: StoredModel | Project, project: Project, commands: bool) -> dict[str, StoredModel]:
     """A project's commands may need the events of all its models, so for them one of those stands for all."""
     if isinstance(model, Project):
         return project_models(model) or {"model": load_model(model.model_path)}
