@@ -29,6 +29,7 @@ STORED = 26  # bytes of the calibration so far, and in all
 MARKS = 29  # how many marks wait in flash, and how many can
 VITALS = 30  # for each sensor, what it has done since the last such frame
 REPORT = 31  # only in a replay: the time in ms, a HID report's number, then its bytes
+WHEEL = 32  # steps down and to the right, from a board without USB HID
 
 # Host to board.
 SUBSCRIBE = 16  # a sum of the topics below
@@ -104,6 +105,14 @@ OPEN_PAIRING = 13
 MARK = 14
 DIAL = 15
 LET_GO = 16
+POINTER_MODE = 17
+
+# The first argument of a POINTER_MODE.
+TOGGLE_SCROLLING = 0
+TOGGLE_DWELL = 1
+DWELL_ON = 2
+DWELL_OFF = 3
+NEXT_DWELL = 4  # its second is the number of the command that the next dwell runs
 
 # How a held label is told to be meant, besides by its axis: 0, 1 or 2 for roll, pitch or yaw.
 BY_LABEL = -2  # the classifier names it, and the wearer moves

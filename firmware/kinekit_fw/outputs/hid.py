@@ -39,7 +39,8 @@ class Hid(Output):
         self._first = self._length = 0
         self._sent_reports = 0  # of the first command
         self._down = 0
-        self._across = self._downwards = 0
+        self._motion = [0] * 4  # still to be sent: pan, x, y and wheel
+        self._is_moving = False
         self._sent_ms = time.ticks_ms()
         self._pending_ms = self._sent_ms
         self._is_pending = False
@@ -48,8 +49,18 @@ class Hid(Output):
 
     def move(self, across: int, downwards: int) -> None:
         self._note_pending()
-        self._across += across
-        self._downwards += downwards
+        self._motion[1] += across
+        self._motion[2] += downwards
+        self._is_moving = True
+
+    def scroll(self, down: int, across: int) -> None:
+        """By steps of the wheel."""
+        self._motion[0] += across
+        self._motion[3] -= down
+        self.move(0, 0)
+
+    def release_all(self) -> None:
+        self._down = _ALL_KEYS
 
     def is_sending(self) -> bool:
         return bool(self._is_pending or self._down)
@@ -63,7 +74,10 @@ class Hid(Output):
             self._down = _ALL_KEYS
         now_ms = time.ticks_ms()
         if self._is_pending and time.ticks_diff(now_ms, self._pending_ms) > _STALE_MS:
-            self._length = self._sent_reports = self._across = self._downwards = 0
+            self._length = self._sent_reports = 0
+            self._is_moving = False
+            for axis in range(4):
+                self._motion[axis] = 0
         # Presses and releases keep their distance, or a host could miss them.
         is_rested = not 0 <= time.ticks_diff(now_ms, self._sent_ms) < _HOLD_MS
         if self._down:
@@ -72,17 +86,13 @@ class Hid(Output):
         elif self._length:
             if is_rested:
                 self._press_next()
-        elif self._across or self._downwards:
-            across, downwards = min(max(self._across, -127), 127), min(max(self._downwards, -127), 127)
-            if device.send(_MOUSE, (across & 255) << 8 | (downwards & 255) << 16):
-                self._across -= across
-                self._downwards -= downwards
-                self._pending_ms = now_ms
-        self._is_pending = bool(self._length or self._across or self._downwards)
+        elif self._is_moving and self._send_motion():
+            self._pending_ms = now_ms
+        self._is_pending = bool(self._length or self._is_moving)
 
     def stop(self) -> None:
-        self._length = self._sent_reports = self._across = self._downwards = 0
-        self._down = _ALL_KEYS  # Ctrl-C may have come between a press and our note of it
+        self._length = self._sent_reports = 0
+        self.release_all()  # Ctrl-C may have come between a press and our note of it
         for _ in range(_STOP_MS):
             if not self._device.is_open or not (self._down or self._device.is_busy):
                 return
@@ -106,6 +116,21 @@ class Hid(Output):
                 self._sent_reports = 0
                 self._first = (self._first + 1) % _QUEUE_LENGTH
                 self._length -= 1
+
+    def _send_motion(self) -> bool:
+        payload = (self._step(0) & 31) << 3 | (self._step(1) & 255) << 8 | (self._step(2) & 255) << 16
+        payload |= self._step(3) << 24
+        if payload and not self._device.send(_MOUSE, payload):
+            return False
+        self._is_moving = False
+        for axis in range(4):
+            self._motion[axis] -= self._step(axis)
+            self._is_moving |= self._motion[axis] != 0
+        return True
+
+    def _step(self, axis: int) -> int:
+        most = 127 if axis % 3 else 15
+        return min(max(self._motion[axis], -most), most)
 
     def _note_pending(self) -> None:
         if not self._is_pending:

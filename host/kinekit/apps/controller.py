@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 from kinekit.apps.dials import LET_GO, dial_settings, started_dials, step_actions
@@ -12,7 +13,7 @@ from kinekit.apps.vibrations import STEP_PATTERN, patterns_for
 from kinekit.apps.wireless import is_bluetooth_keyboard
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project, Settings
-from kinekit.project.actions import MENU_KEYS, Action, parse_action
+from kinekit.project.actions import MENU_KEYS, Action, dwell_action_of, parse_action
 from kinekit.project.controller import PAPER_MENU, PRESETS
 from kinekit.project.pointer import POINTER_PRESET
 from kinekit.schema import listed
@@ -23,7 +24,7 @@ MODES = ("asleep", "awake", "pointing")  # each has a table of bindings
 
 _MAX_SEQUENCE = 4
 _DEFAULT_WAKE = ["shake", "nod"]
-_POINTING = (protocol.TOGGLE_POINTER, protocol.TOGGLE_PAUSE)
+_POINTING = (protocol.TOGGLE_POINTER, protocol.TOGGLE_PAUSE, protocol.POINTER_MODE)
 
 _Table: TypeAlias = dict[tuple[int, ...], tuple[str, ...]]  # from a sequence of labels to its actions
 
@@ -46,16 +47,14 @@ def controller_settings(project: Project, labels: EventLabels) -> dict[str, Any]
     reachable = [*(name for actions in awake.values() for name in actions), *actions_of_script]
     in_tables = (name for table in (awake, pointing) for actions in table.values() for name in actions)
     names = list(dict.fromkeys(["wake", "sleep", "click", *in_tables, *actions_of_script]))
+    names += dict.fromkeys(chosen for name in names if (chosen := dwell_action_of(name)) and chosen not in names)
     menu = settings.menu or (PAPER_MENU if control.preset == "menu" else {})
     dials = started_dials(settings, names)
     steps = step_actions(dials)
     names += [LET_GO] * bool(dials)
     patterns = [*patterns_for(names, control.vibrations).values(), *[STEP_PATTERN] * len(steps)]
     names += steps  # as commands of their own, because a step is only a tick of the motor
-    actions = [
-        Action(protocol.LET_GO) if name == LET_GO else parse_action(name if menu else MENU_KEYS.get(name, name))
-        for name in names
-    ]
+    actions = [_action(name if menu else MENU_KEYS.get(name, name), names) for name in names]
 
     lists: list[list[int]] = []
 
@@ -110,6 +109,12 @@ def commands_of(control: dict[str, Any], number: int) -> list[list[Any]]:
     return [
         commands[each] for each in ([number] if number < len(commands) else control["lists"][number - len(commands)])
     ]
+
+
+def _action(name: str, names: list[str]) -> Action:
+    if chosen := dwell_action_of(name):
+        return replace(parse_action(name), second=names.index(chosen))
+    return Action(protocol.LET_GO) if name == LET_GO else parse_action(name)
 
 
 def _has_commands(settings: Settings, labels: EventLabels, has_own: bool) -> bool:

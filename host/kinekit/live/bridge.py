@@ -22,6 +22,8 @@ class Desktop(Protocol):
 
     def move(self, across: int, down: int) -> None: ...
 
+    def scroll(self, down: int, across: int) -> None: ...
+
 
 class ThisDesktop:
     """The keyboard and mouse of this computer, through pynput."""
@@ -49,7 +51,7 @@ class ThisDesktop:
             name = next(name for name, usage in MEDIA.items() if usage == action.first)
             self._keyboard.tap(self._key(_MEDIA_KEYS.get(name, f"media_{name}")))
         elif action.kind == protocol.CLICK:
-            self._mouse.click(self._buttons.left if action.first == 1 else self._buttons.right, action.second)
+            self._mouse.click(getattr(self._buttons, {1: "left", 2: "right", 4: "middle"}[action.first]), action.second)
         elif action.kind == protocol.SCROLL:
             self._mouse.scroll(0, action.first)
         elif action.kind == protocol.RECENTRE:
@@ -57,6 +59,9 @@ class ThisDesktop:
 
     def move(self, across: int, down: int) -> None:
         self._mouse.move(across, down)
+
+    def scroll(self, down: int, across: int) -> None:
+        self._mouse.scroll(across, -down)
 
     def _key(self, name: str) -> Any:
         return name if len(name) == 1 else getattr(self._keys, name)
@@ -86,6 +91,8 @@ def bridge(port: Port, desktop: Desktop, seconds: float | None = None) -> Iterat
                 continue
             if frame.kind == protocol.POINTER:
                 desktop.move(*frame.values)
+            elif frame.kind == protocol.WHEEL:
+                desktop.scroll(*frame.values)
             elif frame.kind == protocol.COMMAND:
                 name, kind, first, second, _ = control["commands"][frame.values[1]]
                 desktop.act(parse_action(name) if ":" in name else Action(kind, first, second))

@@ -39,6 +39,7 @@ _CHARACTERS = {
     for usage, character in enumerate(letters + others, 0x04)
     if character != "\0"
 }
+NEXT_DWELL = "next_dwell"
 _WITH_TEXT = {"type": protocol.TYPE, "send": protocol.SEND}
 _WITH_NAME = {"mark_missed": (protocol.MARK, "a gesture's label"), "dial": (protocol.DIAL, "a dial's name")}
 
@@ -66,6 +67,7 @@ _NAMED = {
     "click": Action(protocol.CLICK, 1, 1),
     "double_click": Action(protocol.CLICK, 1, 2),
     "right_click": Action(protocol.CLICK, 2, 1),
+    "middle_click": Action(protocol.CLICK, 4, 1),
     "scroll_up": Action(protocol.SCROLL, 3),
     "scroll_down": Action(protocol.SCROLL, -3),
     "recentre": Action(protocol.RECENTRE),
@@ -75,6 +77,10 @@ _NAMED = {
     "pause": Action(protocol.TOGGLE_PAUSE),
     "pair": Action(protocol.OPEN_PAIRING),
     "mark_false": Action(protocol.MARK),
+    "scroll": Action(protocol.POINTER_MODE, protocol.TOGGLE_SCROLLING),
+    "dwell": Action(protocol.POINTER_MODE, protocol.TOGGLE_DWELL),
+    "dwell_on": Action(protocol.POINTER_MODE, protocol.DWELL_ON),
+    "dwell_off": Action(protocol.POINTER_MODE, protocol.DWELL_OFF),
 }
 ACTION_NAMES = [*_NAMED, *KEYS]
 
@@ -82,12 +88,14 @@ ACTION_NAMES = [*_NAMED, *KEYS]
 def canonical_action(name: str) -> str:
     """Case and spaces count only in a text. Its line breaks and tabs are escaped, so that a name is one line."""
     verb, colon, text = name.partition(":")
+    if (verb := "".join(verb.lower().split())) == NEXT_DWELL:
+        return verb + colon + "".join(text.lower().split())
     escaped = text.replace("\\", "\\\\").replace("\n", "\\n").replace("\t", "\\t")
-    return "".join(verb.lower().split()) + colon + escaped
+    return verb + colon + escaped
 
 
 def _text_action(verb: str, escaped: str) -> Action:
-    if verb not in (verbs := [*_WITH_TEXT, *_WITH_NAME]):
+    if verb not in (verbs := [*_WITH_TEXT, *_WITH_NAME, NEXT_DWELL]):
         raise ValueError(f"unknown action {verb + ':'!r}. {suggestion(verb, verbs).removesuffix('.')}")
     text = re.sub(r"\\(.)", lambda match: {"n": "\n", "t": "\t"}.get(match[1], match[1]), escaped)
     if verb in _WITH_NAME:
@@ -104,8 +112,18 @@ def _text_action(verb: str, escaped: str) -> Action:
     return Action(_WITH_TEXT[verb], text=text)
 
 
+def dwell_action_of(name: str) -> str | None:
+    """The action that `next_dwell:ACTION` chooses."""
+    verb, _, chosen = name.partition(":")
+    return chosen if verb == NEXT_DWELL else None
+
+
 def parse_action(name: str) -> Action:
     """`name` is canonical. Raises ValueError, with a suggestion."""
+    if (chosen := dwell_action_of(name)) is not None:
+        if not chosen or ":" in chosen or parse_action(chosen).kind != protocol.CLICK:
+            raise ValueError(f"`{NEXT_DWELL}` needs a colon and an action of the mouse's buttons, such as right_click")
+        return Action(protocol.POINTER_MODE, protocol.NEXT_DWELL)
     if ":" in name or name in _WITH_NAME:
         return _text_action(*name.partition(":")[::2])
     if name in _NAMED:

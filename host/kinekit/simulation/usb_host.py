@@ -26,4 +26,4 @@ class UsbHost:
     @property
     def is_holding(self) -> bool:
         """Whether any key or button is down."""
-        return any(any(report[1:3] if number < 3 else report[1:2]) for number, report in self._latest.items())
+        return any(any(report[1:3]) if number < 3 else report[1] & 7 for number, report in self._latest.items())
