@@ -3,6 +3,9 @@ BIN := .venv/bin
 PYTHON_VERSIONS := 3.11 3.12 3.13 3.14
 PLATFORMS := x86_64-pc-windows-msvc aarch64-apple-darwin x86_64-manylinux_2_28 aarch64-manylinux_2_28
 
+# Without bytecode on disk, each of the tests' processes would compile kinekit anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-long lint check-wheels runtimes test-boards bench pictures clean
 
 demo: .venv/installed
@@ -34,14 +37,14 @@ runtimes: .venv/compilers-installed
 test-long: .venv/dev-installed
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m long
 
-# Each processor's code under qemu.
+# Each processor's code under qemu. `make test-boards ALL=1` runs every app on every board.
 test-boards: runtimes .venv/dev-installed
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal tests/processors
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal tests/processors $(if $(ALL),,-m "not slow")
 
 # Renews docs/measurements.md, and runs the slow tests. `make bench ONLY=head-accuracy` renews one section.
 bench: .venv/dev-installed
 	$(BIN)/python -m benchmarks $(ONLY)
-	$(if $(ONLY),,$(BIN)/pytest -m slow)
+	$(if $(ONLY),,$(BIN)/pytest -m slow --ignore tests/processors)
 
 # Renews the manual's pictures, by following its guides in Chromium.
 pictures: .venv/dev-installed
@@ -58,6 +61,7 @@ clean:
 .venv/dev-installed: .venv/installed
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	$(BIN)/pip install --quiet --disable-pip-version-check --upgrade --target .venv/stubs 'micropython-rp2-stubs==1.29.*'
+	$(BIN)/python runtimes/fast_emulator.py
 	touch $@
 
 .venv/compilers-installed: .venv/installed

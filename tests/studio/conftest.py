@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from benchmarks.browser import chromium, find_chromium
 
-PATIENCE_MS = 60_000
+PATIENCE_MS = 300_000  # only to end a test that hangs. A slow computer trains for minutes
 
 
 @pytest.fixture(scope="module")

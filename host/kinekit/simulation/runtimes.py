@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from kinekit.errors import BoardError
+from kinekit.files.cache import cache_folder
 
 QEMU = {"xtensawin": ("qemu-xtensa", "-cpu", "de212"), "rv32imc": ("qemu-riscv32",), "armv7m": ("qemu-arm",)}
 _CHOICES = ("micropython", "cpython", "qemu")
@@ -23,8 +24,7 @@ class Interpreter:
 
 def runtime_path(processor: str) -> Path:
     """Where `make runtimes` leaves it."""
-    cache = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    return Path(cache, "kinekit", "runtimes", f"micropython-{processor}")
+    return cache_folder("runtimes") / f"micropython-{processor}"
 
 
 def has_micropython() -> bool:

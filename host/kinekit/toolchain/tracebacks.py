@@ -7,7 +7,6 @@ computer that built it keeps a copy.
 
 import hashlib
 import json
-import os
 import re
 import zlib
 from collections.abc import Iterable, Iterator
@@ -17,6 +16,7 @@ from pathlib import Path
 
 from kinekit.errors import DataError
 from kinekit.files import write_atomically
+from kinekit.files.cache import cache_folder
 from kinekit.toolchain.linking.modules import source_digest
 
 _END = b"kinekit map"  # of a file that has one. The map's length comes before it
@@ -137,7 +137,7 @@ def _id_of(text: bytes) -> str:
 
 
 def _map_path(map_id: str) -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "kinekit", "maps", f"{map_id}.json")
+    return cache_folder("maps") / f"{map_id}.json"
 
 
 def _kept_map(map_id: str) -> SourceMap | None:

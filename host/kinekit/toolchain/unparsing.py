@@ -1,12 +1,19 @@
 """From a syntax tree back to source for MicroPython, with the line that each statement came from."""
 
 import ast
-import copy
-from typing import Any
+import pickle
+from typing import Any, TypeVar
+
+_Tree = TypeVar("_Tree", bound=ast.AST | None)
+
+
+def copied(tree: _Tree) -> _Tree:
+    """Several times as fast as `copy.deepcopy`."""
+    return pickle.loads(pickle.dumps(tree))
 
 
 def text_of(node: ast.AST) -> str:
-    return ast.unparse(_Spelling().visit(copy.deepcopy(node)))
+    return ast.unparse(_Spelling().visit(copied(node)))
 
 
 def numbered_lines(statement: ast.stmt) -> list[tuple[int, str]]:

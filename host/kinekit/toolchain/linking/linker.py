@@ -1,7 +1,6 @@
 """From a module, and all that it reaches, to one .mpy file."""
 
 import ast
-import copy
 import functools
 import re
 from collections.abc import Collection, Mapping
@@ -18,7 +17,7 @@ from kinekit.toolchain.linking.rules import check_module
 from kinekit.toolchain.mpy import with_first_functions
 from kinekit.toolchain.thumb.kernel import opening
 from kinekit.toolchain.tracebacks import SourceMap, with_map
-from kinekit.toolchain.unparsing import numbered_lines
+from kinekit.toolchain.unparsing import copied, numbered_lines
 from kinekit_codegen.thumb import ARCHITECTURES
 from kinekit_fw.parts import key_of
 
@@ -65,7 +64,7 @@ class _Unit:
             check_module(module)
         self.public = [Symbol(root, name) for name in read_module(root).statements if not name.startswith("_")]
         self.pieces = needed([*self.public, *extra], self._pieces)
-        self.statements = {each.symbol: copy.deepcopy(each.node) for each in self.pieces if not each.members}
+        self.statements = {each.symbol: copied(each.node) for each in self.pieces if not each.members}
         self._kernels = list(filter(self._is_thumb, self.statements))
         self.definitions = {symbol: node for symbol, node in self.statements.items() if node}
 

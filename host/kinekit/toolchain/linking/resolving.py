@@ -2,12 +2,12 @@
 
 import ast
 import builtins
-import copy
 from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
 from kinekit.toolchain.linking.marks import mark
 from kinekit.toolchain.linking.modules import PACKAGE, LinkError, Symbol, member, read_module
+from kinekit.toolchain.unparsing import copied
 
 BUILT_INS = frozenset({*dir(builtins), "ptr", "ptr8", "ptr16", "ptr32", "uint"})
 FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda)
@@ -43,7 +43,7 @@ def bound_in(nodes: Iterable[ast.AST]) -> set[str]:
 def resolved(symbol: Symbol, number_of: Callable[[Symbol], int | None]) -> Any:
     """A copy of its statement with marks for globals, or the numbers that they stand for, and without docstrings."""
     statement = read_module(symbol.module).statements[symbol.name]
-    return _Resolver(symbol.module, statement.lineno, number_of).visit(copy.deepcopy(statement))
+    return _Resolver(symbol.module, statement.lineno, number_of).visit(copied(statement))
 
 
 class _Resolver(ast.NodeTransformer):
