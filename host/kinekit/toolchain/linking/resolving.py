@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import copy
 from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
