@@ -91,6 +91,7 @@ class Pointer:
     def __init__(self, rig: Rig) -> None:
         self.has_moved = False
         self._state = new_state(rig.settings["controller"]["pointer"])
+        self._gain = self._state[_GAIN]
         self._across_sign: int = rig.settings["controller"]["pointer"].get("across_sign", 1)
         self._activity = rig.signals["activity"]
         self._level_rates = rig.signals["level_rates"]
@@ -99,6 +100,10 @@ class Pointer:
 
     def halt(self) -> None:
         halt(self._state)
+
+    def set_speed(self, percent: int) -> None:
+        """100 is the configured speed."""
+        self._state[_GAIN] = max(self._gain * min(max(percent, 10), 400) // 100, 1)
 
     def step(self, dt_ms: int) -> bool:
         """True if a dwell has just been completed."""
