@@ -68,7 +68,7 @@ def test_the_host_and_the_board_number_the_measures_alike():
     for name in ("_SHARE", "_PAUSE", "_OUTWARD", "_REST", "_ENDING", "_PURITY", "_STEADINESS"):
         assert getattr(rules, name) == getattr(strokes, name)
     assert rules._MEASURE_COUNT == strokes.AXIS_WORDS - strokes.MEASURES
-    assert len(rule_words(0.5)) == len(RULES) * rules._RULE_WORDS <= rules._MOST_RULES * rules._RULE_WORDS
+    assert len(rule_words(0.5)) - 1 == len(RULES) * rules._RULE_WORDS <= rules._MOST_RULES * rules._RULE_WORDS
     assert "paused" in explain(strokes._PAUSE)
     assert "too soon" in explain(rules._TOO_FEW)
     assert "asleep" in explain(protocol.WHILE_ASLEEP)

@@ -89,7 +89,8 @@ RULES = {
 
 def rule_words(sensitivity: float) -> list[int]:
     """From 0 to 1. The ends ask for twice and for half as much as the middle."""
-    return [word for rule in RULES.values() for word in rule.words(2 ** (1 - 2 * sensitivity))]
+    words = [word for rule in RULES.values() for word in rule.words(2 ** (1 - 2 * sensitivity))]
+    return [*words, round(100 * sensitivity)]
 
 
 def swung_labels(holding: Holding) -> list[str]:

@@ -40,7 +40,8 @@ _FORCE = const(5)  # squared acceleration, without vibration
 _USUAL_FORCE = const(6)
 _PATIENCE = const(7)  # per cent: this wearer's pauses, against the usual
 _AWAY = const(8)  # the side to which the head was left tilted, or 0
-AXES = const(9)
+GAIN = const(9)  # of the rates, in 50ths
+AXES = const(10)
 # A stroke's words. An axis has those of its present stroke, then those of the last.
 DIRECTION = const(0)  # 0 if there is no stroke
 PEAK = const(1)
@@ -80,6 +81,7 @@ _NARROWNESS = const(13)
 def new_state(patience_per_cent: int) -> array[int]:
     state = array("i", [0] * (AXES + 3 * AXIS_WORDS))
     state[_PATIENCE] = patience_per_cent
+    state[GAIN] = 50
     return state
 
 
@@ -99,7 +101,7 @@ def follow(state: ptr32, rates: ptr32, sample: ptr32, dt_ms: int) -> bool:
     force = 0
     for axis in range(3):
         force += (sample[int(FIRST_READING) + axis] >> 6) * (sample[int(FIRST_READING) + axis] >> 6)
-        rate = rates[axis]
+        rate = rates[axis] * state[GAIN] // 50
         rate = _FASTEST if rate > _FASTEST else 0 - _FASTEST if rate < 0 - _FASTEST else rate
         rate = state[RATES + axis] + (rate - state[RATES + axis]) * dt_ms // (dt_ms + _SMOOTHING_MS)
         state[RATES + axis] = rate

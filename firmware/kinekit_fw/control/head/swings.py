@@ -41,6 +41,8 @@ class Swings(Stage):
         self._labels: list[int] = control["swing_labels"]
         self._rules = rules.new_state(rig.settings["swing_rules"])
         self._strokes = strokes.new_state(signals.get("patience", 100))
+        self.sensitivity: int = rig.settings["swing_rules"][-1]
+        self._built_for = self.sensitivity
         self._rates = signals.get("fitted_rates", signals["level_rates"])
         self._dt_ms = 1000 // rig.rate_hz
         self._sample = rig.source.sample
@@ -53,6 +55,10 @@ class Swings(Stage):
         if found != _NO_NEWS or self.axis != NOTHING:
             self._heed(found)
         return True
+
+    def set_sensitivity(self, percent: int) -> None:
+        self.sensitivity = min(max(percent, 0), 100)
+        self._strokes[strokes.GAIN] = 50 * (50 + self.sensitivity) // (50 + self._built_for)
 
     def turn_rounds(self) -> int:
         """The brisk ones of the latest gesture, so far."""
