@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from kinekit_fw.marks import Marks
     from kinekit_fw.motion.orientation_stage import OrientationStage
     from kinekit_fw.motion.tracking import Tracking
-    from kinekit_fw.outputs.hid import Hid
     from kinekit_fw.outputs.vibration import Vibration
     from kinekit_fw.power.battery import Battery
     from kinekit_fw.radio.keyboard import Keyboard
@@ -34,7 +33,8 @@ class Rig:
     keyboard: UsbHid | Keyboard
     bluetooth: Peripheral
     wifi: Wifi
-    mouse: Hid | None = None
+    mouse: Any = None  # what sends the HID reports
+    warn_wearer: Callable[[], None] | None = None  # that a command has come to nothing
     battery: Battery | None = None
     marks: Marks | None = None
     loop: Loop | None = None

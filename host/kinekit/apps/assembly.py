@@ -9,6 +9,7 @@ from kinekit.apps.budget import TooLargeError, require_all_fit
 from kinekit.apps.controller import bound_labels, controller_settings
 from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.footprint import footprint_of, shortage
+from kinekit.apps.hid import hid_part
 from kinekit.apps.layout import Layout
 from kinekit.apps.marks import mark_settings
 from kinekit.apps.recogniser import MODULE, Recogniser
@@ -120,6 +121,7 @@ def recognition(project: Project, labels: EventLabels, control: dict[str, Any] |
         **labels.described(told_sets),
         "controller": control,
         "swing_rules": rule_words(settings.controller.sensitivity) if control and "head" in control else [],
+        "sensitivity": round(100 * settings.controller.sensitivity),
         "stages": [],
         "models": _models(labels, told_sets),
         "controls": _control_stages(control) if control else [],
@@ -210,7 +212,7 @@ def _outputs(project: Project, labels: EventLabels, control: dict[str, Any] | No
     if control and control["usb"]:
         outputs.append(part("drivers.usb_hid.UsbHid"))
     if control and (control["usb"] or control["bluetooth"]):
-        outputs.append(part("outputs.hid.Hid"))
+        outputs.append(hid_part(control))
     if control and control["uart"]:
         outputs.append(part("outputs.uart_lines.UartLines"))
     if settings.script:
