@@ -29,6 +29,7 @@ class Rig:
     source: Any
     vibration: Vibration
     controller: Controller
+    scanner: Any  # control.scanner.Scanner
     swings: Swings
     keyboard: UsbHid | Keyboard
     bluetooth: Peripheral

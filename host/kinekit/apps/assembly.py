@@ -215,6 +215,7 @@ def _outputs(project: Project, labels: EventLabels, control: dict[str, Any] | No
         outputs.append(hid_part(control))
     if control and control["uart"]:
         outputs.append(part("outputs.uart_lines.UartLines"))
+    outputs += [control[key]["part"] for key in ("scan", "morse") if control and key in control]
     if settings.script:
         outputs.append(part("outputs.script.Script"))
     return outputs
