@@ -13,6 +13,7 @@ _WRITE_ENCRYPTED = const(0x1004)
 _NOTIFY = const(0x0010)
 _INPUT = const(1)
 _INFORMATION = b"\x11\x01\x00\x03"  # HID 1.11, no country; it may wake its host, and is connectable when idle
+_KEYPAD_USAGE = b"\x05\x01\x09\x07"
 _PRODUCT = b"\x02\x55\xf0\x02\x98\x00\x01"  # MicroPython's USB vendor and product numbers
 
 
@@ -45,6 +46,14 @@ class Keyboard(Service):
     def send(self, number: int, payload: int) -> bool:
         fill(self._reports[number], 0, number, payload)
         return self._peripheral.notify(self._handles[number], self._reports[number])
+
+
+class Keypad(Keyboard):
+    """The same keys under another usage, beside which an iPhone still shows its own keyboard."""
+
+    def attach(self, handles: tuple[int, ...]) -> None:
+        super().attach(handles)
+        self._peripheral.ble.gatts_write(handles[1], _KEYPAD_USAGE + REPORT_DESCRIPTOR[len(_KEYPAD_USAGE) :])
 
 
 class Product(Service):

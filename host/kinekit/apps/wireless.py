@@ -92,6 +92,9 @@ def _problems(project: Project) -> list[str]:
         "its samples; without that, remove the table.": own and not (profile.can_bond or own.link),
         "[bluetooth] would do nothing with neither `keyboard` nor `link`. Remove it.": own
         and not (is_bluetooth_keyboard(project) or has_bluetooth_link(project)),
+        "`keypad` under [bluetooth] would do nothing, because the board is no Bluetooth keyboard. Remove it.": own
+        and own.keypad
+        and not is_bluetooth_keyboard(project),
         "[slimevr] is for a glove or a single sensor. Remove it, or the named sensors.": settings.slimevr
         and not (is_lone or settings.tracks_hand),
         "a glove's place in SlimeVR follows from `side` under [glove]. Remove `position`.": settings.slimevr
@@ -125,7 +128,8 @@ def _bluetooth(project: Project, has_commands: bool) -> dict[str, Any]:
 
     advertisement = field(0x01, b"\x06") + field(0x09, own.name.encode())  # discoverable, and LE only
     advertisement += (field(0x03, b"\x12\x18") + field(0x19, b"\xc0\x03")) * is_keyboard  # HID's service and look
-    services = ["keyboard.Keyboard", "keyboard.Product"] * is_keyboard + ["link_service.LinkService"] * has_link
+    keyboard = "keyboard.Keypad" if own.keypad else "keyboard.Keyboard"
+    services = [keyboard, "keyboard.Product"] * is_keyboard + ["link_service.LinkService"] * has_link
     services += ["battery_service.BatteryService"] * bool(project.settings.battery)
     return {
         "name": own.name,

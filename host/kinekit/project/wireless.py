@@ -40,6 +40,7 @@ class BluetoothSettings(Table):
 
     name: Annotated[str, AfterValidator(_checked_name)] = "kinekit"
     keyboard: bool | None = None
+    keypad: bool = False
     link: bool | None = None
     pair_pin: int | None = Field(default=None, ge=0, le=255)
 

@@ -254,7 +254,9 @@ class VirtualBoard(SimulatedBoard):
                 self._leave_bus()
                 self.usb.configuration, self.usb.report_descriptor = payload[:argument], payload[argument:]
                 self._has_lost_usb |= bool(argument and not payload) and self.version < self._port.restarts_usb_from
-            case wire.USB_REPORT if self.usb.is_polling:
+            case wire.USB_WAKEUP if self.usb.remote_wakeup(self.now_s()):
+                return b"\1"
+            case wire.USB_REPORT if self.usb.polls_at(self.now_s()):
                 if self.usb.failures_due:
                     self.usb.failures_due -= 1
                     return None

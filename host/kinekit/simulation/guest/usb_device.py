@@ -46,7 +46,11 @@ class USBDevice:
         if self._is_active:
             host.ask(wire.USB_DETACH, 0, 0, 1)
 
+    def remote_wakeup(self) -> bool:
+        return bool(host.ask(wire.USB_WAKEUP, 0, 0, 0))
+
     def submit_xfer(self, endpoint: int, report: bytearray) -> bool:
+        """TinyUSB takes a transfer while the bus is suspended too, and it cannot be taken back."""
         if self._report is not None:
             raise OSError(16)
         self._endpoint = endpoint

@@ -36,3 +36,4 @@ NOTIFY = 23  # the unit is the connection, and `argument` the handle
 WIFI_STATUS = 24  # answered with two bytes: the status plus 256
 UDP_SEND = 25  # the unit is the socket, here and below
 UDP_RECEIVE = 26  # only looks, unless `argument`
+USB_WAKEUP = 27  # answered with one byte if the bus was suspended and the host lets the board wake it
