@@ -30,6 +30,10 @@ MARKS = 29  # how many marks wait in flash, and how many can
 VITALS = 30  # for each sensor, what it has done since the last such frame
 REPORT = 31  # only in a replay: the time in ms, a HID report's number, then its bytes
 WHEEL = 32  # steps down and to the right, from a board without USB HID
+DROPPED = 33  # sample index, number of a command that could not be sent in time, 1 if a computer is connected
+EXPIRED = 34  # sample index, BUTTON or STICKY: what was let go at its time limit
+OFFER = 35  # sample index, and the command that a scan offers, or -1 as it ends
+UNKNOWN_CODE = 36  # sample index, and a Morse code that means nothing, as in control/morse.py
 
 # Host to board.
 SUBSCRIBE = 16  # a sum of the topics below
@@ -58,6 +62,7 @@ SCRIPT_FAILED = "kinekit: the script has stopped: "  # begins a line of text
 # These lie outside the bundle, so deployments keep them.
 CALIBRATION_FILE = "calibration.json"
 BONDS_FILE = "bonds.json"
+PREFERENCES_FILE = "preferences.json"
 WIFI_FILE = "wifi.json"
 MARK_FILE = "mark-%s.bin"  # with a number below MAX_MARKS
 
@@ -106,6 +111,28 @@ MARK = 14
 DIAL = 15
 LET_GO = 16
 POINTER_MODE = 17
+BUTTON = 18
+STICKY = 19
+CHANGE_SPEED = 20  # by its first argument, in steps
+CHANGE_SENSITIVITY = 21  # likewise
+RECALIBRATE = 22
+RESTART = 23
+CHOOSE_COMPUTER = 24
+SCAN = 25
+MORSE = 26  # its first argument is 0 for a dot, and 1 for a dash
+
+LATE_MS = 500  # a command that began to go any later would be a false one
+DEAD_KEY = 0x10000  # marks such a stroke of a TYPE, above its report's two bytes
+
+# The second argument of a BUTTON. Its first has a bit for each button.
+PRESS = 1
+DRAG = 2  # press it if it is up, and release it if it is down
+RELEASE = 3
+RELEASE_ALL = 4  # sticky modifiers too
+
+# The first argument of a CHOOSE_COMPUTER, if it is not a Bluetooth computer's number.
+USB_COMPUTER = 0
+NEXT_COMPUTER = -1
 
 # The first argument of a POINTER_MODE.
 TOGGLE_SCROLLING = 0

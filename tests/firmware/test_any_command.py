@@ -8,7 +8,7 @@ import pytest
 import kinekit
 from boards import UART, deployed, edited, typed, with_text
 from kinekit.live import bridge
-from kinekit.project.actions import canonical_action, parse_action
+from kinekit.project.actions import canonical_action, on_layout, parse_action
 from kinekit.wearers.feeds import act_out, feed_rate_hz, start_feed
 
 
@@ -27,7 +27,7 @@ def test_a_gloves_shape_types_a_text(board, glove_project):
 
 
 def test_every_printable_character_has_a_key_of_its_own():
-    keys = [parse_action(canonical_action(f"type:{each}")).arguments[0] for each in string.printable[:95]]
+    keys = [on_layout(parse_action(canonical_action(f"type:{each}")), "us")[1] for each in string.printable[:95]]
     assert len({key for (key,) in keys}) == 95
 
 

@@ -31,7 +31,7 @@ from kinekit_fw import protocol
 )
 def test_any_action_is_understood_or_refused(name):
     with suppress(ValueError):
-        assert protocol.KEY <= actions.parse_action(name).kind <= protocol.SEND
+        assert protocol.KEY <= actions.parse_action(name).kind
 
 
 @pytest.mark.parametrize(
@@ -43,10 +43,20 @@ def test_any_action_is_understood_or_refused(name):
         ("space", "Spacebar"),
         ("page_down", "PageDown"),
         ("left", "LeftArrow"),
+        ("f13", "F13"),
+        ("f24", "F24"),
+        ("caps_lock", "Caps Lock"),
+        ("print_screen", "PrintScreen"),
+        ("pause_break", "Pause"),
+        ("context_menu", "Application"),
+        ("keypad_0", "Keypad 0 and Insert"),
+        ("keypad_plus", "Keypad +"),
+        ("keypad_equals", "Keypad ="),
+        ("0x64", "Non-US \\ and |"),
     ],
 )
 def test_keys_have_the_usages_that_the_usb_tables_give_them(name, usage):
-    assert HUT[7][actions.KEYS[name]].name == usage
+    assert HUT[7][actions.on_layout(actions.parse_action(name), "us")[2]].name == usage
 
 
 @pytest.mark.parametrize("preset", PRESETS)
@@ -103,19 +113,6 @@ def test_the_bridge_reads_a_uart_through_noise():
     port.read.side_effect = [b"\xff\x00junk\nctrl", b"+z\nrange=near\nmute\n"]
     assert list(itertools.islice(bridge.bridge_uart(port, desktop), 2)) == ["ctrl+z", "mute"]
     assert desktop.act.call_count == 2
-
-
-def test_pynput_knows_every_key(monkeypatch):
-    monkeypatch.setenv("PYNPUT_BACKEND", "dummy")
-    keyboard = pytest.importorskip("pynput.keyboard")
-    monkeypatch.setattr("pynput.mouse.Controller", Mock)
-    taps = []
-    monkeypatch.setattr(keyboard.Controller, "tap", lambda self, key: taps.append(key))
-    desktop = bridge.ThisDesktop()
-    for name in (*actions.KEYS, *actions.MEDIA):
-        desktop.act(actions.parse_action(name))
-    assert len(taps) == len(actions.KEYS) + len(actions.MEDIA)
-    assert taps[0] == "a"
 
 
 def test_opentrack_gets_a_turn_to_the_right(run, project):

@@ -7,6 +7,7 @@ from kinekit_fw.rig import Rig
 _FIRST_MOTOR = 0
 _FULL_STRENGTH = 100
 _REPETITION_MS = [120]
+_WARNING_MS = [50] * 11  # a rattle, quicker than any command's code
 _TARGET_MS = [400, 130, 400]
 _CUES_MS = {
     protocol.PATH: [20, 30] * 6 + [20],  # 20 Hz
@@ -21,6 +22,7 @@ _CUES_MS = {
 def confirm_commands(rig: Rig) -> None:
     vibration, patterns_ms = rig.vibration, [command[-1] for command in rig.settings["controller"]["commands"]]
     rig.on_command.append(lambda number: vibration.play(_FIRST_MOTOR, _FULL_STRENGTH, patterns_ms[number]))
+    rig.warn_wearer = lambda: vibration.play(_FIRST_MOTOR, _FULL_STRENGTH, _WARNING_MS)
 
 
 def confirm_repetitions(rig: Rig) -> None:

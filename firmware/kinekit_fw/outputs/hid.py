@@ -1,10 +1,14 @@
-"""Key presses, clicks and pointer movement. Nothing waits for the host, and every press is followed by its release."""
+"""Key presses and clicks, in their order. Nothing waits for the host, and every press is followed by its release.
+
+A command that cannot begin in time is dropped and reported, and so is the rest of one that is held up.
+"""
 
 import time
 
 from micropython import const
 
 from kinekit_fw import protocol
+from kinekit_fw.layout import INDEX
 from kinekit_fw.loop import Output
 from kinekit_fw.rig import Rig
 
@@ -12,11 +16,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_QUEUE_LENGTH = const(16)  # two of the longest lists of actions
+MOUSE = const(3)  # its report's number
 _HOLD_MS = const(30)
-_STALE_MS = const(500)  # a command that could not go by then is dropped: late, it would be a false one
+QUEUE_LENGTH = const(16)  # two of the longest lists of actions
+_MOST_PRESSES_AHEAD = const(8)  # as many as can go before a command is late
 _STOP_MS = const(100)
-_MOUSE = const(3)
 _ALL_KEYS = const(0b1110)  # a bit for each report that can hold something down
 
 
@@ -25,73 +29,52 @@ def _reports(kind: int, first: Any, second: int) -> tuple[int, list[int]]:
     if kind == protocol.TYPE:
         return protocol.KEY, first
     if kind == protocol.SCROLL:
-        return _MOUSE, [first << 24]
+        return MOUSE, [first << 24 | (second & 31) << 3]
     if kind == protocol.CLICK:
-        return _MOUSE, [first] * second
+        return MOUSE, [first] * second
     return kind, [first | second << 8] if kind <= protocol.RECENTRE else []
 
 
 class Hid(Output):
+    """The commands of one pass, such as a list's, are a batch. They have one time, and go or are dropped together."""
+
     def __init__(self, rig: Rig) -> None:
+        control = rig.settings["controller"]
+        self._rig = rig
         self._device = rig.keyboard
-        self._commands = [_reports(*command[1:4]) for command in rig.settings["controller"]["commands"]]
-        self._queue = [0] * _QUEUE_LENGTH  # of commands
+        self._commands = [_reports(*command[1:4]) for command in control["commands"]]
+        self._has_other_way = control["uart"] or "script" in rig.settings  # then it may well run with no computer
+        self._queue = [0] * QUEUE_LENGTH  # of commands
+        self._times_ms = [0] * QUEUE_LENGTH  # of their batches
         self._first = self._length = 0
-        self._sent_reports = 0  # of the first command
-        self._down = 0
-        self._motion = [0] * 4  # still to be sent: pan, x, y and wheel
-        self._is_moving = False
+        self._presses = 0  # that the first command has sent
+        self._backlog = 0  # the presses of all the commands in the queue
+        self._down = 0  # a bit for each report whose release is due
+        self._batch_ms = self._running_ms = -1  # the batch of this pass, and the one that has begun to go
+        self._takes_batch = False
         self._sent_ms = time.ticks_ms()
-        self._pending_ms = self._sent_ms
-        self._is_pending = False
         rig.on_command.append(self._put)
         rig.mouse = self
-
-    def move(self, across: int, downwards: int) -> None:
-        self._note_pending()
-        self._motion[1] += across
-        self._motion[2] += downwards
-        self._is_moving = True
-
-    def scroll(self, down: int, across: int) -> None:
-        """By steps of the wheel."""
-        self._motion[0] += across
-        self._motion[3] -= down
-        self.move(0, 0)
 
     def release_all(self) -> None:
         self._down = _ALL_KEYS
 
     def is_sending(self) -> bool:
-        return bool(self._is_pending or self._down)
+        return bool(self._length or self._down)
 
     def update(self) -> None:
-        device = self._device
-        if not (self._is_pending or self._down or device.has_failed):
-            return
-        if device.has_failed:
-            device.has_failed = False
-            self._down = _ALL_KEYS
-        now_ms = time.ticks_ms()
-        if self._is_pending and time.ticks_diff(now_ms, self._pending_ms) > _STALE_MS:
-            self._length = self._sent_reports = 0
-            self._is_moving = False
-            for axis in range(4):
-                self._motion[axis] = 0
-        # Presses and releases keep their distance, or a host could miss them.
-        is_rested = not 0 <= time.ticks_diff(now_ms, self._sent_ms) < _HOLD_MS
-        if self._down:
-            if is_rested:
-                self._release_one()
-        elif self._length:
-            if is_rested:
-                self._press_next()
-        elif self._is_moving and self._send_motion():
-            self._pending_ms = now_ms
-        self._is_pending = bool(self._length or self._is_moving)
+        self._batch_ms = -1
+        if self._device.has_failed:
+            self._device.has_failed = False
+            self.release_all()
+        while self._length and self._is_late():
+            self._drop(self._pop())
+        if self._length or self._down:
+            self._send_next()
 
     def stop(self) -> None:
-        self._length = self._sent_reports = 0
+        while self._length:
+            self._pop()
         self.release_all()  # Ctrl-C may have come between a press and our note of it
         for _ in range(_STOP_MS):
             if not self._device.is_open or not (self._down or self._device.is_busy):
@@ -101,44 +84,62 @@ class Hid(Output):
             time.sleep_ms(1)
 
     def _put(self, command: int) -> None:
-        if self._length < _QUEUE_LENGTH and self._commands[command][1]:
-            self._note_pending()
-            self._queue[(self._first + self._length) % _QUEUE_LENGTH] = command
+        if not (presses := len(self._commands[command][1])):
+            return
+        if self._batch_ms < 0:
+            self._batch_ms = time.ticks_ms()
+            # What is sure to be late is dropped now, while the wearer still knows which command it was.
+            self._takes_batch = self._backlog - self._presses <= _MOST_PRESSES_AHEAD
+        if self._takes_batch and self._length < QUEUE_LENGTH:
+            position = (self._first + self._length) % QUEUE_LENGTH
+            self._queue[position] = command
+            self._times_ms[position] = self._batch_ms
             self._length += 1
+            self._backlog += presses
+        else:
+            self._drop(command)
 
-    def _press_next(self) -> None:
-        number, payloads = self._commands[self._queue[self._first]]
-        if self._send(number, payloads[self._sent_reports]):
+    def _is_late(self) -> bool:
+        since_ms = self._times_ms[self._first]
+        if since_ms == self._running_ms:
+            since_ms = self._sent_ms
+        return not self._device.is_open or time.ticks_diff(time.ticks_ms(), since_ms) > protocol.LATE_MS
+
+    def _drop(self, command: int) -> None:
+        rig = self._rig
+        rig.link.send_numbers(protocol.DROPPED, rig.source.sample[INDEX], command, self._device.is_open)
+        if rig.warn_wearer and (self._device.is_open or not self._has_other_way):
+            rig.warn_wearer()
+
+    def _pop(self) -> int:
+        command = self._queue[self._first]
+        self._first = (self._first + 1) % QUEUE_LENGTH
+        self._length -= 1
+        self._backlog -= len(self._commands[command][1])
+        self._presses = 0
+        return command
+
+    def _send_next(self) -> None:
+        # Presses and releases keep their distance, or a host could miss them.
+        if 0 <= time.ticks_diff(time.ticks_ms(), self._sent_ms) < _HOLD_MS:
+            return
+        if self._down:
+            self._release_one()
+        else:
+            self._press(self._queue[self._first])
+
+    def _press(self, command: int) -> None:
+        number, payloads = self._commands[command]
+        if self._send(number, payloads[self._presses]):
             self._down = 1 << number & _ALL_KEYS
-            self._pending_ms = self._sent_ms  # a long text is not stale while it is being taken
-            self._sent_reports += 1
-            if self._sent_reports == len(payloads):
-                self._sent_reports = 0
-                self._first = (self._first + 1) % _QUEUE_LENGTH
-                self._length -= 1
-
-    def _send_motion(self) -> bool:
-        payload = (self._step(0) & 31) << 3 | (self._step(1) & 255) << 8 | (self._step(2) & 255) << 16
-        payload |= self._step(3) << 24
-        if payload and not self._device.send(_MOUSE, payload):
-            return False
-        self._is_moving = False
-        for axis in range(4):
-            self._motion[axis] -= self._step(axis)
-            self._is_moving |= self._motion[axis] != 0
-        return True
-
-    def _step(self, axis: int) -> int:
-        most = 127 if axis % 3 else 15
-        return min(max(self._motion[axis], -most), most)
-
-    def _note_pending(self) -> None:
-        if not self._is_pending:
-            self._is_pending = True
-            self._pending_ms = time.ticks_ms()
+            self._running_ms = self._times_ms[self._first]
+            self._presses += 1
+            if self._presses == len(payloads):
+                self._pop()
 
     def _release_one(self) -> None:
-        number = 1 if self._down & 2 else 2 if self._down & 4 else _MOUSE
+        """Buttons first, for what a drag does depends on the modifiers as it ends."""
+        number = MOUSE if self._down & 8 else 2 if self._down & 4 else 1
         if self._send(number, 0):
             self._down &= ~(1 << number)
 

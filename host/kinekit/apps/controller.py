@@ -8,12 +8,13 @@ from typing import Any, TypeAlias
 from kinekit.apps.dials import LET_GO, dial_settings, started_dials, step_actions
 from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.head import Head
+from kinekit.apps.hid import hold_settings
 from kinekit.apps.pointer import pointer_settings
 from kinekit.apps.vibrations import STEP_PATTERN, patterns_for
 from kinekit.apps.wireless import is_bluetooth_keyboard
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project, Settings
-from kinekit.project.actions import MENU_KEYS, Action, dwell_action_of, parse_action
+from kinekit.project.actions import MENU_KEYS, Action, dwell_action_of, on_layout, parse_action
 from kinekit.project.controller import PAPER_MENU, PRESETS
 from kinekit.project.pointer import POINTER_PRESET
 from kinekit.schema import listed
@@ -25,6 +26,10 @@ MODES = ("asleep", "awake", "pointing")  # each has a table of bindings
 _MAX_SEQUENCE = 4
 _DEFAULT_WAKE = ["shake", "nod"]
 _POINTING = (protocol.TOGGLE_POINTER, protocol.TOGGLE_PAUSE, protocol.POINTER_MODE)
+_WITHOUT_KEYS = {
+    *(protocol.SEND, protocol.MARK, protocol.DIAL, protocol.SCAN, protocol.MORSE),
+    *(protocol.CHANGE_SENSITIVITY, protocol.RECALIBRATE, protocol.RESTART),
+}
 
 _Table: TypeAlias = dict[tuple[int, ...], tuple[str, ...]]  # from a sequence of labels to its actions
 
@@ -76,10 +81,12 @@ def controller_settings(project: Project, labels: EventLabels) -> dict[str, Any]
     kinds = {parse_action(name).kind for name in (*reachable, *steps)}
     can_point = control.preset == "pointer" or bool(kinds & set(_POINTING))
     # A head is a keyboard whatever it is bound to. Nothing else becomes one only to send lines of text.
-    presses_keys = settings.app == "head" or can_point or bool(kinds - {protocol.SEND, protocol.MARK, protocol.DIAL})
+    presses_keys = settings.app == "head" or can_point or bool(kinds - _WITHOUT_KEYS)
     is_wireless = is_bluetooth_keyboard(project)
+    wants_cable = not is_wireless or bool({"computer:usb", "next_computer"} & set(names))
     return {
-        "commands": [[name, a.kind, *a.arguments, ms] for name, a, ms in zip(names, actions, patterns, strict=True)],
+        "commands": [_command(*row, control.keyboard_layout) for row in zip(names, actions, patterns, strict=True)],
+        **hold_settings(control, actions),
         "lists": lists,
         "tables": tables,
         "wake": list(wake),
@@ -90,7 +97,7 @@ def controller_settings(project: Project, labels: EventLabels) -> dict[str, Any]
         "sleep_after_ms": round(1000 * control.sleep_after_s),
         "menu": list(menu.items()),
         "pointer": pointer_settings(settings) if can_point else None,
-        "usb": control.usb and project.profile.usb_hid and presses_keys and not is_wireless,
+        "usb": control.usb and project.profile.usb_hid and presses_keys and wants_cable,
         "bluetooth": is_wireless,
         "uart": control.uart and control.uart.model_dump(),
     }
@@ -115,6 +122,13 @@ def _action(name: str, names: list[str]) -> Action:
     if chosen := dwell_action_of(name):
         return replace(parse_action(name), second=names.index(chosen))
     return Action(protocol.LET_GO) if name == LET_GO else parse_action(name)
+
+
+def _command(name: str, action: Action, pattern_ms: list[int], layout: str) -> list[Any]:
+    try:
+        return [name, *on_layout(action, layout), pattern_ms]
+    except ValueError as error:
+        raise DataError(f"{FILE_NAME}: in `{name}`, {error}.") from None
 
 
 def _has_commands(settings: Settings, labels: EventLabels, has_own: bool) -> bool:

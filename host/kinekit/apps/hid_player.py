@@ -8,6 +8,7 @@ import numpy as np
 from kinekit.apps.assembly import app_settings, model_sources
 from kinekit.apps.batches import batches
 from kinekit.apps.event_labels import EventLabels
+from kinekit.apps.hid import hid_part
 from kinekit.apps.layout import Layout
 from kinekit.apps.recogniser import MODULE, Recogniser
 from kinekit.apps.script import script_source
@@ -28,7 +29,7 @@ _TIMEOUT_S = 3600
 _LEAD_S = 2  # in which the board learns its gyroscope's offsets
 _RESTING_DPS = 2.5  # the spread of a resting wearer's rates, over quarter seconds
 # These need hardware that a file does not have, or act in the world.
-_LEFT_OUT = ("drivers.", "radio.", "power.", "marks.", "switches.", "outputs.hid.", "outputs.uart_lines.")
+_LEFT_OUT = ("drivers.", "radio.", "power.", "marks.", "switches.", "outputs.uart_lines.")
 _START = f"""loop = None
 for name in list(sys.modules):
     if name.startswith(({MODULE!r}, 'kinekit_script')): del sys.modules[name]
@@ -57,13 +58,14 @@ class HidPlayer:
         self._signs = np.tile(SIGNS[project.settings.sensor.worn], len(sensors))
         self._tail_samples = round(max((each.tail_s for each in recognisers), default=0) * self._rate_hz)
         self._sample_words = sample_words(len(sensors))
-        keyboard = [part("timed_playback.Transcript"), part("outputs.hid.Hid")]
+        keyboard = [part("timed_playback.Transcript"), hid_part(app["controller"])]
+        others = [name for name in _without_hardware(app["outputs"]) if name not in keyboard]
         self._settings = {key: value for key, value in app.items() if key not in ("drivers", "bluetooth")} | {
             "source": part("timed_playback.TimedPlayback"),
             "sample_words": self._sample_words,
             "uart_baud": 0,
             "stages": _without_hardware(app["stages"]),
-            "outputs": keyboard + _without_hardware(app["outputs"]),
+            "outputs": keyboard + others,
         }
         sources = model_sources(recognisers, bench.architecture)
         if project.settings.script:

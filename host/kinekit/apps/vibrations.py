@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from kinekit.apps.dials import LET_GO
 from kinekit.errors import DataError, suggestion
 from kinekit.project import FILE_NAME
-from kinekit.project.actions import dwell_action_of
+from kinekit.project.actions import has_text
 
 _SHORT_MS, _LONG_MS, _GAP_MS = 90, 300, 130
 _OWN_PATTERNS = {"wake": [700], "sleep": [700, _GAP_MS, 700]}
@@ -28,7 +28,7 @@ def patterns_for(names: list[str], chosen: dict[str, list[int]]) -> dict[str, li
     patterns = (
         {name: _DIAL_PATTERN for name in names if name.startswith("dial:")} | {LET_GO: _LET_GO_PATTERN} | patterns
     )
-    texts = {name for name in names if ":" in name and not dwell_action_of(name)}
+    texts = {name for name in names if has_text(name)}
     return {name: patterns.get(name) or ([_SHORT_MS] if name in texts else next(unused)) for name in names}
 
 

@@ -1,21 +1,23 @@
 """What the firmware says that it has recognised and done, whatever its recogniser."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from kinekit.board import near_misses
 from kinekit.board.frames import Frame
 from kinekit.recordings.labels import NONE
 from kinekit_fw import protocol
 
+Kind: TypeAlias = Literal[
+    "gesture", "repetition", "set end", "cycle", "switch", "cue", "command", "menu", "near miss", "dropped", "expired"
+]
+
 
 @dataclass(frozen=True)
 class Event:
     """`start` and `end` are sample indices. A label that is `held` lasts from its start until the next."""
 
-    kind: Literal[
-        "held", "shape", "gesture", "repetition", "set end", "cycle", "switch", "cue", "command", "menu", "near miss"
-    ]
+    kind: Literal["held", "shape"] | Kind
     label: str
     start: int
     end: int
@@ -58,6 +60,12 @@ class EventReader:
             case protocol.COMMAND, [index, number]:
                 self._command_index = index
                 return Event("command", self._settings["controller"]["commands"][number][0], index, index)
+            case protocol.DROPPED, [index, number, is_connected]:
+                reason = "it could not be sent in time" if is_connected else "no computer is connected"
+                return Event("dropped", self._settings["controller"]["commands"][number][0], index, index, reason=reason)
+            case protocol.EXPIRED, [index, kind]:
+                label = "buttons" if kind == protocol.BUTTON else "modifiers"
+                return Event("expired", label, index, index, reason="they were held for hold_limit_s")
             case protocol.NEAR_MISS, [index, axis, reason]:
                 return Event("near miss", near_misses.GESTURES[axis], index, index, reason=near_misses.explain(reason))
             case protocol.SETTING, [number, value]:

@@ -1,12 +1,12 @@
 """HID reports, as drivers/hid_reports.py lays them out, in words and numbers."""
 
 import struct
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 
-from kinekit.project.actions import KEYS, MEDIA, MODIFIERS
+from kinekit.project.actions import BUTTONS, MEDIA
+from kinekit.project.keyboards import DEFAULT_LAYOUT, MODIFIERS, key_name
 from kinekit_fw import protocol
 
-_BUTTONS = {"left": 1, "right": 2, "middle": 4}
 _SCREEN_STEPS = 0x8000
 
 
@@ -32,10 +32,13 @@ class KeysReport(Report):
     kind: str = field(init=False, default="keys")
     modifiers: int
     keys: list[int]
+    layout: InitVar[str] = DEFAULT_LAYOUT  # names the keys, and is no part of the report
+
+    def __post_init__(self, layout: str) -> None:
+        vars(self)["_names"] = [key_name(usage, layout) for usage in self.keys]
 
     def _words(self) -> list[str]:
-        names = {usage: name for name, usage in KEYS.items()}
-        return _set_in(self.modifiers, MODIFIERS) + [names.get(usage, f"{usage:#04x}") for usage in self.keys]
+        return _set_in(self.modifiers, MODIFIERS) + vars(self)["_names"]
 
 
 @dataclass(frozen=True)
@@ -63,20 +66,20 @@ class MouseReport(Report):
     y: float | None = None
 
     def _words(self) -> list[str]:
-        words = [f"{name} button" for name in _set_in(self.buttons, _BUTTONS)]
+        words = [f"{name} button" for name in _set_in(self.buttons, BUTTONS)]
         words += [f"move {self.dx:+} {self.dy:+}"] * bool(self.dx or self.dy)
         words += [f"{name} {steps:+}" for name, steps in (("wheel", self.wheel), ("pan", self.pan)) if steps]
         return words if self.x is None else [*words, f"to {self.x:.0%} {self.y:.0%} of the screen"]
 
 
 class ReportReader:
-    def __init__(self, file: str) -> None:
-        self._file = file
+    def __init__(self, file: str, layout: str = DEFAULT_LAYOUT) -> None:
+        self._file, self._layout = file, layout
         self._buttons = 0  # they stay down through a report that places the pointer
 
     def read(self, time_s: float, number: int, content: bytes) -> Report:
         if number == protocol.KEY:
-            return KeysReport(self._file, time_s, content[0], list(filter(None, content[1:])))
+            return KeysReport(self._file, time_s, content[0], list(filter(None, content[1:])), self._layout)
         if number == protocol.MEDIA:
             return MediaReport(self._file, time_s, list(filter(None, struct.unpack("<H", content))))
         if number == protocol.RECENTRE:

@@ -1,6 +1,6 @@
 """Commands for the controller."""
 
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -33,10 +33,13 @@ def bridge(
     from kinekit.board.port import SerialPort, find_port
     from kinekit.connection import connect
     from kinekit.live import bridge as bridging
+    from kinekit.live.desktop import ThisDesktop
     from kinekit.project import nearest_project
 
-    desktop = bridging.ThisDesktop()
-    board = SerialPort(port or find_port(), uart_baud) if uart_baud else connect(port, nearest_project(folder))
-    with board, suppress(KeyboardInterrupt):
-        for name in (bridging.bridge_uart if uart_baud else bridging.bridge)(board, desktop):
+    desktop, project = ThisDesktop(), nearest_project(folder)
+    limit_s = project.settings.controller.hold_limit_s
+    board = SerialPort(port or find_port(), uart_baud) if uart_baud else connect(port, project)
+    names = bridging.bridge_uart(board, desktop, limit_s) if uart_baud else bridging.bridge(board, desktop)
+    with board, closing(names), suppress(KeyboardInterrupt):  # closing lets go of what is held
+        for name in names:
             print(name, flush=True)

@@ -1,18 +1,21 @@
 """Acts on this computer for a board that cannot be a USB keyboard."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import Any, Protocol
 
+from kinekit.board.frames import Frame
 from kinekit.board.link import Link
 from kinekit.board.port import Port
-from kinekit.errors import BoardError, KinekitError
-from kinekit.project.actions import KEYS, MEDIA, MODIFIERS, Action, parse_action
+from kinekit.errors import BoardError
+from kinekit.project.actions import MENU_KEYS, Action, parse_action
+from kinekit.project.controller import ControllerSettings
 from kinekit_fw import protocol
 
-_MAX_LINE_BYTES = 200
+_MAX_LINE_BYTES = 400
 _MAX_DELAY_S = 1.5
-_MEDIA_KEYS = {"next_track": "media_next", "previous_track": "media_previous", "mute": "media_volume_mute"}
+_BACKLOG_S = 0.3  # in which what has waited is read
+_HOLD_LIMIT_S = ControllerSettings().hold_limit_s
 
 _log = logging.getLogger(__name__)
 
@@ -24,50 +27,30 @@ class Desktop(Protocol):
 
     def scroll(self, down: int, across: int) -> None: ...
 
+    def let_go(self) -> None:
+        """Of every button and modifier."""
 
-class ThisDesktop:
-    """The keyboard and mouse of this computer, through pynput."""
-
-    def __init__(self) -> None:
-        try:
-            from pynput import keyboard, mouse
-        except ImportError as error:
-            cause = "is not installed" if error.name == "pynput" else "finds no desktop to act on"
-            raise KinekitError(
-                f"The bridge needs pynput, which {cause}. Install kinekit with its `bridge` extra."
-            ) from None
-        self._keyboard, self._keys = keyboard.Controller(), keyboard.Key
-        self._mouse, self._buttons = mouse.Controller(), mouse.Button
-        self._home = self._mouse.position
-
-    def act(self, action: Action) -> None:
-        if action.kind == protocol.KEY:
-            modifiers = [self._key(name) for name, bit in MODIFIERS.items() if action.first & bit]
-            with self._keyboard.pressed(*modifiers):
-                self._keyboard.tap(self._key(next(name for name, usage in KEYS.items() if usage == action.second)))
-        elif action.kind == protocol.TYPE:
-            self._keyboard.type(action.text)
-        elif action.kind == protocol.MEDIA:
-            name = next(name for name, usage in MEDIA.items() if usage == action.first)
-            self._keyboard.tap(self._key(_MEDIA_KEYS.get(name, f"media_{name}")))
-        elif action.kind == protocol.CLICK:
-            self._mouse.click(getattr(self._buttons, {1: "left", 2: "right", 4: "middle"}[action.first]), action.second)
-        elif action.kind == protocol.SCROLL:
-            self._mouse.scroll(0, action.first)
-        elif action.kind == protocol.RECENTRE:
-            self._mouse.position = self._home  # pynput does not know the screen's size
-
-    def move(self, across: int, down: int) -> None:
-        self._mouse.move(across, down)
-
-    def scroll(self, down: int, across: int) -> None:
-        self._mouse.scroll(across, -down)
-
-    def _key(self, name: str) -> Any:
-        return name if len(name) == 1 else getattr(self._keys, name)
+    def limit_holds(self, limit_s: float) -> None:
+        """Let go of those that have been held for longer."""
 
 
-def bridge(port: Port, desktop: Desktop, seconds: float | None = None) -> Iterator[str]:
+class _Lateness:
+    """After this computer has been asleep or stalled, what waited meanwhile is no longer meant."""
+
+    def __init__(self, port: Port) -> None:
+        self._now_s = port.now_s
+        self._read_s = port.now_s()
+        self._late_until_s = 0.0
+
+    def is_late(self) -> bool:
+        """Of what has just been read."""
+        if self._now_s() - self._read_s > _MAX_DELAY_S:
+            self._late_until_s = self._now_s() + _BACKLOG_S
+        self._read_s = self._now_s()
+        return self._read_s < self._late_until_s
+
+
+def bridge(port: Port, desktop: Desktop, seconds: float | None = None) -> Generator[str, None, None]:
     """Act on the commands that come over the board's serial port, and yield each one's name."""
     if not port.has_repl:
         raise BoardError("The bridge takes keys only by cable. For keys by radio, make an ESP32 a Bluetooth keyboard.")
@@ -80,34 +63,59 @@ def bridge(port: Port, desktop: Desktop, seconds: float | None = None) -> Iterat
                 f"This board is a {'USB' if control['usb'] else 'Bluetooth'} keyboard itself, so every command would "
                 "come twice. It needs no bridge."
             )
-        read_s = port.now_s()
-        skip_until_s = 0.0
-        for frame in link.frames(seconds):
-            # After this computer has been asleep or stalled, what waited meanwhile is no longer meant.
-            if port.now_s() - read_s > _MAX_DELAY_S:
-                skip_until_s = port.now_s() + 0.3
-            read_s = port.now_s()
-            if read_s < skip_until_s:
-                continue
-            if frame.kind == protocol.POINTER:
-                desktop.move(*frame.values)
-            elif frame.kind == protocol.WHEEL:
-                desktop.scroll(*frame.values)
-            elif frame.kind == protocol.COMMAND:
-                name, kind, first, second, _ = control["commands"][frame.values[1]]
-                desktop.act(parse_action(name) if ":" in name else Action(kind, first, second))
-                yield name
+        limit_s = control["holds"]["limit_ms"] / 1000 if "holds" in control else _HOLD_LIMIT_S
+        lateness = _Lateness(port)
+        try:
+            for frame in link.frames(seconds):
+                desktop.limit_holds(limit_s)
+                if not lateness.is_late():
+                    yield from _obey(frame, control, desktop)
+                    continue
+                desktop.let_go()
+                if frame.kind == protocol.COMMAND:
+                    _tell_dropped(control["commands"][frame.values[1]][0])
+        finally:
+            desktop.let_go()
 
 
-def bridge_uart(port: Port, desktop: Desktop) -> Iterator[str]:
+def bridge_uart(port: Port, desktop: Desktop, hold_limit_s: float = _HOLD_LIMIT_S) -> Generator[str, None, None]:
     """The same for the lines of text that a controller's UART sends."""
-    partial = b""
-    while True:
-        *lines, partial = (partial[-_MAX_LINE_BYTES:] + port.read(1)).split(b"\n")
-        for name in (line.decode(errors="replace").lstrip().rstrip("\r") for line in lines):
-            try:
-                desktop.act(parse_action(name))
-            except ValueError:
-                _log.debug("Not a command: %r", name)
-            else:
-                yield name
+    partial, lateness = b"", _Lateness(port)
+    try:
+        while True:
+            *lines, partial = (partial[-_MAX_LINE_BYTES:] + port.read(1)).split(b"\n")
+            desktop.limit_holds(hold_limit_s)
+            if is_late := lateness.is_late():
+                desktop.let_go()
+            for name in (line.decode(errors="replace").lstrip().rstrip("\r") for line in lines):
+                try:
+                    action = parse_action(name)
+                except ValueError:
+                    _log.debug("Not a command: %r", name)
+                    continue
+                if is_late:
+                    _tell_dropped(name)
+                else:
+                    desktop.act(action)
+                    yield name
+    finally:
+        desktop.let_go()
+
+
+def _obey(frame: Frame, control: dict[str, Any], desktop: Desktop) -> Iterator[str]:
+    if frame.kind == protocol.POINTER:
+        desktop.move(*frame.values)
+    elif frame.kind == protocol.WHEEL:
+        desktop.scroll(*frame.values)
+    elif frame.kind == protocol.CONTROL and frame.values[0] == protocol.ASLEEP:
+        desktop.let_go()  # the board may have restarted, with no command to say so
+    elif frame.kind == protocol.COMMAND:
+        name, kind, *_ = control["commands"][frame.values[1]]
+        # By its name, since this computer knows its own layout.
+        key_name = MENU_KEYS.get(name, name) if kind == protocol.KEY else name
+        desktop.act(Action(kind) if kind == protocol.LET_GO else parse_action(key_name))
+        yield name
+
+
+def _tell_dropped(name: str) -> None:
+    _log.warning("Dropped %s: this computer read it too late.", name)

@@ -5,7 +5,9 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import AfterValidator, Field
 
+from kinekit.errors import suggestion
 from kinekit.project.actions import MAX_TEXT_CHARACTERS, canonical_action, parse_action
+from kinekit.project.keyboards import DEFAULT_LAYOUT, layouts
 from kinekit.schema import Table, listed, one_or_more
 from kinekit_fw import protocol
 
@@ -77,6 +79,12 @@ def actions_in(*tables: Mapping[str, str | list[str]]) -> list[str]:
     return [action for action in dict.fromkeys(actions) if action != "none"]
 
 
+def _checked_layout(name: str) -> str:
+    if name not in layouts():
+        raise ValueError(f"unknown layout {name!r}. {suggestion(name, layouts()).removesuffix('.')}")
+    return name
+
+
 class UartSettings(Table):
     id: int = Field(ge=0, le=2)
     tx: int = Field(ge=0, le=255)
@@ -89,6 +97,8 @@ class ControllerSettings(Table):
     wake: list[str] = Field(default=["shake", "nod"], max_length=4)
     sleep_after_s: float = Field(default=30, ge=0, le=86_400)
     sensitivity: float = Field(default=0.5, ge=0, le=1)
+    keyboard_layout: Annotated[str, AfterValidator(_checked_layout)] = DEFAULT_LAYOUT
+    hold_limit_s: float = Field(default=30, ge=1, le=600)
     usb: bool = True
     uart: UartSettings | None = None
     vibrations: dict[str, _Pattern] = Field(default={}, max_length=MAX_COMMANDS)

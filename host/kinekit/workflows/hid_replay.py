@@ -34,7 +34,7 @@ def replay_hid(
     with connect_simulated(port, project) as board:
         player = HidPlayer(Workbench(board), project, recognisers)
         for feed in [feed_of(with_rates(recording), player.signals, project) for recording in recordings]:
-            reader = ReportReader(feed.name)
+            reader = ReportReader(feed.name, project.settings.controller.keyboard_layout)
             # The file's clock may have gaps, which the board's has not.
             board_times_s = np.arange(len(feed.times_s)) / project.settings.sensor.rate_hz
             leads_s = feed.times_s - board_times_s

@@ -3,16 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self
+from typing import Any, Self
 
-from kinekit.board.events import Event, EventReader
+from kinekit.board.events import Event, EventReader, Kind
 from kinekit.board.frames import Frame
 from kinekit.board.link import Link
 from kinekit.board.port import Port
 from kinekit.errors import BoardError
 
 _WORTH_WATCHING = {"glove", "slimevr", "opentrack", "other_labels"}  # with no model
-_OF_CONTROLLER = ("command", "menu", "cue")
+_OF_CONTROLLER = ("command", "menu", "cue", "dropped", "expired")
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,7 @@ class Gesture:
 
     time_s: float
     label: str
-    kind: Literal["gesture", "command", "menu", "repetition", "set end", "cycle", "switch", "cue", "near miss"] = (
-        "gesture"
-    )
+    kind: Kind = "gesture"
     confidence: float | None = field(default=None, kw_only=True, compare=False)
     model: str | None = field(default=None, kw_only=True, compare=False)
 
@@ -55,6 +53,20 @@ class NearMiss(Gesture):
 
     def __str__(self) -> str:
         return f"{self.time_s:8.2f} s  ({self.label} not taken: {self.reason})"
+
+
+@dataclass(frozen=True)
+class Lapse(Gesture):
+    """The command `label` was dropped; or, with the kind "expired", the buttons or the modifiers were let go."""
+
+    reason: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.time_s:8.2f} s  {self.sentence}"
+
+    @property
+    def sentence(self) -> str:
+        return f"{'dropped' if self.kind == 'dropped' else 'let go of the'} {self.label}: {self.reason}"
 
 
 class Attendant(ABC):
@@ -112,6 +124,8 @@ def gesture_of(event: Event, link: Link) -> Gesture | None:
             return Repetition(event.end / link.rate_hz, label, event.kind, event.count, event.set, **details)
         case "near miss":
             return NearMiss(time_s, label, "near miss", event.reason)
+        case "dropped" | "expired":
+            return Lapse(time_s, label, event.kind, event.reason)
         case "shape" if link.settings.get("hides_shapes"):
             return None
         case "held" | "shape" | "gesture":

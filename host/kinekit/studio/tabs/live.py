@@ -14,7 +14,7 @@ from kinekit.studio.tabs.mistakes import mistakes_card
 from kinekit.studio.widgets.figure import Figure
 from kinekit.studio.widgets.parts import Go, Notice, bar, box, button, card, field, hint, table, whenever
 from kinekit.studio.widgets.plot import LivePlot, views_of
-from kinekit.workflows.monitor import Gesture, NearMiss, Repetition
+from kinekit.workflows.monitor import Gesture, Lapse, NearMiss, Repetition
 from kinekit_fw import protocol
 from kinekit_fw.drivers.identities import SENSOR_NAMES
 
@@ -172,6 +172,8 @@ def live_signals(signals: list[str], window_s: float) -> None:
 def _sentence(event: Gesture) -> str:
     if isinstance(event, NearMiss):
         return f"{event.label} not taken: {event.reason}"
+    if isinstance(event, Lapse):
+        return event.sentence
     if isinstance(event, Repetition):
         return f"{event.label}: {event.count}, set {event.set}"
     return "→ " * (event.kind not in ("gesture", "switch")) + event.label
