@@ -156,7 +156,9 @@ class HoldingHid(PointingHid):
         # With a modifier, a dead key would be another accent. The modifier is for the letter that follows.
         if number != protocol.KEY or payload & protocol.DEAD_KEY:
             return super()._send(number, payload)
-        if not super()._send(number, payload | self._locked | self._clicked | self._dragged | (payload and self._latched)):
+        if not super()._send(
+            number, payload | self._locked | self._clicked | self._dragged | (payload and self._latched)
+        ):
             return False
         if payload:
             self._latched = 0

@@ -62,7 +62,9 @@ class EventReader:
                 return Event("command", self._settings["controller"]["commands"][number][0], index, index)
             case protocol.DROPPED, [index, number, is_connected]:
                 reason = "it could not be sent in time" if is_connected else "no computer is connected"
-                return Event("dropped", self._settings["controller"]["commands"][number][0], index, index, reason=reason)
+                return Event(
+                    "dropped", self._settings["controller"]["commands"][number][0], index, index, reason=reason
+                )
             case protocol.EXPIRED, [index, kind]:
                 label = "buttons" if kind == protocol.BUTTON else "modifiers"
                 return Event("expired", label, index, index, reason="they were held for hold_limit_s")
