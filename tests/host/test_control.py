@@ -31,7 +31,7 @@ from kinekit_fw import protocol
 )
 def test_any_action_is_understood_or_refused(name):
     with suppress(ValueError):
-        assert protocol.KEY <= actions.parse_action(name).kind
+        assert actions.parse_action(name).kind >= protocol.KEY
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_the_bridge_will_not_double_a_usb_keyboard(board, project):
 
 
 def test_the_bridge_reads_a_uart_through_noise():
-    port, desktop = Mock(), Mock()
+    port, desktop = Mock(now_s=lambda: 0), Mock()
     port.read.side_effect = [b"\xff\x00junk\nctrl", b"+z\nrange=near\nmute\n"]
     assert list(itertools.islice(bridge.bridge_uart(port, desktop), 2)) == ["ctrl+z", "mute"]
     assert desktop.act.call_count == 2

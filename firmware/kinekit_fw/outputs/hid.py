@@ -50,7 +50,8 @@ class Hid(Output):
         self._presses = 0  # that the first command has sent
         self._backlog = 0  # the presses of all the commands in the queue
         self._down = 0  # a bit for each report whose release is due
-        self._batch_ms = self._running_ms = -1  # the batch of this pass, and the one that has begun to go
+        self._batch_ms: Any = -1  # of this pass's batch
+        self._running_ms = -1  # of the batch that has begun to go
         self._takes_batch = False
         self._sent_ms = time.ticks_ms()
         rig.on_command.append(self._put)
@@ -100,7 +101,7 @@ class Hid(Output):
             self._drop(command)
 
     def _is_late(self) -> bool:
-        since_ms = self._times_ms[self._first]
+        since_ms: Any = self._times_ms[self._first]
         if since_ms == self._running_ms:
             since_ms = self._sent_ms
         return not self._device.is_open or time.ticks_diff(time.ticks_ms(), since_ms) > protocol.LATE_MS

@@ -2,15 +2,13 @@
 
 import time
 
-from micropython import const
-
 from kinekit_fw import protocol
 from kinekit_fw.layout import INDEX
 from kinekit_fw.outputs.hid import MOUSE
 from kinekit_fw.outputs.pointing import BUTTONS_DUE, PointingHid
 from kinekit_fw.rig import Rig
 
-_KEYS_DUE = const(1 << protocol.KEY)
+_KEYS_DUE = 1 << protocol.KEY
 
 
 class HoldingHid(PointingHid):

@@ -8,7 +8,7 @@ from kinekit_fw import protocol
 from kinekit_fw.outputs.hid import MOUSE, QUEUE_LENGTH, Hid
 from kinekit_fw.rig import Rig
 
-BUTTONS_DUE = const(1 << MOUSE)
+BUTTONS_DUE = 1 << MOUSE
 
 # A leg is the movement from one command of the mouse to the next: steps along each of these.
 _PAN = const(0)
@@ -16,7 +16,7 @@ _X = const(1)
 _Y = const(2)
 _WHEEL = const(3)
 _AXES = const(4)
-_RING_LENGTH = const((QUEUE_LENGTH + 1) * _AXES)
+_RING_LENGTH = (QUEUE_LENGTH + 1) * _AXES
 
 
 class PointingHid(Hid):
@@ -100,5 +100,5 @@ class PointingHid(Hid):
         return payload | self._step(_WHEEL) << 24
 
     def _step(self, axis: int) -> int:
-        most = 127 if axis == _X or axis == _Y else 15
+        most = 127 if _X <= axis <= _Y else 15
         return min(max(self._legs[self._oldest + axis], -most), most)

@@ -1,7 +1,7 @@
 """A recording through a project's whole app, from its calibration to its HID reports, on a simulated board."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -72,7 +72,7 @@ class HidPlayer:
             sources["kinekit_script.py"] = script_source(project)
         bench.load_bundle(make_bundle(self._settings, sources, bench.architecture, is_linked=False))
         # A recording has been through the stored mounting already.
-        kind = "glove" if project.settings.tracks_hand else "head"
+        kind: Literal["head", "glove"] = "glove" if project.settings.tracks_hand else "head"
         stored = Calibration(version=1, app=kind, sensors={}, planes=stored_planes(project), fit=stored_fit(project))
         bench.write_file(protocol.CALIBRATION_FILE, stored.stored().encode())
         bench.run("from kinekit_fw import start, timed_playback\nsys.modules['time'] = timed_playback.Clock()")

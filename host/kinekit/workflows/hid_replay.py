@@ -39,5 +39,5 @@ def replay_hid(
             board_times_s = np.arange(len(feed.times_s)) / project.settings.sensor.rate_hz
             leads_s = feed.times_s - board_times_s
             for after_s, number, content in player.play(feed.counts):
-                lead_s = leads_s[max(np.searchsorted(board_times_s, after_s + 1e-6) - 1, 0)]
+                lead_s = leads_s[max(int(np.searchsorted(board_times_s, after_s + 1e-6)) - 1, 0)]
                 yield reader.read(round(float(after_s + lead_s), 6), number, content)
