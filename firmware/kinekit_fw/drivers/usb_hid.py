@@ -10,6 +10,10 @@ from micropython import const
 from kinekit_fw.drivers.hid_reports import REPORT_BYTES, REPORT_DESCRIPTOR, fill
 from kinekit_fw.rig import Rig
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _POLL_MS = const(1)
 _ANSWER_MS = const(2)  # two polls
 _FRESH_MS = const(60)  # a host that has taken a report so lately is awake
@@ -39,7 +43,7 @@ def _is_command(number: int, payload: int) -> bool:
     return bool(payload) or number == _ABSOLUTE
 
 
-def _is_within(then_ms: int, duration_ms: int) -> bool:
+def _is_within(then_ms: Any, duration_ms: int) -> bool:
     return 0 <= time.ticks_diff(time.ticks_ms(), then_ms) < duration_ms
 
 
