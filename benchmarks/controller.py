@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -21,15 +22,16 @@ from kinekit.workflows.starter import starter_model
 class Group:
     half: int  # of head_brisk's files; and of head_casual's, the odd or the even ones
     slow: tuple[str, ...]
-    everyday: tuple[str, ...]
+    everyday: tuple[str, ...]  # of head_everyday, and of head_earbud
+    days: tuple[str, ...]
 
 
-CHOSEN_ON = Group(0, ("head_iisc/p1", "head_iisc/p2", "head_st/p1"), ("p1", "p2"))
-UNSEEN = Group(1, ("head_iisc/p3", "head_iisc/p4"), ("p3", "p4", "p5"))
+CHOSEN_ON = Group(0, ("head_iisc/p1", "head_iisc/p2", "head_st/p1"), ("p1", "p2"), ("p13", "p17", "p21", "p25"))
+UNSEEN = Group(1, ("head_iisc/p3", "head_iisc/p4"), ("p3", "p4", "p5"), ("p15", "p19", "p23", "p27"))
 GROUPS = {"Chosen on": CHOSEN_ON, "Unseen": UNSEEN}
 DESK = ("reading", "writing", "typing", "browsing")
 GESTURES = ("nod", "shake", "tilt_left", "tilt_right")
-_ABOUT = ("standing", "chair", "walking", "stairs", "running", "standing_up")
+ABOUT = ("standing", "chair", "walking", "stairs", "running", "standing_up", "bending", "picking_up")
 _FILES = {"nod": "nod", "shake": "shake", "still": "still", "stationary": "still"}
 _SPLICES = 50
 _REST_S = 3
@@ -59,6 +61,13 @@ def starter() -> str:
 
 def everyday(people: Iterable[str], activities: Sequence[str]) -> list[Floats]:
     return [motion_of(data_set("head_everyday") / each / f"{name}.csv.gz") for each in people for name in activities]
+
+
+def days_of(group: Group, activities: Sequence[str] = (*DESK, *ABOUT)) -> list[Path]:
+    """The group's recordings in head_everyday and head_days. Not everyone did everything."""
+    folders = [data_set("head_everyday") / each for each in group.everyday]
+    folders += [data_set("head_days") / each for each in group.days]
+    return [path for folder in folders for name in activities if (path := folder / f"{name}.csv.gz").exists()]
 
 
 def always_awake(**changes: float) -> Project:
@@ -133,7 +142,7 @@ def commands() -> str:
     model, columns = _starter(), []
     for group in GROUPS.values():
         brisk = outcome(model, burst_trials(group))
-        rates = [false_commands(model, everyday(group.everyday, names)) for names in (DESK, _ABOUT[:-1], _ABOUT[-1:])]
+        rates = [false_commands(model, everyday(group.everyday, names)) for names in (DESK, ABOUT[:-1], ABOUT[-1:])]
         columns.append(
             [
                 brisk,
@@ -207,7 +216,7 @@ def wake() -> str:
     model, columns = _starter(), []
     for group in GROUPS.values():
         earbuds = [motion_of(path) for each in group.everyday for path in data_set("head_earbud").glob(f"{each}/*.gz")]
-        days = everyday(group.everyday, (*DESK, *_ABOUT))
+        days = everyday(group.everyday, (*DESK, *ABOUT))
         slow = [person for person in group.slow if person in PEOPLE]
         columns.append(
             [

@@ -6,11 +6,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks
 from scipy.spatial.transform import Rotation
 
 from kinekit import read_recording
 from kinekit.project.sensor import Floats
+from kinekit.recordings.logs.unit_names import STANDARD_GRAVITY
 from kinekit.recordings.resampling import resample
 
 RATE_HZ = 100
@@ -78,3 +80,21 @@ def bursts(data: Path, gesture: str, half: int) -> list[Floats]:
 def rest_for(data: Path, motion: Floats, seconds: float, random: np.random.Generator) -> Floats:
     """A real one, from the same kind of headphones as head_brisk."""
     return turned_to(piece(motion_of(data / "head_st" / "p1" / "stationary.csv.gz"), seconds, random), motion)
+
+
+def turns_of(motion: Floats) -> Floats:
+    """Degrees about the level axes, from rest to rest."""
+    rates = turned_to(motion, np.array([[0, 0, 1.0]]))[:, 3:]
+    return np.cumsum(gaussian_filter1d(np.pad(rates, ((4, 4), (0, 0))), 1, axis=0), axis=0) / RATE_HZ
+
+
+def laid_over(background: Floats, turns_deg: Floats, start: int, neck_to_sensor_m: Floats) -> Floats:
+    """What the background's sensor would have read, had its wearer also turned their head so from that sample on."""
+    turns_deg = np.pad(turns_deg - turns_deg[0], ((start, len(background) - start - len(turns_deg)), (0, 0)), "edge")
+    head = Rotation.from_rotvec(turns_deg, degrees=True).as_matrix()
+    path_m = gaussian_filter1d(head @ neck_to_sensor_m, 2, axis=0, mode="nearest")
+    force_g = background[:, :3] + np.gradient(np.gradient(path_m, axis=0), axis=0) * RATE_HZ**2 / STANDARD_GRAVITY
+    spin = head.transpose(0, 2, 1) @ np.gradient(head, axis=0)
+    rates_dps = np.degrees(spin[:, [2, 0, 1], [1, 2, 0]]) * RATE_HZ
+    force_g, carried_dps = (np.einsum("tij,ti->tj", head, each) for each in (force_g, background[:, 3:]))
+    return np.hstack([force_g, carried_dps + rates_dps])

@@ -5,15 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import kernels
-from kinekit.apps.swing_rules import RULES, rule_words
-from kinekit.board.near_misses import explain
 from kinekit.methods.classifier.rhythm import rhythm_features
-from kinekit_fw import protocol
 
-activity, pointer, sweeps, strokes, rules, fit = (
-    kernels.firmware(f"control.{name}")
-    for name in ("activity", "pointer", "head.sweeps", "head.strokes", "head.rules", "head.fit")
-)
+activity, pointer, sweeps = (kernels.firmware(f"control.{name}") for name in ("activity", "pointer", "head.sweeps"))
 motion, rhythm = (kernels.firmware(f"recognition.{name}_features") for name in ("motion", "rhythm"))
 
 FASTEST = 58_000  # full scale on all three axes, turned into one
@@ -39,20 +33,6 @@ def test_full_scale_overflows_nothing(bursts, dt_ms):
     assert 0 <= now[activity.RESTLESSNESS] <= 1 << 16
 
 
-@given(stretches, st.lists(st.sampled_from([-4096, 0, 256, 4096]), min_size=9, max_size=9), st.sampled_from([5, 50]))
-def test_the_gesture_detector_overflows_nothing(samples, matrix, dt_ms):
-    fitted, cut, judged = fit.new_state(matrix, 3), strokes.new_state(400), rules.new_state(rule_words(1))
-    for words, count in samples:
-        sample = array("i", [0, *words])
-        for _ in range(count):
-            fit.update(fitted, sample)
-            if strokes.follow(cut, fitted, sample, dt_ms):
-                strokes.measure(cut)
-                assert -1 <= rules.judge(judged, cut) < 6
-            if judged[rules.ECHO_AXIS] >= 0:
-                rules.echo(judged, cut, dt_ms)
-
-
 @given(stretches, st.sampled_from([20, 200]))
 def test_the_rhythm_features_equal_their_twin(samples, rate_hz):
     counts = np.repeat([words for words, _ in samples], [count for _, count in samples], axis=0)
@@ -62,14 +42,3 @@ def test_the_rhythm_features_equal_their_twin(samples, rate_hz):
         motion.motion(level, array("i", [0, *row]), plain)
         rhythm.rhythm(state, level[motion._RATES : motion._RATES + 3], plain, features)
         assert list(features) == expected
-
-
-def test_the_host_and_the_board_number_the_measures_alike():
-    for name in ("_SHARE", "_PAUSE", "_OUTWARD", "_REST", "_ENDING", "_PURITY", "_STEADINESS"):
-        assert getattr(rules, name) == getattr(strokes, name)
-    assert rules._MEASURE_COUNT == strokes.AXIS_WORDS - strokes.MEASURES
-    assert len(rule_words(0.5)) - 1 == len(RULES) * rules._RULE_WORDS <= rules._MOST_RULES * rules._RULE_WORDS
-    assert "paused" in explain(strokes._PAUSE)
-    assert "too soon" in explain(rules._TOO_FEW)
-    assert "asleep" in explain(protocol.WHILE_ASLEEP)
-    assert "too short" in explain(protocol.WAKE_TOO_SHORT)

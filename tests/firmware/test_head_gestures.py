@@ -77,12 +77,31 @@ def test_a_tremor_that_goes_on_after_a_gesture_does_not_lock_it_out(model):
 
 
 def test_sensitivity_trades_misses_against_false_commands(model):
-    scripts = [move(PITCH, 5, 0.6)], [NOD], glance(PITCH, 18, 0.1), [burst(PITCH, 14, 3)]
+    scripts = [move(PITCH, 5, 0.6)], [move(PITCH, 9, 0.8)], glance(PITCH, 18, 0.2), [burst(PITCH, 14, 3)]
     counts = [
         [len(names) for names in sent(model, *scripts, project=experiments.always_awake(sensitivity=each))]
         for each in (0, 0.5, 1)
     ]
     assert counts == [[0, 0, 0, 1], [0, 1, 0, 1], [1, 1, 1, 1]]
+
+
+def test_a_nod_is_none_while_the_body_rises_or_steps(model):
+    def carried(heights_m):
+        motion = motion_of(rest(4), move(PITCH, 25, 1.6), rest(2.4), has_offsets=False)
+        motion[:, :3] *= 1 + np.gradient(np.gradient(heights_m))[:, None] * 100**2 / 9.81
+        return motion
+
+    times_s = np.arange(800) / 100
+    rising, stepping = 0.2 * np.tanh(3 * (times_s - 4.8)), 0.025 * np.sin(2 * np.pi * 1.9 * times_s)
+    every = heard(model, map(carried, (0 * times_s, rising, stepping)), experiments.always_awake(), commands=True)
+    assert [len(experiments.commands_in(events)) for events in every] == [1, 0, 0]
+    assert "the body was" in next(event.reason for event in every[1] if event.kind == "near miss")
+
+
+def test_a_nod_counts_soon_after_aiming(model):
+    aims = [(YAW, 20, 0.3), (YAW, -5, 0.3), (PITCH, 10, 0.5), (PITCH, -10, 1)]
+    scripts = [[move(axis, size, 0.6, 0.5), rest(wait_s), move(PITCH, 12, 0.7)] for axis, size, wait_s in aims]
+    assert sent(model, *scripts) == [["nod"]] * len(aims)
 
 
 @pytest.mark.parametrize("rate_hz", [25, 200])
@@ -120,6 +139,18 @@ def test_a_model_with_a_movement_of_ones_own_hears_bursts_too_and_no_glance(tmp_
     project = experiments.always_awake().with_settings(commands={"nod": "type:nod", "lean": "type:lean"})
     scripts = [move(PITCH, 4, 1, 4)], [LEFT], glance(PITCH, 20, 0.4)
     assert sent(own, *scripts, project=project) == [["nod"], ["lean"], []]
+
+
+@pytest.mark.parametrize("name", ["wobble", "swirl"])
+def test_a_wide_movement_of_ones_own_is_not_taken_for_running(tmp_path, name):
+    for seed in range(2):
+        lesson = kinekit.Wearer(seed).perform([(each, 10) for each in ("still", "nod", "shake", name)])
+        kinekit.write_recording(tmp_path / f"p{seed}" / "all.csv", lesson)
+    own = kinekit.train([tmp_path], kinekit.Recipe("tree", "motion")).model
+    project = experiments.always_awake().with_settings(commands={name: "type:Hi"})
+    motions = [kinekit.Wearer(seed).perform([("", 3), (name, 4), ("", 1)]).motion() for seed in range(2)]
+    for events in heard(own, motions, project, commands=True):
+        assert [text for _, text in experiments.commands_in(events)] == ["Hi"]
 
 
 @pytest.mark.parametrize(

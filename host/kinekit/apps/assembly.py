@@ -15,7 +15,6 @@ from kinekit.apps.marks import mark_settings
 from kinekit.apps.recogniser import MODULE, Recogniser
 from kinekit.apps.script import script_settings, script_source
 from kinekit.apps.sources import source_settings
-from kinekit.apps.swing_rules import rule_words
 from kinekit.apps.switches import switch_settings
 from kinekit.apps.wireless import wireless_outputs, wireless_settings
 from kinekit.errors import DataError
@@ -120,7 +119,6 @@ def recognition(project: Project, labels: EventLabels, control: dict[str, Any] |
         "sensor": settings.sensor.model_dump(),
         **labels.described(told_sets),
         "controller": control,
-        "swing_rules": rule_words(settings.controller.sensitivity) if control and "head" in control else [],
         "sensitivity": round(100 * settings.controller.sensitivity),
         "stages": [],
         "models": _models(labels, told_sets),

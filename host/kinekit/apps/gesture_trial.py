@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from kinekit.apps.player import Player, player
 from kinekit.apps.recogniser import MODULE, Holding, Recogniser
-from kinekit.apps.swing_rules import PITCH, ROLL, YAW
+from kinekit.apps.swing_labels import PITCH, ROLL, YAW
 from kinekit.project import Project, Settings, sensor
 from kinekit.project.calibration import Fit
 from kinekit.project.controller import ControllerSettings

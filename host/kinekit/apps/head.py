@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from kinekit.apps.event_labels import EventLabels, Source
 from kinekit.apps.recogniser import Holding
-from kinekit.apps.swing_rules import swing_labels, swung_labels
+from kinekit.apps.swing_labels import swing_labels, swung_labels
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Settings
 from kinekit.toolchain.bundle import part

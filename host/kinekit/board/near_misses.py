@@ -5,7 +5,7 @@ GESTURES = ("tilt", "nod", "shake")  # by axis
 _TOO_SMALL = "it was too small"
 _OFF_AXIS = "the head turned in other directions too"
 _SHORT_RETURN = "the head did not come back to where it began"
-# By number: the measures of the firmware's control/head/strokes.py, one for too few turn-rounds, then the protocol's.
+# By number: those of the firmware's control/head/near_misses.py, or of earlier firmware, and then the protocol's.
 _REASONS = (
     _TOO_SMALL,
     "it was too gentle",

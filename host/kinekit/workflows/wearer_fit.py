@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from kinekit.apps.gesture_trial import AXES, GestureTrial, gesture_trial
-from kinekit.apps.swing_rules import ROLL, YAW
+from kinekit.apps.swing_labels import ROLL, YAW
 from kinekit.project import Project
 from kinekit.project.calibration import GAIN_UNIT, LARGEST_GAIN, Alignment, Fit
 from kinekit.project.sensor import Floats

@@ -9,6 +9,7 @@ from kinekit_fw.control.sequences import Sequences
 from kinekit_fw.rig import Rig
 
 _LEAST_PATH = const(16 * 16_384)  # 16°, as rates times milliseconds
+_WIDE = const(30 * 16_384)  # a swing so wide jolts the sensor by itself, so bouncing says nothing of the body
 _LONGEST_PATH = const(1 << 27)
 _POSE_MS = const(600)
 
@@ -29,6 +30,7 @@ class LabelIntent(HeadIntent):
         self._held = rig.events.held
         self._holder: int = control["head"]
         self._turned = [0, 0, 0]
+        self._paths = [0, 0, 0]
         self._counted = False
         self._wait_for_rest()
 
@@ -39,7 +41,7 @@ class LabelIntent(HeadIntent):
     def follow(self, sequences: Sequences) -> int:
         if sequences.length:
             self._swings.expect()
-        if self._activity[activity.AXIS] == activity.BOUNCING and self._swings.axis < 0:
+        if self._activity[activity.AXIS] == activity.BOUNCING and self._swings.axis < 0 and not self._is_wide:
             sequences.reset()
             self._wait_for_rest()
             return -1
@@ -63,6 +65,7 @@ class LabelIntent(HeadIntent):
 
     def _wait_for_rest(self) -> None:
         self._needs_rest = True
+        self._is_wide = False
         self._path = self._label_ms = 0
         self._label = self._axis = -1
         self._counted = False
@@ -80,14 +83,15 @@ class LabelIntent(HeadIntent):
         # The label comes late, so a new movement is timed from when its axis takes over.
         if 0 <= axis < activity.MIXED and axis != self._axis:
             self._axis = axis
-            if told != protocol.BY_LABEL:
+            if told == protocol.BY_POSE or label in self._swung:
                 self._path = 0
         came_back = self._travel()
         if told == protocol.BY_POSE:
             return self._label_ms >= _POSE_MS
         if told >= 0 and told == self._swings.axis:
             return True
-        return came_back and label not in self._swung and (told == self._axis or told < 0)
+        # A model gives a movement the axis that has most of it, and it may never keep to that one alone.
+        return came_back and label not in self._swung and (told < 0 or 5 * self._paths[told] > 2 * self._path)
 
     def _travel(self) -> bool:
         """True once the head has gone far enough, and has undone a good part of it."""
@@ -97,7 +101,9 @@ class LabelIntent(HeadIntent):
         for axis in range(3):
             step = (self._activity[activity.RATES + axis] >> 4) * self._dt_ms
             self._turned[axis] = step + (self._turned[axis] if self._path else 0)
+            self._paths[axis] = abs(step) + (self._paths[axis] if self._path else 0)
             path += abs(step)
             net += abs(self._turned[axis])
+        self._is_wide = not self._needs_rest and (net >= _WIDE or (self._is_wide and self._path > 0))
         self._path += path
         return self._path >= _LEAST_PATH and 2 * net <= self._path
