@@ -49,8 +49,11 @@ def assert_is_the_movement(recording, prefix="", width=6, tolerance=0.01):
     np.testing.assert_allclose(motion, MOTION[:, :width], atol=tolerance)
 
 
-def follow(capsys, *command, rate="50"):
-    """Runs it, adding the flags of each refusal as they are printed. Returns those, and the last run's messages."""
+def follow(capsys, *command, rate="50", **known):
+    """Runs it, adding the flags of each refusal as they are printed. Returns those, and the last run's messages.
+
+    `known` has the values that a refusal writes in capitals.
+    """
     added = []
     for _ in range(4):
         try:
@@ -61,7 +64,7 @@ def follow(capsys, *command, rate="50"):
                 return " ".join(added), said
         remedy = re.search("Add `(.*?)` to the command", said)
         assert remedy, said
-        added += [rate if word == "HZ" else word for word in shlex.split(remedy[1])]
+        added += shlex.split(re.sub("|".join(["HZ", *known]), lambda word: str(known.get(word[0], rate)), remedy[1]))
     raise AssertionError(f"It is still refused: {said}")
 
 

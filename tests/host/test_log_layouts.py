@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
-from kinekit import DataError, read_recording
+from kinekit import DataError, Hints, read_recording
 from log_files import (
     COUNTS,
     DPS,
@@ -20,6 +20,7 @@ from log_files import (
     MILLIS,
     MOTION,
     NANOS,
+    POSES,
     QUATERNIONS,
     RADIANS,
     SI,
@@ -28,6 +29,7 @@ from log_files import (
     G,
     assert_is_the_movement,
     converted,
+    follow,
     read,
     text,
     xyz,
@@ -71,6 +73,16 @@ def sensor_logger(values):
     return text(["time", "seconds_elapsed", *"zyx"], NANOS, TIMES_S, values[:, ::-1])
 
 
+def packets():
+    """Of two to four samples, with the time of the last. Their number stands before the axis."""
+    rows = []
+    for batch in np.split(COUNTS, np.cumsum([2, 3, 4] * 22)):
+        rows.append(f"{MILLIS[batch[-1]]},{len(rows)},1,HEAT,1,21.5")
+        for name, values in zip(["AX", "AY", "AZ", "GX", "GY", "GZ"], MOTION[batch].T, strict=True):
+            rows.append(f"{MILLIS[batch[-1]]},{len(rows)},{len(batch)},{name},1,{','.join(map(str, values))}")
+    return "\n".join(rows) + "\n"
+
+
 AT_ONCE = {
     "a clock with a long name": text(
         [*SIX, "Time since boot in ms ", "YYYY-MO-DD"], MOTION, MILLIS, ["2020-01-01"] * 200
@@ -84,6 +96,15 @@ AT_ONCE = {
     "a terminal's stamps": "14:29:59.990 -> aX,aY,aZ,gX,gY,gZ\n" + lines("{} -> {},{},{},{},{},{}\n", CLOCK, MOTION),
     "names with spaces": text(["time", *xyz("acc{}"), *xyz("gyro {}"), *xyz("gyro angle {}")], TIMES_S, MOTION, FREE),
     "names in two rows": "Time,Accelerometer,,,Gyroscope,,\n" + text(["s", *"XYZXYZ"], TIMES_S, MOTION),
+    "names in two rows, with a reference's quaternion": "Time (s),Camera,,,,Acceleration,,,Gyroscope,,\n"
+    + text(["", *"WXYZXYZXYZ"], TIMES_S, QUATERNIONS, SI, RADIANS),
+    "names and units after a keyword": "$COL,IMU,time,wx,wy,wz,ax,ay,az,heat\n$UNIT,IMU,s,deg/s,deg/s,deg/s,g,g,g,C\n"
+    + lines("$IMU,{},{},{},{},{},{},{},21\n", TIMES_S, DPS, G),
+    "a row for each axis": "time;channel;value\n"
+    + "".join(
+        f"{t};{name};{x}\n" for t, row in zip(MILLIS, MOTION, strict=True) for name, x in zip(SIX, row, strict=True)
+    ),
+    "packets of one axis each": packets(),
     "numbered axes": text(["timestamp", *xyz("gyro_rad[{}]", "012"), *xyz("accel[{}]", "012")], MILLIS, RADIANS, SI),
     "a header in a comment": ";Title,logger\n;Headers,time,"
     + ",".join(SIX)
@@ -162,6 +183,14 @@ BY_REMEDY = {
     "a wrong unit of time": (text(["Time (s)", *SIX], MILLIS, MOTION), "--time-unit ms"),
     "a column twice": (text(["t", *xyz("a{}"), *xyz("g{}"), "gz"], TIMES_S, MOTION, COUNTS), "--columns 8=-"),
     "a matrix": (matlab(d=MOTION), "--columns 1=ax,2=ay,3=az,4=gx,5=gy,6=gz --rate 50"),
+    "a matrix beside its poses": (
+        matlab(dcm=POSES.as_matrix().reshape(-1, 9), quat=QUATERNIONS, u=np.hstack([SI, RADIANS])),
+        "--columns 14=ax,15=ay,16=az,17=gx,18=gy,19=gz --rate 50",
+    ),
+    "a name with no values before the readings": (
+        text(["time", "heat", *SIX], MILLIS, MOTION),
+        "--columns t,ax,ay,az,gx,gy,gz,-",
+    ),
     "two logs in a workbook": (
         workbook(First=(["time", *SIX], TIMES_S, MOTION), Second=(["time", *SIX], TIMES_S, MOTION[::-1])),
         "--parts First",
@@ -242,6 +271,68 @@ def test_two_sensors_in_one_file(tmp_path, content, prefixes):
     assert recording.prefixes == prefixes
     assert_is_the_movement(recording, prefixes[0])
     assert np.allclose(recording.motion(prefixes[1])[:, :3], G[::-1])
+
+
+def followed(capsys, folder, files, **known):
+    for name, content in files.items():
+        (folder / name).write_text(content)
+    flags, _ = follow(capsys, "convert", *(folder / name for name in files), "-o", folder / "out.csv", **known)
+    return flags, read_recording(folder / "out.csv")
+
+
+def test_one_remedy_names_the_columns_of_each_sensors_file(capsys, tmp_path):
+    files = {"accelerometer.txt": text([], NANOS, SI), "gyroscope.txt": text([], NANOS, RADIANS, np.zeros((200, 3)))}
+    flags, recording = followed(capsys, tmp_path, files)
+    assert flags == "--columns 1=t,2=x,3=y,4=z"
+    assert_is_the_movement(recording)
+
+
+@pytest.mark.parametrize("axes", ["zyx", "ytzx"])
+def test_bare_axes_keep_their_names_in_any_order(capsys, tmp_path, axes):
+    columns = dict(zip("txyz", [MILLIS, *G.T], strict=True))
+    content = text([name.replace("t", "stamp") for name in axes], *map(columns.get, axes))
+    assert_is_the_movement(converted(capsys, tmp_path, content)[1], width=3)
+
+
+def test_names_with_no_values_do_not_make_a_quaternion_or_a_gyroscope(capsys, tmp_path):
+    header = ["time", *SIX[:3], "roll", "pitch", "yaw", *xyz("As{}", "XYZ"), *xyz("Q{}", "0123")]
+    content = text(header, MILLIS, SI, POSES.as_euler("xyz", degrees=True), QUATERNIONS)
+    assert_is_the_movement(converted(capsys, tmp_path, content)[1], width=3)
+
+
+def test_counts_whose_zero_is_mid_scale_are_read_once_that_is_given(capsys, tmp_path):
+    rates = np.rint(2**15 + 400 * DPS)
+    assert 60_000 < rates.max() < 2**16  # as if a sign had been forgotten
+    files = {"acc.txt": text([], MILLIS, np.rint(2**15 + 4000 * G)), "gyro.txt": text([], MILLIS, rates)}
+    flags, recording = followed(capsys, tmp_path, files, ZERO=2**15, COUNTS=4000, REST=2**15, STEP=0.0025)
+    assert "--accel-zero 32768 --accel-unit 1/4000g --gyro-zero 32768 --gyro-unit 0.0025deg/s" in flags
+    assert_is_the_movement(recording)
+
+
+def test_six_bit_counts_are_not_taken_for_a_slanted_sensors(capsys, tmp_path):
+    files = {"log.txt": text([], np.rint(32 + 21 * G))}
+    assert_is_the_movement(followed(capsys, tmp_path, files, ZERO=32, COUNTS=21)[1], width=3, tolerance=0.03)
+
+
+def test_a_zero_is_taken_off_before_the_axes_are_turned(tmp_path):
+    content = text(["time", *SIX], MILLIS, G, 512 - DPS)
+    assert_is_the_movement(read(tmp_path, content, gyro_zero=512, gyro_unit="deg/s", gyro_axes=["-x", "-y", "-z"]))
+
+
+@pytest.mark.parametrize(("zero", "cause"), [(512, "needs the size of a count"), (np.nan, "is the count that")])
+def test_a_zero_that_cannot_be_used_is_refused(zero, cause):
+    with pytest.raises(DataError, match=cause):
+        Hints(accel_zero=zero)
+
+
+def test_brisk_movement_with_no_gravity_does_not_pass_for_g(capsys, tmp_path, caplog):
+    swing = 4 * np.sin(np.outer(TIMES_S, [2, 3, 4]) * np.pi)
+    header = ["time", *SIX[:3], *xyz("q_{}", "wxyz")]
+    free, whole = (POSES.inv().apply(swing + np.array([0, 0, up])) for up in (-1.5, 1))
+    assert converted(capsys, tmp_path, text(header, MILLIS, free, QUATERNIONS))[0] == "--gravity-removed"
+    assert np.allclose(read(tmp_path, text(header, MILLIS, whole, QUATERNIONS)).columns(xyz("a{}")), whole)
+    read(tmp_path, text(header[:4], MILLIS, free))
+    assert "accel is in g, by its values, which show it only roughly" in caplog.text
 
 
 def test_a_gyroscope_with_a_clock_of_its_own_is_moved_onto_the_other(tmp_path, caplog):

@@ -14,6 +14,7 @@ _COLUMNS = "For logs: name every column, as t,ax,ay,az; or some, as OLD=NEW."
 _COUNTS = "For logs: raw 16-bit counts of this range."
 _GYRO_AXES = "For logs: the gyroscope's axes that lie along the accelerometer's, as y,x,-z."
 _PARTS = "For logs: the sheets, members or kinds of row to read, each as NAME or NAME=gyro."
+_ZERO = "For logs: the count that stands for zero, where that is mid-scale."
 
 HINT_OPTIONS: Options = {
     "rate_hz": (Annotated[float | None, Option("--rate", metavar="HZ", help="For logs: use this rate.")], None),
@@ -23,6 +24,8 @@ HINT_OPTIONS: Options = {
     "gyro_unit": (Annotated[str | None, Option(help="For logs: deg/s, rad/s or mdps, or such as 0.01deg/s.")], None),
     "accel_range_g": (Annotated[float | None, Option("--accel-range", metavar="G", help=_COUNTS)], None),
     "gyro_range_dps": (Annotated[float | None, Option("--gyro-range", metavar="DPS", help=_COUNTS)], None),
+    "accel_zero": (Annotated[float | None, Option(metavar="ZERO", help=_ZERO)], None),
+    "gyro_zero": (Annotated[float | None, Option(metavar="ZERO", help=_ZERO)], None),
     "gravity_removed": (
         Annotated[bool, Option("--gravity-removed", help="For logs: keep the acceleration as free_ax…")],
         False,

@@ -14,7 +14,8 @@ class Hints:
 
     `columns` names every column in order, or some of them as "OLD=NEW". A unit may have a factor, as "0.01deg/s" has.
     `parts` chooses among a file's sheets, members or kinds of row. `gyro_axes` says which of the gyroscope's axes
-    lie along the accelerometer's x, y and z, as ["y", "x", "-z"] does.
+    lie along the accelerometer's x, y and z, as ["y", "x", "-z"] does. A zero is the count that stands for 0 g
+    or 0 °/s.
     """
 
     rate_hz: float | None = None
@@ -28,6 +29,8 @@ class Hints:
     accel_sign: int | None = None
     parts: Sequence[str] | None = None
     gyro_axes: Sequence[str] | None = None
+    accel_zero: float | None = None
+    gyro_zero: float | None = None
 
     def __post_init__(self) -> None:
         for quantity, units in UNITS.items():
@@ -41,6 +44,14 @@ class Hints:
             raise DataError("A sensor's range is a positive number. Give it in g, or in degrees a second.")
         if self.gyro_axes and sorted(axis.removeprefix("-") for axis in self.gyro_axes) != ["x", "y", "z"]:
             raise DataError("--gyro-axes names each of x, y and z once, with any signs, as in --gyro-axes=y,x,-z.")
+        for quantity in ("accel", "gyro"):
+            if not abs(self.zero(quantity)) < 2**32:
+                raise DataError(f"--{quantity}-zero is the count that stands for zero, such as 512 or 32768.")
+            if self.zero(quantity) and not self.unit(quantity):
+                raise DataError(f"--{quantity}-zero needs the size of a count. Give --{quantity}-unit with it.")
+
+    def zero(self, quantity: str) -> float:
+        return getattr(self, f"{quantity}_zero") or 0
 
     def unit(self, quantity: str) -> str | None:
         limit = {"accel": self.accel_range_g, "gyro": self.gyro_range_dps}.get(quantity)

@@ -70,12 +70,17 @@ def is_railed(accel_g: Floats) -> bool:
 
 def points_down(accel: Floats, quaternions: Floats) -> bool:
     """Whether the acceleration is opposed to the quaternions' up, whichever way round they turn."""
+    return vertical_mean(accel, quaternions) < 0
+
+
+def vertical_mean(accel: Floats, quaternions: Floats) -> float:
+    """Of the acceleration along the quaternions' up. It is 0 unless the mean does lie along that."""
     if len(accel) < 2 or not np.ptp(quaternions, axis=0).any() or not np.linalg.norm(quaternions, axis=1).all():
-        return False  # a placeholder
+        return 0  # a placeholder
     poses = Rotation.from_quat(quaternions, scalar_first=True)
     means = [each.apply(accel).mean(axis=0) for each in (poses, poses.inv())]
     mean = max(means, key=lambda each: abs(each[2]))
-    return bool(mean[2] < -0.9 * np.linalg.norm(mean))
+    return float(mean[2]) if abs(mean[2]) > 0.9 * np.linalg.norm(mean) else 0
 
 
 def gyro_gain(times_s: Floats, accel: Floats, gyro: Floats) -> float | None:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from kinekit.project.sensor import Floats
-from kinekit.recordings import physics
+from kinekit.recordings import physics, quaternions
 from kinekit.recordings.logs.doubts import Doubt
-from kinekit.recordings.logs.sensors import Finding, Sensor, are_whole_numbers
+from kinekit.recordings.logs.sensors import Finding, Sensor, are_whole_numbers, has_an_offset
 from kinekit.recordings.logs.unit_names import UNITS, counts_of_range, flag_for, gain_of
 
 _COUNTS = [*(counts_of_range(limit, "accel") for limit in (2, 4, 8, 16)), "1/512g", "1/256g", "1/128g", "1/64g"]
@@ -13,6 +13,13 @@ _COUNTS += ["0.001m/s2", "0.01g"]
 _STRETCH_ROWS = 20
 _SURE_FACTOR = 1.12  # between gravity as it reads and as some counts would have it
 _NEAR_FACTOR = 1.2  # which a clone's offset can explain
+_LONGEST_SURGE_S = 3  # over which a body's own acceleration may fail to average away
+_OFFSET_DOUBT = Doubt(
+    "its accel seems to be counts whose zero is mid-scale",
+    "--accel-zero ZERO --accel-unit 1/COUNTSg",
+    "ZERO is what an axis reads at 0 g, and COUNTS is how much more it reads at 1 g. If they are truly a sensor's at "
+    "a slant, give only --accel-unit.",
+)
 
 
 def find_accel_unit(sensor: Sensor) -> Finding:
@@ -28,12 +35,11 @@ def find_accel_unit(sensor: Sensor) -> Finding:
         cause = f"its accel columns are in {' and '.join(sorted(str(each.unit) for each in stated))}"
         return _doubted(cause, _nearest(physics.usual_size(values), list(UNITS["accel"])))
     unit = None if unit == "counts" else unit
-    if are_counts and not unit and _has_an_offset(values):
-        aside = "If they are truly a sensor's at a slant, give their unit with --accel-unit."
-        return Finding(
-            None, True, Doubt("its accel seems to be counts whose zero is mid-scale, so take that off", "", aside)
-        )
+    if not unit and ((are_counts and has_an_offset(values)) or _are_six_bits(values)):
+        return Finding(None, True, _OFFSET_DOUBT)
     sizes = [sensor.gravity] if sensor.gravity else list(physics.gravity_sizes(values, lambda: sensor.tilt_gain))
+    if not (is_own or unit or are_counts or sensor.gravity) and _quaternion_denies_gravity(sensor):
+        sizes = []
     if not is_own and not unit and sizes and (counts := _sure_counts(values)):
         return Finding(counts, True)
     low, high = (0.85, 1.2) if is_own else (0.7, 1.4) if are_counts else (0.6, 2.2)
@@ -76,6 +82,18 @@ def _unexplained(sensor: Sensor, values: Floats, sizes: list[float], unit: str |
     return Finding(None, doubt=Doubt(cause, "--gravity-removed", aside))
 
 
+def _quaternion_denies_gravity(sensor: Sensor) -> bool:
+    """Brisk movement in m/s² with no gravity can pass for g. But along the true vertical, the mean is 1 g."""
+    keys = sensor.keys("accel") + [sensor.prefix + each for each in quaternions.COLUMNS]
+    if not set(keys) <= set(sensor.numbers) or sensor.times_s is None or np.ptp(sensor.times_s) < _LONGEST_SURGE_S:
+        return False
+    rows = np.column_stack([sensor.numbers[key] for key in keys])
+    accel, poses = np.hsplit(rows[~np.isnan(rows).any(axis=1)], [3])
+    if not (size := abs(physics.vertical_mean(accel, poses))) or size > physics.usual_size(accel) / 2:
+        return False
+    return not any(1 / _NEAR_FACTOR < size * _gain(each) < _NEAR_FACTOR for each in UNITS["accel"])
+
+
 def _doubted(cause: str, best: str | None) -> Finding:
     aside = "That fits gravity best; if you know its --accel-range, or an --accel-unit such as 1/256g, give that."
     return Finding(None, doubt=Doubt(cause, flag_for("accel", best or "g"), aside))
@@ -97,10 +115,9 @@ def _calm_size(values: Floats) -> float:
     return float(np.median(sizes[np.argsort(unrest)[: count // 20 + 1]]))
 
 
-def _has_an_offset(values: Floats) -> bool:
-    """An analogue sensor reads half of its converter's range at 0 g."""
-    means = values.mean(axis=0)
-    return bool(values.min() > 0.5 * means.min() > 50 and means.max() < 1.45 * means.min())
+def _are_six_bits(values: Floats) -> bool:
+    """With no sign. Gravity is a third of so short a scale, and so the axes' means are not alike."""
+    return bool(values.min() >= 0 and values.max() < 64 and values.mean(axis=0).min() > 8 and are_whole_numbers(values))
 
 
 def _nearest(gravity: float, units: list[str]) -> str:

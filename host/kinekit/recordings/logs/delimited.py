@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 from kinekit.errors import DataError
 from kinekit.recordings.logs import labelled
+from kinekit.recordings.logs.axis_rows import with_axes_gathered
 from kinekit.recordings.logs.cells import count_numbers, is_moment
 from kinekit.recordings.logs.doubts import NoSensorError
 from kinekit.recordings.logs.sheets import HEAD_ROWS, Row, Sheet
@@ -22,6 +23,7 @@ _SAMPLE_LINES = 24
 _CLOCK = r"(?:\d{4}-\d\d-\d\d[T ])?\d\d?:\d\d:\d\d(?:[.:]\d+)?"
 _STAMP = re.compile(rf"\s*(?:({_CLOCK}) ?-?>|\[({_CLOCK})\]) ?")  # as the Arduino IDE and other terminals write it
 _SENTENCE = re.compile(r"\$([^$*]*)\*[0-9A-Fa-f]{2,4}\s*")  # as NMEA frames one, with a checksum
+_AXIS_TAG = re.compile(r"\d([,;\t]) ?[aA]\w{0,20}[xyzXYZ]\1 ?[+-]?\d")
 _MARKS = re.compile(r"[\s,;|()\[\]{}<>]+")
 _IN_BRACKETS = re.compile(r"\s*\([\d.,]+\)\s*")
 _HEXADECIMAL = re.compile(r"\s*(0[xX])?[0-9A-Fa-f]{4}([0-9A-Fa-f]{4})?\s*")
@@ -37,6 +39,10 @@ def text_sheet(path: Path, part: str, lines: Lines) -> Sheet:
         return text_sheet(path, part, lambda: map(_unquoted, lines()))
     if _mostly(sample, _SENTENCE.fullmatch):
         return text_sheet(path, part, lambda: (found[1] if (found := _SENTENCE.match(x)) else x for x in lines()))
+    if tag := next(filter(None, map(_AXIS_TAG.search, sample)), None):
+        plain = Sheet(path, lambda: enumerate((cells_of(line, tag[1]) for line in lines()), 1), part)
+        if gathered := with_axes_gathered(plain):
+            return gathered
     if is_stamped := _mostly(sample, _STAMP.match):
         sample = [_without_stamp(line) for line in sample]
     timed_lines = (lambda: map(_with_stamp, lines())) if is_stamped else (lambda: (("", line) for line in lines()))

@@ -85,7 +85,8 @@ class Draft:
 
 def draft_of(paths: Sequence[Path], hints: Hints) -> Draft:
     name, doubts = str(paths[0]), list[Doubt]()
-    parts = [part for at, path in enumerate(paths) for part in parts_of(path, hints, may_lack_sensors=at > 0)]
+    parts = parts_of(paths[0], hints, has_companions=len(paths) > 1)
+    parts += [part for path in paths[1:] for part in parts_of(path, hints, may_lack_sensors=True)]
     tables = [read_table(part) for part in parts]
     first, is_own = parts[0], all(part.header.is_own for part in parts)
     joined = join(name, tables, hints, doubts)
@@ -99,12 +100,15 @@ def draft_of(paths: Sequence[Path], hints: Hints) -> Draft:
     meanings = {each.key: each for each in joined.columns}
     if not is_own:
         _drop_placeholders(numbers, texts, notes)
-        _read_as_signed(numbers, notes)
+        if not (hints.accel_zero or hints.gyro_zero):
+            _read_as_signed(numbers, notes)
     gravities = _restore_gravity(numbers, texts, notes)
     prefixes = dict.fromkeys(key[:-2] for key in numbers if meanings[key].quantity in ("accel", "gyro"))
     known_s = times_s if joined.has_clock else None
     sensors = [Sensor(each, known_s, numbers, meanings, is_own, gravities.get(each)) for each in prefixes]
     for sensor in sensors:
+        for quantity in filter(hints.zero, ("accel", "gyro")):
+            numbers.update({key: numbers[key] - hints.zero(quantity) for key in sensor.keys(quantity)})
         if hints.gyro_axes and len(keys := sensor.keys("gyro")) == 3:
             turned = [
                 numbers[f"{sensor.prefix}g{axis[-1]}"] * (-1 if axis[0] == "-" else 1) + 0 for axis in hints.gyro_axes
@@ -135,7 +139,8 @@ def _read_as_signed(numbers: dict[str, Floats], notes: list[str]) -> None:
     if not keys or any((numbers[key][:1000] < 0).any() for key in keys):
         return
     values = np.nan_to_num(np.column_stack([numbers[key] for key in keys]))
-    if values.min() >= 0 and 60_000 < values.max() < 2**16 and are_whole_numbers(values):
+    is_mid_scale = np.mean(np.abs(values - 2**15) < 2**13) > 0.5  # where signed counts would be nearly clipped
+    if values.min() >= 0 and 60_000 < values.max() < 2**16 and are_whole_numbers(values) and not is_mid_scale:
         numbers.update({key: np.where(numbers[key] >= 2**15, numbers[key] - 2**16, numbers[key]) for key in keys})
         notes.append("its counts are read as signed")
 

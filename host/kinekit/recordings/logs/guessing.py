@@ -22,18 +22,35 @@ _USUAL_RATE_HZ = 50
 _LEAST_TAKE_ROWS = 5
 
 
-def guess_columns(layout: Layout) -> list[str] | None:
+def guess_columns(layout: Layout, is_called_accel: bool = False) -> list[str] | None:
     """A name for each column, with "-" for those of no use. None if no three of them look like an accelerometer."""
     if len(layout.body) < _LEAST_ROWS:
         return None
-    cells = [layout.column(at) for at in range(min(len(layout.header), _MOST_COLUMNS))]
-    names = ["-"] * len(layout.header)
+    order = _with_axes_in_order(layout.header[:_MOST_COLUMNS])
+    if not (names := _guess([layout.column(at) for at in order], is_called_accel)):
+        return None
+    placed = dict(zip(order, names, strict=True))
+    return [placed.get(at, "-") for at in range(len(layout.header))]
+
+
+def _with_axes_in_order(header: list[str]) -> list[int]:
+    """The columns' places, with bare x, y and z brought together. JSON has them in any order."""
+    names = [name.strip().casefold() for name in header]
+    if any(names.count(axis) != 1 for axis in "xyz") or "w" in names:
+        return list(range(len(names)))
+    axes = [names.index(axis) for axis in "xyz"]
+    return [*range(min(axes)), *axes, *(at for at in range(min(axes), len(names)) if at not in axes)]
+
+
+def _guess(cells: list[list[str]], is_called_accel: bool) -> list[str] | None:
+    names = ["-"] * len(cells)
     stamps = {at: each for at, column in enumerate(cells) if is_clock(each := stamps_of(column)[0])}
     values = {at: numbers_of(column) for at, column in enumerate(cells)}
     readings = {
         at: np.where(np.isfinite(each), each, 0) for at, each in values.items() if np.isfinite(each).mean() > 0.9
     }
     readings = {at: each for at, each in readings.items() if at not in stamps and np.abs(each).max() < _LARGEST_READING}
+    readings = _without_rotation_matrices(readings)
     triples = {
         at: np.column_stack([readings[at + n] for n in range(3)])
         for at in readings
@@ -43,7 +60,8 @@ def guess_columns(layout: Layout) -> list[str] | None:
     for at, beside in itertools.product(triples, (-3, 3)):  # brisk movement hides gravity's size, but not its turning
         if at + beside in triples and _bearing_out(triples[at], {0: triples[at + beside]}) is not None:
             misfits[at] -= _MOST_MISFIT / 2
-    if not misfits or misfits[accel := min(misfits, key=lambda at: misfits[at] + 0.01 * at)] > _MOST_MISFIT:
+    most_misfit = _MOST_MISFIT if len(triples) > 1 or not is_called_accel else _LARGEST_READING
+    if not misfits or misfits[accel := min(misfits, key=lambda at: misfits[at] + 0.01 * at)] > most_misfit:
         return None
     names[accel : accel + 3] = "ax", "ay", "az"
     if (gyro := _gyroscope(triples, accel)) is not None:
@@ -66,13 +84,22 @@ def is_clock(stamps: Floats) -> bool:
 
 
 def _is_in_quaternion(readings: dict[int, Floats], at: int) -> bool:
-    fours = ([readings.get(first + n) for n in range(4)] for first in (at - 1, at))
-    sizes = (
-        np.linalg.norm(np.array(four), axis=0)
-        for four in fours
-        if all(each is not None and each.any() for each in four)
-    )
-    return any(np.abs(each - 1).max() < 0.002 for each in sizes)
+    return _begins_quaternion(readings, at - 1) or _begins_quaternion(readings, at)
+
+
+def _begins_quaternion(readings: dict[int, Floats], first: int) -> bool:
+    four = [readings[at] for at in range(first, first + 4) if at in readings and readings[at].any()]
+    return len(four) == 4 and bool(np.abs(np.linalg.norm(four, axis=0) - 1).max() < 0.002)
+
+
+def _without_rotation_matrices(readings: dict[int, Floats]) -> dict[int, Floats]:
+    """Each row of one has the size 1, as gravity has in g."""
+    for first in list(readings):
+        if readings.keys() >= {*(nine := range(first, first + 9))}:
+            matrices = np.column_stack([readings[at] for at in nine]).reshape(-1, 3, 3)
+            if np.median(np.abs(matrices @ matrices.swapaxes(1, 2) - np.eye(3)).max(axis=(1, 2))) < 0.02:
+                readings = {at: each for at, each in readings.items() if at not in nine}
+    return readings
 
 
 def _misfit_of_gravity(triple: Floats) -> float:
@@ -92,6 +119,7 @@ def _is_astray(at: int, readings: dict[int, Floats]) -> float:
     """An axis near zero changes no size, so a triple that straddles two others fits as well as the true one."""
     moving = [place for place, each in readings.items() if np.ptp(each) and not _numbers_takes(each)]
     before = sum(1 for _ in itertools.takewhile(moving.__contains__, range(at - 1, -1, -1)))
+    before = next((n for n in range(before - 3) if _begins_quaternion(readings, at - n - 4)), before)
     return 0.2 * bool(before % 3) + 0.15 * sum(place not in moving for place in range(at, at + 3))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from kinekit.recordings import physics
 from kinekit.recordings.logs.doubts import Doubt
 from kinekit.recordings.logs.gyro_scale import misfits_of_gains
-from kinekit.recordings.logs.sensors import Finding, Sensor, are_whole_numbers
+from kinekit.recordings.logs.sensors import Finding, Sensor, are_whole_numbers, has_an_offset
 from kinekit.recordings.logs.unit_names import UNITS, counts_of_range, flag_for, gain_of
 
 _FASTEST_RAD_S = 40  # beyond any of these gyroscopes
@@ -21,6 +21,11 @@ _DECIMALS = ["0.1deg/s", "0.01deg/s", "0.001rad/s", "0.01rad/s"]
 _RARITY = 0.3  # in the logarithm of the misfit. A logger that scales one sensor to decimals does so with both
 _RANGE_ASIDE = "DPS is the range that the gyroscope was set to: 250, 500, 1000 or 2000."
 _UNIT_ASIDE = "That is the likeliest --gyro-unit, of deg/s, rad/s, mdps and such as 0.01deg/s."
+_OFFSET_DOUBT = Doubt(
+    "its gyroscope seems to be counts whose zero is mid-scale",
+    "--gyro-zero REST --gyro-unit STEPdeg/s",
+    "REST is what it reads when still, and STEP is the °/s in one count. If their zero is 0, give only --gyro-range.",
+)
 
 
 def find_gyro_unit(sensor: Sensor) -> Finding:
@@ -33,7 +38,7 @@ def find_gyro_unit(sensor: Sensor) -> Finding:
     if values.shape[1] < 3 or len(values) < 2 or not largest:
         return Finding(unit if gain_of("gyro", unit) else "deg/s" if is_own or (values.size and not largest) else None)
     if not is_own and (unit == "counts" or (not unit and are_whole_numbers(values))):
-        return Finding(None)
+        return Finding(None, True, _OFFSET_DOUBT) if has_an_offset(values) else Finding(None)
     gain = sensor.tilt_gain
     if gain and sensor.times_s is None:  # the tilt will tell, once the rate is known
         return Finding(unit if is_known and unit else "deg/s")

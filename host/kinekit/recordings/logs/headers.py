@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from kinekit.errors import DataError, suggestion
-from kinekit.recordings.logs.cells import stamps_of
+from kinekit.recordings.logs.cells import count_numbers, stamps_of
 from kinekit.recordings.logs.clock_columns import find_clocks, wanders
-from kinekit.recordings.logs.doubts import Doubt, DoubtError, columns_flag
+from kinekit.recordings.logs.doubts import Doubt, DoubtError, columns_flag, flag
+from kinekit.recordings.logs.guessing import guess_columns
 from kinekit.recordings.logs.layout import Layout
 from kinekit.recordings.logs.names import Meaning, meaning, split_unit
 from kinekit.recordings.logs.sensor_columns import find_sensors
@@ -68,6 +69,8 @@ def read_header(sheet: Sheet, layout: Layout, columns: Sequence[str] | None, too
         notes += [f"t is {names[at][:60]}" for at, new in clocks.items() if new and new.key == "t" and len(clocks) > 1]
         meanings = _without_stray_joints([clocks.get(at, each) for at, each in enumerate(meanings)])
     meanings = _without_rivals(meanings, set(given))
+    if sheet.separator and not (is_own or by_user) and any(each and each.quantity != "time" for each in meanings):
+        _require_values_for_names(sheet, layout, meanings)
     names = [given.get(at, name) for at, name in enumerate(names)]
     return Header(_with_texts(sheet, names, meanings, columns), is_own, tool, notes)
 
@@ -86,6 +89,26 @@ def _by_user(sheet: Sheet, layout: Layout, columns: Sequence[str]) -> dict[int, 
     if not len(names) <= len(columns) <= max(map(len, [names, *layout.body[:1]])):
         raise MisfitError(f"{sheet.name} has {len(names)} columns, and --columns names {len(columns)}.")
     return dict(enumerate(columns[: len(names)]))
+
+
+def _require_values_for_names(sheet: Sheet, layout: Layout, meanings: list[Meaning | None]) -> None:
+    """A logger that lost a column from its rows, and not from its header, has shifted those after it."""
+    if not layout.body[1:] or not any(meanings[len(layout.body[0]) :]):
+        return
+    width = max((len(cells) for _, cells in sheet.head[layout.start :] if count_numbers(cells) > 2), default=0)
+    if not width or not any(meanings[width:]):
+        return
+    keys = [each.key if each else "-" for each in meanings[:width]]
+    guess = guess_columns(replace(layout, header=[""] * width)) or ["-"] * width
+    if "ax" in guess and keys[guess.index("ax")] == "ax":  # so far the names hold, and the rest must be borne out
+        end = guess.index("az") + 1
+        guess = [*keys[:end], *(new if new == old else "-" for new, old in zip(guess[end:], keys[end:], strict=True))]
+    cause = f"its header has {len(meanings)} names, and its rows have only {width} values"
+    names = ",".join(guess + ["-"] * (len(meanings) - width))
+    doubt = Doubt(cause, flag("columns", names), "That is a guess from the values, so check it.")
+    if "ax" not in guess:
+        doubt = Doubt(cause, "", "Correct the header, or name each column with --columns, with - for those it lacks.")
+    raise DoubtError(sheet.name, [doubt])
 
 
 def _named(name: str, old_name: str, source: str, sheet: Sheet) -> Meaning | None:

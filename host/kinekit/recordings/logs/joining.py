@@ -56,7 +56,10 @@ def join(name: str, tables: list[Table], hints: Hints, doubts: list[Doubt]) -> J
         is_paired = slack_s and len(clock) == len(clocks[0]) and np.abs(clock - clocks[0]).max() < slack_s / 2
         for each, values in _readings(stream).items():
             if each.key in {known.key for known in columns}:
-                raise DataError(f"Two of these logs have {each.key}. Convert one session at a time.")
+                advice = " If their names say whose they are, call the axes x, y and z in --columns." * bool(
+                    hints.columns
+                )
+                raise DataError(f"Two of these logs have {each.key}. Convert one session at a time.{advice}")
             columns[each] = (
                 values[kept] if is_paired else np.where(is_in_gap, np.nan, np.interp(times_s, clock, values))
             )

@@ -59,7 +59,12 @@ def find_layout(sheet: Sheet, tools: Sequence[Tool]) -> Layout:
 
     def knowledge(at: int, names: list[str]) -> int:
         known = _count_known(names)
-        if 2 < len(names) > known and any(tool.wrote(sheet.own_name, titles[:at], names) for tool in tools):
+        is_lower_row = sum(name.casefold() == "x" for name in names) > 1  # whose groups are named above it
+        if (
+            2 < len(names) > known
+            and not is_lower_row
+            and any(t.wrote(sheet.own_name, titles[:at], names) for t in tools)
+        ):
             return len(names)
         return known if known >= 3 or width <= len(names) <= full_width else 0
 
@@ -75,8 +80,9 @@ def find_layout(sheet: Sheet, tools: Sequence[Tool]) -> Layout:
         names = [f"({unit})" if canonical_unit(unit) else "" for unit in names] if _are_units(names) else names
     start = min(at + 1, first)
     for below in range(at + 1, min(first, at + 4)):
-        if len(rows[below]) >= len(names) - 1 and _are_units(rows[below]):
-            units = itertools.zip_longest(names, map(canonical_unit, rows[below][: len(names)]))
+        cells = rows[below][_has_keyword(trimmed(rows[below]), len(names)) :]
+        if len(cells) >= len(names) - 1 and _are_units(cells):
+            units = itertools.zip_longest(names, map(canonical_unit, cells[: len(names)]))
             names, start = [f"{name} ({unit})" if unit else name for name, unit in units], below + 1
     return Layout([*names, *[""] * (width - len(names))], titles[:at], start, body)
 
@@ -118,7 +124,7 @@ def _possible_headers(rows: list[list[str]], first: int, width: int) -> Iterator
         if at >= first and (_count_known(cells) < 3 or any(_count_known(each) >= 3 for each in rows[:first])):
             continue
         yield at, (names := _names(cells))
-        if len(names) == width + 1 and cells[0].lstrip()[:1] in "#;%/":  # as in "# columns, t, x, y, z"
+        if _has_keyword(cells, width):
             yield at, (names := names[1:])
         if len(cells) < width:  # it may have another separator than the samples
             splits = (_names(trimmed(cells_of(",".join(cells), mark))) for mark in SEPARATORS)
@@ -127,6 +133,11 @@ def _possible_headers(rows: list[list[str]], first: int, width: int) -> Iterator
             if len(trimmed(above)) > 1:  # names of groups, each over the first of its columns
                 groups = _filled(_names(above) + [""] * len(names))
                 yield at, [f"{group} {name}".strip() for group, name in zip(groups, names, strict=False)]
+
+
+def _has_keyword(cells: list[str], width: int) -> bool:
+    """Before its names or units, as in `# columns, t, x, y, z` and `$UNIT,s,g,g,g`."""
+    return len(cells) == width + 1 and cells[0].lstrip()[:1] in "#;%/$"
 
 
 def _filled(names: list[str]) -> Iterator[str]:

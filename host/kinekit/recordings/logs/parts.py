@@ -35,8 +35,8 @@ class Part:
     header: Header
 
 
-def parts_of(path: Path, hints: Hints, may_lack_sensors: bool = False) -> list[Part]:
-    """The accelerometer's comes first."""
+def parts_of(path: Path, hints: Hints, may_lack_sensors: bool = False, has_companions: bool = False) -> list[Part]:
+    """The accelerometer's comes first. `has_companions` says that other files hold more of its session."""
     tools = tools_for(path)
     sheets = [each for sheet in sheets_of(path) for each in _untangled(sheet, tools)]
     if hints.parts and len(sheets) > 1:
@@ -52,7 +52,7 @@ def parts_of(path: Path, hints: Hints, may_lack_sensors: bool = False) -> list[P
     if len(sheets) == len(parts) == 1 and (parts[0].header.is_own or may_lack_sensors):
         return parts
     if not (sensing := [each for each in parts if each.header.quantities and (each.layout.body or len(parts) == 1)]):
-        raise _unnamed(path, sheets, misfits)
+        raise _unnamed(path, sheets, misfits, has_companions)
     return sensing if hints.parts or len(sensing) == 1 else _best(path, sensing)
 
 
@@ -156,16 +156,19 @@ def _shows_gravity(part: Part) -> bool:
     return len(values) > 1 and any(size > 0.6 for size in physics.gravity_sizes(values, lambda: 0))
 
 
-def _unnamed(path: Path, sheets: list[tuple[Sheet, Layout]], misfits: list[str]) -> DataError:
+def _unnamed(path: Path, sheets: list[tuple[Sheet, Layout]], misfits: list[str], has_companions: bool) -> DataError:
     """Why nothing can be read, with the columns that the values suggest."""
     for sheet, layout in sorted(sheets, key=lambda each: each[0].quantity != "accel"):
-        if not (names := guess_columns(layout)):
+        if not (names := guess_columns(layout, sheet.quantity == "accel")):
             continue
         names = ["-" if name == "label" and sheet.is_tagged else name for name in names]
         has_names = any(name[:1] not in "(" for name in layout.header)
         cause = f"none of its {len(names)} columns has a sensor's name that kinekit knows" if has_names else None
         cause = misfits[0].replace(sheet.name, "it", 1).rstrip(".") if misfits else cause
-        if len(names) > _MOST_LISTED_COLUMNS or has_names:
+        # One flag names the columns of every file, however many each has, and a bare axis is that of its file's sensor.
+        if is_shared := has_companions and sheet.quantity == "accel" and "gx" not in names:
+            names = [name[1] if name in ("ax", "ay", "az") else name for name in names]
+        if len(names) > _MOST_LISTED_COLUMNS or has_names or is_shared:
             names = [f"{at}={name}" for at, name in enumerate(names, 1) if name != "-"]
         flags = flag("columns", ",".join(names))
         aside = "That is a guess from the values, so check it."

@@ -84,5 +84,11 @@ class Sensor:
         return min((physics.gyro_gain(*each) or 0 for each in self.motions()), default=None)
 
 
+def has_an_offset(counts: Floats) -> bool:
+    """An analogue sensor reads half of its converter's range at zero, and so does a chip that has no sign."""
+    means = counts.mean(axis=0)
+    return bool(counts.min() >= 0 and means.min() > 100 and means.max() < 1.45 * means.min())
+
+
 def are_whole_numbers(values: Floats) -> bool:
     return bool(values.size and (values == np.rint(values)).all())

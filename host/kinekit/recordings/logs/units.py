@@ -58,6 +58,8 @@ def _settle(
         if gain_of(quantity, unit) != 1 or not sensor.has_own_names(quantity):
             stated = [each.unit_source for each in sensor.stated(quantity) if each.unit == unit]
             source = stated[0] if stated else "the logs' values" if len(members) > 1 or not own.unit else "its values"
+            if quantity == "accel" and source == "its values" and not own.is_firm:
+                source += ", which show it only roughly (if it is not, give --accel-unit or --gravity-removed)"
             draft.notes.append(f"{quantity} is in {in_words(unit)}, by {source}")
         _convert(sensor, quantity, unit)
     return units

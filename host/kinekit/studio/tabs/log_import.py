@@ -68,6 +68,8 @@ class LogImport(ui.dialog):
                 },
                 "accel_range_g": field(ui.number("--accel-range")),
                 "gyro_range_dps": field(ui.number("--gyro-range")),
+                "accel_zero": field(ui.number("--accel-zero")),
+                "gyro_zero": field(ui.number("--gyro-zero")),
                 "accel_sign": field(ui.select([1, -1], label="--accel-sign", clearable=True)),
                 "gravity_removed": ui.checkbox("--gravity-removed"),
             }
