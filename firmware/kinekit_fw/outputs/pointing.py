@@ -51,7 +51,7 @@ class PointingHid(Hid):
         super().update()
         if not self._is_moving:
             return
-        # A click that waits for this leg would land elsewhere without it. They go, or are dropped, together.
+        # A click that waits for this leg would land elsewhere without it. So it is kept as long as that click.
         if self._oldest == self._newest and time.ticks_diff(time.ticks_ms(), self._moved_ms) > protocol.LATE_MS:
             self._forget_leg()
         elif not self._down & BUTTONS_DUE:
@@ -68,8 +68,11 @@ class PointingHid(Hid):
         if self._is_of_mouse(command):
             if not self._is_moving:
                 self._moved_ms = time.ticks_ms()
+            following = (self._oldest + _AXES) % _RING_LENGTH
+            for axis in range(_AXES):  # a dropped click leaves steps, which the next one counts on
+                self._legs[following + axis] += self._legs[self._oldest + axis]
             self._forget_leg()
-            self._oldest = (self._oldest + _AXES) % _RING_LENGTH
+            self._oldest = following
             self._is_moving = True
         return command
 
