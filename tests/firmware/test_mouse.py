@@ -160,14 +160,17 @@ class Computer:
 loop = start.build('{FOLDER}/settings.json')[0]
 mouse = loop._outputs[-1]
 mouse._device = Computer()
+del loop._updates[1:-1]  # the radio, between the switches and the mouse
 def run():
     micropython.heap_lock()
-    for _ in range(330):
-        mouse.move(3, -3)
-        mouse.scroll(1, -1)
-        loop.run_once()
-        time.sleep_ms(10)
-    micropython.heap_unlock()
+    try:
+        for _ in range(330):
+            mouse.move(3, -3)
+            mouse.scroll(1, -1)
+            loop.run_once()
+            time.sleep_ms(10)
+    finally:
+        micropython.heap_unlock()
 """
 
 

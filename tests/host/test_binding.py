@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import kinekit
+from boards import edited, with_text
 from kinekit.project.editing import change_settings
 from kinekit.workflows import binding
 
@@ -73,3 +74,23 @@ def test_a_kept_model_becomes_the_projects_whatever_its_kind(tmp_path, model):
     assert re.findall("#.*", (tmp_path / "kinekit.toml").read_text()) == comments
     with pytest.raises(kinekit.DataError, match="outside the project"):
         kinekit.keep_model(model, project.with_settings(model="../model.json"))
+
+
+def listed(project):
+    bindings, remarks = binding.list_bindings(project)
+    return [f"{each.mode}: {', '.join(each.gestures)} > {each.command}" for each in bindings], remarks
+
+
+def test_the_pointer_preset_is_listed_as_it_behaves(project):
+    rows, remarks = listed(project := edited(project, '"media"', '"pointer"'))
+    assert rows[0] == "asleep: shake, nod > wake" and all(row.startswith("pointing") for row in rows[1:])
+    assert {"pointing: tilt_right > pause", "pointing: shake, nod > sleep", "pointing: (a dwell) > click"} < set(rows)
+    assert "straight to pointing" in remarks and "never used" not in remarks
+    assert "[commands] is never used" in listed(with_text(project, 'tilt_left = "a"\n'))[1]
+    rows, remarks = listed(with_text(project, '[pointer.commands]\ntilt_left = "pointer"\n'))
+    assert {"awake: nod > pointer", "awake: tilt_left > a"} < set(rows) and "never used" not in remarks
+
+
+def test_pointing_is_listed_only_where_something_starts_it(project):
+    assert not [row for row in listed(project)[0] if row.startswith("pointing")]
+    assert "pointing: tilt_left > recentre" in listed(with_text(project, 'nod = "pointer"\n'))[0]

@@ -1,13 +1,14 @@
 """A project's commands: listing them, and binding gestures to others."""
 
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import tomlkit
 
 from kinekit.apps.controller import MODES, commands_of
+from kinekit.apps.modes import reachable_modes
 from kinekit.apps.vibrations import describe_pattern
 from kinekit.errors import DataError
 from kinekit.files.locks import locked
@@ -39,21 +40,35 @@ class Written:
 
 
 def list_bindings(project: Project) -> tuple[list[Binding], str]:
-    """All that the controller would obey, and a sentence on where its commands go."""
+    """All that the controller would obey, and a few sentences, such as on where its commands go."""
     labels = project_events(project)
     if not (control := checked_controller(project, labels)):
         return [], ""
-    rows = [(mode, row) for mode, (table, _) in zip(MODES, control["tables"], strict=True) for row in table]
+    modes = reachable_modes(control, project.settings)
+    tables = dict(zip(MODES, (list(table) for table, _ in control["tables"]), strict=True))
     if control.get("head_wake"):
-        rows.insert(0, ("asleep", [protocol.WAKE_COMMAND, *control["wake"]]))
+        tables["asleep"].insert(0, [protocol.WAKE_COMMAND, *control["wake"]])
+    if control["wake"]:
+        tables["pointing"].append([protocol.SLEEP_COMMAND, *control["wake"]])
+    rows = [(mode, number, [labels.names[each] for each in rest]) for mode in modes for number, *rest in tables[mode]]
+    if "pointing" in modes and project.settings.pointer.dwell_s:
+        rows.append(("pointing", protocol.DWELL_COMMAND, ["(a dwell)"]))
     bindings = []
-    for mode, (number, *sequence) in rows:
-        commands, gestures = commands_of(control, number), [labels.names[label] for label in sequence]
+    for mode, number, gestures in rows:
+        commands = commands_of(control, number)
         actions, last_pattern_ms = ", then ".join(name for name, *_ in commands), commands[-1][-1]
         bindings.append(Binding(mode, gestures, actions, describe_pattern(last_pattern_ms)))
-    keyboard = "USB" if control["usb"] else "Bluetooth" if control["bluetooth"] else None
+    return bindings, " ".join(_remarks(control, modes, bool(project.settings.commands)))
+
+
+def _remarks(control: dict[str, Any], modes: list[str], has_own_commands: bool) -> Iterator[str]:
+    keyboard = " or ".join(name for name in ("USB", "Bluetooth") if control[name.lower()])
     ways = [f"as {keyboard} keyboard and mouse" if keyboard else "over serial, for `kinekit bridge`"]
-    return bindings, f"They go out {' and '.join(ways + ['on the UART'] * bool(control['uart']))}."
+    yield f"They go out {' and '.join(ways + ['on the UART'] * bool(control['uart']))}."
+    if control["first_mode"] == protocol.POINTING:
+        yield "Waking goes straight to pointing." if control["wake"] else "It points from the start."
+    if has_own_commands and "awake" not in modes:
+        yield "Nothing ends pointing, so [commands] is never used. Move its lines under [pointer.commands]."
 
 
 def bindable_labels(project: Project) -> list[str]:
