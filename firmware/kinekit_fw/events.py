@@ -34,7 +34,7 @@ class Events:
         self.confidence = 0  # per cent
         self.count = 0  # of a repetition in its set, or of all in a set that has ended
         self.held = [-1] * (protocol.SHAPE_HOLDER + 1)  # the label that each model holds now, and a glove's shape
-        self.busy = [False] * protocol.MAX_MODELS  # whether each model may be seeing a gesture
+        self.busy = [False] * protocol.MAX_MODELS  # whether each model, and then any switch, may be amid an event
         self.listeners: list[Callable[[Events], None]] = []
         self._message = array("i", [0] * 5)
         self._link = link

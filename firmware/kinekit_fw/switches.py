@@ -63,6 +63,9 @@ class Switch:
         elif self._state == _BETWEEN and self._has_lasted(self._double_ms, now_ms) and self._settle(_UP):
             self._tell(self._first_label + _RELEASE)
 
+    def is_pressed(self) -> bool:
+        return self._is_down and self._state != _STUCK
+
     def _has_changed(self, now_ms: Any) -> bool:
         """A new level counts once it has lasted, so neither a bouncing contact nor a spike on its wire does."""
         if (self._read() == self._pressed_level) == self._is_down:
@@ -120,6 +123,8 @@ class Switches(Output):
         self._index = -1
         self._sampled_ms = time.ticks_ms()
         self._is_silent = False
+        self._busy = rig.events.busy
+        self._busy.append(False)
 
     def update(self) -> None:
         now_ms = time.ticks_ms()
@@ -130,8 +135,14 @@ class Switches(Output):
             self._is_silent = False
         elif time.ticks_diff(now_ms, self._sampled_ms) > _SILENCE_MS:
             self._is_silent = True
+        self._read(now_ms)
+
+    def _read(self, now_ms: Any) -> None:
+        is_any_pressed = False
         for switch in self._switches:
             switch.update(now_ms)
+            is_any_pressed |= switch.is_pressed()
+        self._busy[-1] = is_any_pressed
 
     def _tell(self, label: int) -> None:
         rig, index = self._rig, max(self._index, 0)

@@ -9,6 +9,7 @@ from kinekit.apps.dials import LET_GO, dial_settings, started_dials, step_action
 from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.head import Head
 from kinekit.apps.hid import hold_settings
+from kinekit.apps.one_input import actions_behind, kept_while_pointing, one_input_settings
 from kinekit.apps.pointer import pointer_settings
 from kinekit.apps.vibrations import STEP_PATTERN, patterns_for
 from kinekit.apps.wireless import is_bluetooth_keyboard
@@ -44,14 +45,16 @@ def controller_settings(project: Project, labels: EventLabels) -> dict[str, Any]
         return None
     head = Head.among(settings, labels)
     awake = _table(PRESETS[control.preset], settings.commands, labels, head)
-    pointing = _table(POINTER_PRESET, settings.pointer.commands, labels, head)
+    pointing = _table(POINTER_PRESET, kept_while_pointing(settings.commands) | settings.pointer.commands, labels, head)
     wake = labels.find(control.wake)
     bound = {*wake, *(label for sequence in (*awake, *pointing) for label in sequence)}
     of_head = head.settings(bound, wake) if head else {}
 
     reachable = [*(name for actions in awake.values() for name in actions), *actions_of_script]
+    reachable += actions_behind(settings, reachable)
     in_tables = (name for table in (awake, pointing) for actions in table.values() for name in actions)
     names = list(dict.fromkeys(["wake", "sleep", "click", *in_tables, *actions_of_script]))
+    names += actions_behind(settings, names)
     names += dict.fromkeys(chosen for name in names if (chosen := dwell_action_of(name)) and chosen not in names)
     menu = settings.menu or (PAPER_MENU if control.preset == "menu" else {})
     dials = started_dials(settings, names)
@@ -93,6 +96,7 @@ def controller_settings(project: Project, labels: EventLabels) -> dict[str, Any]
         **(of_head or {"intent": part("control.intent.Intent")}),
         **_held_labels(labels, bound, head),
         **({"dials": dial_settings(dials, names, labels)} if dials else {}),
+        **one_input_settings(settings, names),
         "first_mode": protocol.POINTING if control.preset == "pointer" else protocol.AWAKE,
         "sleep_after_ms": round(1000 * control.sleep_after_s),
         "menu": list(menu.items()),

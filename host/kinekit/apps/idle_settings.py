@@ -8,10 +8,12 @@ from kinekit.apps.controller import MODES, commands_of
 from kinekit.apps.dials import step_actions
 from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.marks import gestures_among
+from kinekit.apps.one_input import actions_behind
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project, Settings
 from kinekit.project.actions import MENU_KEYS, parse_action
 from kinekit.project.controller import PRESETS, actions_in
+from kinekit.project.scanning import OPENS
 from kinekit_fw import protocol
 
 _MULTIPLEXER_KEYS = ("mux_address", "mux_reset_pin")
@@ -48,6 +50,7 @@ def _idle(settings: Settings, labels: EventLabels, control: dict[str, Any] | Non
     started = {text for _, kind, text, *_ in control["commands"] if kind == protocol.DIAL} if control else set()
     for name in (name for name in settings.dials if name not in started):
         yield f"[dials.{name}]", f"no command is `dial:{name}`"
+    yield from _idle_one_input(settings, control or {})
     is_adjustable = any(each.has_sensitivity for each in labels.recognisers)
     if "sensitivity" in _changed(settings, "controller") and not is_adjustable and settings.app != "head":
         yield "controller.sensitivity", "it is for models of gestures, and for a head's nods, shakes and tilts"
@@ -59,6 +62,14 @@ def _idle(settings: Settings, labels: EventLabels, control: dict[str, Any] | Non
             yield from ((f"{table}.{key}", "there are no [commands]") for key in keys)
         if settings.menu:
             yield "[menu]", "there are no [commands]"
+
+
+def _idle_one_input(settings: Settings, control: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    opened = {text for _, kind, text, *_ in control.get("commands", ()) if kind == protocol.SCAN}
+    for name in (name for name in settings.scan.menus if name not in opened):
+        yield f"scan.menus.{name}", f"no command leads to `{OPENS}{name}`"
+    for table, reason in (("scan", "no command opens a menu"), ("morse", "nothing is bound to `dot` and `dash`")):
+        yield from ((f"{table}.{key}", reason) for key in _changed(settings, table) if table not in control)
 
 
 def _idle_wiring(settings: Settings) -> Iterator[tuple[str, str]]:
@@ -82,6 +93,7 @@ def _idle_wiring(settings: Settings) -> Iterator[tuple[str, str]]:
 def _idle_commands(settings: Settings, control: dict[str, Any], confirms: bool) -> Iterator[tuple[str, str]]:
     changed = _changed(settings, "controller")
     own = [*actions_in(settings.commands), *(settings.script.actions if settings.script else ())]
+    own += actions_behind(settings, own)
     own += step_actions(settings.dials)
     awake_bindings = control["tables"][MODES.index("awake")][0]
     bound = {*own, *(name for number, *_ in awake_bindings for name, *_ in commands_of(control, number))}
@@ -96,6 +108,8 @@ def _idle_commands(settings: Settings, control: dict[str, Any], confirms: bool) 
         yield "controller.sleep_after_s", "with no `wake` gesture it never sleeps"
     if settings.controller.vibrations and not confirms:
         yield "controller.vibrations", "no motor is free to confirm commands"
+    if "hold_limit_s" in changed and not {protocol.BUTTON, protocol.STICKY} & {row[1] for row in control["commands"]}:
+        yield "controller.hold_limit_s", "no command holds a button or a modifier"
     if not control["pointer"]:
         yield from ((f"pointer.{key}", "no command starts the pointer") for key in _changed(settings, "pointer"))
     if settings.menu and not (bound | set(actions_in(settings.pointer.commands))) & set(MENU_KEYS):

@@ -12,6 +12,7 @@ _SHORT_MS, _LONG_MS, _GAP_MS = 90, 300, 130
 _OWN_PATTERNS = {"wake": [700], "sleep": [700, _GAP_MS, 700]}
 # A dial starts with a pulse that grows, and ends with one that fades. No other command has such gaps.
 _DIAL_PATTERN, _LET_GO_PATTERN, STEP_PATTERN = [60, 50, 220], [220, 50, 60], [30]
+_MORSE_PATTERNS = {"dot": [40], "dash": [160]}  # over before the next element
 
 
 def patterns_for(names: list[str], chosen: dict[str, list[int]]) -> dict[str, list[int]]:
@@ -28,6 +29,7 @@ def patterns_for(names: list[str], chosen: dict[str, list[int]]) -> dict[str, li
     patterns = (
         {name: _DIAL_PATTERN for name in names if name.startswith("dial:")} | {LET_GO: _LET_GO_PATTERN} | patterns
     )
+    patterns = _MORSE_PATTERNS | patterns
     texts = {name for name in names if has_text(name)}
     return {name: patterns.get(name) or ([_SHORT_MS] if name in texts else next(unused)) for name in names}
 

@@ -5,12 +5,14 @@ from typing import Any, Literal, TypeAlias
 
 from kinekit.board import near_misses
 from kinekit.board.frames import Frame
+from kinekit.project.morse import code_text
 from kinekit.recordings.labels import NONE
 from kinekit_fw import protocol
 
 Kind: TypeAlias = Literal[
-    "gesture", "repetition", "set end", "cycle", "switch", "cue", "command", "menu", "near miss", "dropped", "expired"
-]
+    "gesture", "repetition", "set end", "cycle", "switch", "cue", "near miss",
+    "command", "menu", "offer", "dropped", "expired",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,11 @@ class EventReader:
             case protocol.EXPIRED, [index, kind]:
                 label = "buttons" if kind == protocol.BUTTON else "modifiers"
                 return Event("expired", label, index, index, reason="they were held for hold_limit_s")
+            case protocol.OFFER, [index, number]:
+                label = NONE if number < 0 else self._settings["controller"]["commands"][number][0]
+                return Event("offer", label, index, index)
+            case protocol.UNKNOWN_CODE, [index, code]:
+                return Event("dropped", code_text(code), index, index, reason="this code has no meaning")
             case protocol.NEAR_MISS, [index, axis, reason]:
                 return Event("near miss", near_misses.GESTURES[axis], index, index, reason=near_misses.explain(reason))
             case protocol.SETTING, [number, value]:

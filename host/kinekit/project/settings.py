@@ -7,8 +7,10 @@ from pydantic import Field, model_validator
 
 from kinekit.project.controller import MAX_DIALS, ActionName, Bindings, ControllerSettings, Dial, Menu
 from kinekit.project.glove import SENSORS, GloveSettings
+from kinekit.project.morse import MorseSettings
 from kinekit.project.pointer import PointerSettings
 from kinekit.project.profiles import DEFAULT_BOARD
+from kinekit.project.scanning import ScanSettings
 from kinekit.project.sensor import SensorSettings
 from kinekit.project.wireless import BatterySettings, BluetoothSettings, OpentrackSettings, SlimeVrSettings
 from kinekit.project.wiring import Motor, SensorPlace, Switch, require_own_addresses
@@ -54,6 +56,8 @@ class Settings(Table):
     pointer: PointerSettings = PointerSettings()
     menu: Menu = Field(default={})
     dials: dict[_Name, Dial] = Field(default={}, max_length=MAX_DIALS)
+    scan: ScanSettings = ScanSettings()
+    morse: MorseSettings = MorseSettings()
     glove: GloveSettings = GloveSettings()
     reps: RepsSettings = RepsSettings()
     coach: CoachSettings = CoachSettings()

@@ -8,6 +8,7 @@ from typing import TypeAlias
 import tomlkit
 
 from kinekit.apps.controller import MODES, commands_of
+from kinekit.apps.one_input import choices_of
 from kinekit.apps.vibrations import describe_pattern
 from kinekit.errors import DataError
 from kinekit.files.locks import locked
@@ -24,7 +25,7 @@ Commands: TypeAlias = dict[str, str | list[str]]
 
 @dataclass(frozen=True)
 class Binding:
-    mode: str  # asleep, awake or pointing
+    mode: str  # asleep, awake or pointing; or "scanning NAME" or "keying", where `gestures` has the item or the code
     gestures: list[str]
     command: str
     vibration: str
@@ -51,6 +52,9 @@ def list_bindings(project: Project) -> tuple[list[Binding], str]:
         commands, gestures = commands_of(control, number), [labels.names[label] for label in sequence]
         actions, last_pattern_ms = ", then ".join(name for name, *_ in commands), commands[-1][-1]
         bindings.append(Binding(mode, gestures, actions, describe_pattern(last_pattern_ms)))
+    for mode, choice, number in choices_of(project.settings, control):
+        action, *_, pattern_ms = control["commands"][number]
+        bindings.append(Binding(mode, [choice], action, describe_pattern(pattern_ms)))
     keyboard = "USB" if control["usb"] else "Bluetooth" if control["bluetooth"] else None
     ways = [f"as {keyboard} keyboard and mouse" if keyboard else "over serial, for `kinekit bridge`"]
     return bindings, f"They go out {' and '.join(ways + ['on the UART'] * bool(control['uart']))}."

@@ -10,9 +10,10 @@ from kinekit.board.frames import Frame
 from kinekit.board.link import Link
 from kinekit.board.port import Port
 from kinekit.errors import BoardError
+from kinekit.recordings.labels import NONE
 
 _WORTH_WATCHING = {"glove", "slimevr", "opentrack", "other_labels"}  # with no model
-_OF_CONTROLLER = ("command", "menu", "cue", "dropped", "expired")
+_OF_CONTROLLER = ("command", "menu", "cue", "offer", "dropped", "expired")
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,14 @@ class Lapse(Gesture):
     @property
     def sentence(self) -> str:
         return f"{'dropped' if self.kind == 'dropped' else 'let go of the'} {self.label}: {self.reason}"
+
+
+@dataclass(frozen=True)
+class Offer(Gesture):
+    """A scan has come to the action `label`, or with the label "none" it has ended."""
+
+    def __str__(self) -> str:
+        return f"{self.time_s:8.2f} s  ({'the scan has ended' if self.label == NONE else 'on offer: ' + self.label})"
 
 
 class Attendant(ABC):
@@ -124,6 +133,8 @@ def gesture_of(event: Event, link: Link) -> Gesture | None:
             return Repetition(event.end / link.rate_hz, label, event.kind, event.count, event.set, **details)
         case "near miss":
             return NearMiss(time_s, label, "near miss", event.reason)
+        case "offer":
+            return Offer(time_s, label, "offer")
         case "dropped" | "expired":
             return Lapse(time_s, label, event.kind, event.reason)
         case "shape" if link.settings.get("hides_shapes"):
