@@ -127,7 +127,7 @@ def test_only_several_recent_gestures_that_fit_one_way_alone_are_evidence():
     assert verdict(*({"other wrist": label, "upside down": label} for label in "abcdef")) is None
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_real_wrists_are_noticed_only_when_worn_another_way(real_data, monkeypatch):
     monkeypatch.setattr("benchmarks.common.DATA", real_data)
     all_ten = wearing.noticed(["p12"]).splitlines()[2].split(" | ")

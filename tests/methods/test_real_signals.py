@@ -9,7 +9,7 @@ from benchmarks.common import spotter_of
 from kinekit import Recipe
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_gloves_signs_from_five_takes(real_data):
     first, later = signals.first_and_later("glove_signs")
     unknown = ["drink", "fine", "name", "stop", "what"]

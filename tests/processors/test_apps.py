@@ -28,9 +28,16 @@ from kinekit.wearers.hand import SimulatedHand
 from kinekit.wearers.hand_movements import exercise
 from kinekit.workflows.project_models import project_models
 from kinekit_fw import protocol
+from rotation import on_boards_in_turn
 
 # One for each processor, and the Pico's code too, which the armv7m interpreter also runs.
 BOARDS = ["esp32", "esp32-c3", "pico2", "pico"]
+# Between them these call every kernel, so they run on every processor.
+COVERING_APPS = [
+    *("head, fitted", "head pointer", "head, hmm", "head, codebook", "reps", "coach, two chips"),
+    *("wrist, templates", "wrist, window", "wrist, two models and a switch", "wrist, mirrored, with a dial and marks"),
+    *("glove", "glove, switching", "glove, madgwick", "glove, forest"),
+]
 PROJECTS = {"rules": "reps", "hmm-codebook": "drawn"}
 RELEASED = [
     *((path.name, None) for path in sorted(STORED.iterdir())),
@@ -80,14 +87,12 @@ def assert_equal_to_the_virtual_board(on, project):
     assert own_reports == reports
 
 
-@pytest.mark.parametrize("board_name", BOARDS)
-@pytest.mark.parametrize("name", APPS)
+@pytest.mark.parametrize(("name", "board_name"), on_boards_in_turn(APPS, BOARDS, COVERING_APPS))
 def test_an_app_equals_the_virtual_boards(on, tmp_path, name, board_name):
     assert_equal_to_the_virtual_board(on, make_app(name, board_name, tmp_path / "app"))
 
 
-@pytest.mark.parametrize("board_name", BOARDS[:3])
-@pytest.mark.parametrize(("name", "model"), RELEASED)
+@pytest.mark.parametrize(("name", "model", "board_name"), on_boards_in_turn(RELEASED, BOARDS[:3]))
 def test_what_the_first_release_stored_equals_the_virtual_boards(on, tmp_path, name, model, board_name):
     assert_equal_to_the_virtual_board(on, stored_app(name, board_name, tmp_path / "app", model))
 
@@ -147,8 +152,7 @@ def test_an_s3_is_a_keyboard_too(on, tmp_path):
     assert behaviour(on, project, has_own_code=True)[2]
 
 
-@pytest.mark.parametrize("board_name", BOARDS[:2])
-@pytest.mark.parametrize("name", APPS)
+@pytest.mark.parametrize(("name", "board_name"), on_boards_in_turn(APPS, BOARDS[:2]))
 def test_an_apps_memory_is_as_predicted(on, tmp_path, name, board_name):
     project = make_app(name, board_name, tmp_path / "app")
     bundle = kinekit.build(project)
@@ -175,10 +179,10 @@ def test_the_variable_makes_the_commands_use_the_real_files(run, tmp_path, monke
     assert f"as {suffix} code" in run("doctor", folder, "--port", "sim", "--self-test")
 
 
-def test_these_apps_leave_no_kernel_out(on, tmp_path, monkeypatch):
+def test_the_covering_apps_leave_no_kernel_out(on, tmp_path, monkeypatch):
     decorator = re.compile(r"^( *)@micropython\.(?:viper|native)\n *def (\w+)", re.MULTILINE)
     note = "import builtins as b\nb.called = set()\nb.noted = lambda n: lambda f: lambda *a: called.add(n) or f(*a)"
-    projects = [make_app(name, "esp32", tmp_path / name) for name in APPS]
+    projects = [make_app(name, "esp32", tmp_path / name) for name in COVERING_APPS]
 
     def compile_noting(name, source, architecture):
         name, content = compile_module(name, source, architecture)

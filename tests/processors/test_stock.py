@@ -4,10 +4,12 @@ import pytest
 
 import kinekit
 from presets import PRESETS, events_of, preset_project
+from rotation import on_boards_in_turn
+
+BOARDS = ["esp32", "esp32-c3", "pico2", "pico"]
 
 
-@pytest.mark.parametrize("board_name", ["esp32", "esp32-c3", "pico2", "pico"])
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize(("preset", "board_name"), on_boards_in_turn(PRESETS, BOARDS, ["head"]))
 def test_a_preset_gives_the_same_events(on, tmp_path, preset, board_name):
     project, found = preset_project(preset, board_name, tmp_path / "app"), []
     for stock in (False, True):

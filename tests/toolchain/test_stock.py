@@ -59,8 +59,10 @@ def first_events(project, stock, folder):
         return [(event.kind, event.label) for event in itertools.islice(events_of(pico, project, 16), 2)]
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize(
+    "preset",
+    [pytest.param(name, marks=pytest.mark.long if name in ("head", "glove") else pytest.mark.slow) for name in PRESETS],
+)
 def test_a_preset_gives_the_same_events_on_the_pico(pico_image, tmp_path, preset):
     project = preset_project(preset, "pico", tmp_path / "app")
     linked = first_events(project, False, tmp_path / "linked")
