@@ -9,6 +9,7 @@ import tomlkit
 
 from kinekit.apps.controller import MODES, commands_of
 from kinekit.apps.modes import reachable_modes
+from kinekit.apps.one_input import choices_of
 from kinekit.apps.vibrations import describe_pattern
 from kinekit.errors import DataError
 from kinekit.files.locks import locked
@@ -25,7 +26,7 @@ Commands: TypeAlias = dict[str, str | list[str]]
 
 @dataclass(frozen=True)
 class Binding:
-    mode: str  # asleep, awake or pointing
+    mode: str  # asleep, awake or pointing; or "scanning NAME" or "keying", where `gestures` has the item or the code
     gestures: list[str]
     command: str
     vibration: str
@@ -58,6 +59,9 @@ def list_bindings(project: Project) -> tuple[list[Binding], str]:
         commands = commands_of(control, number)
         actions, last_pattern_ms = ", then ".join(name for name, *_ in commands), commands[-1][-1]
         bindings.append(Binding(mode, gestures, actions, describe_pattern(last_pattern_ms)))
+    for mode, choice, number in choices_of(project.settings, control):
+        action, *_, pattern_ms = control["commands"][number]
+        bindings.append(Binding(mode, [choice], action, describe_pattern(pattern_ms)))
     return bindings, " ".join(_remarks(control, modes, bool(project.settings.commands)))
 
 
