@@ -36,7 +36,7 @@ from kinekit.workflows.evaluation import evaluate
 from kinekit.workflows.export import export
 from kinekit.workflows.guide import Prompt
 from kinekit.workflows.keeping import keep_model
-from kinekit.workflows.monitor import Gesture, NearMiss, Repetition, gestures
+from kinekit.workflows.monitor import Gesture, Lapse, NearMiss, Repetition, gestures
 from kinekit.workflows.practice import practice
 from kinekit.workflows.recording import Recorded, record
 from kinekit.workflows.replay import replay
@@ -62,6 +62,7 @@ __all__ = [
     "Glove",
     "Hints",
     "KinekitError",
+    "Lapse",
     "Model",
     "NearMiss",
     "Port",

@@ -109,7 +109,7 @@ def test_of_22_long_texts_each_is_typed_in_time_or_reported(board, switched):
         board.press("one", after_s=1 + 2.4 * number)
     board.press("two", after_s=(last_s := 1 + 2.4 * 22))
     last_s += board.now_s()
-    events = [(each.kind, each.label) for each in kinekit.gestures(board, 60, commands=True)]
+    events = [(each.kind, each.label) for each in kinekit.gestures(board, 60, commands=True, near_misses=True)]
     text = f"type:{80 * 'a'}"
     sent = events.count(("command", text)) - events.count(("dropped", text))
     assert events.count(("command", text)) == 22 and 7 <= sent <= 11
@@ -123,10 +123,9 @@ def test_monitor_tells_what_was_dropped_and_what_was_let_go(run, switched):
     run("deploy", folder, "--port", "sim")
     presses = ["--press", "one@1", "--press", "two@2.5", "--press", "two@3"]
     lines = map(json.loads, run("monitor", folder, "--port", "sim", *presses, "--seconds", 4, "--json").splitlines())
-    assert [(each["kind"], each["label"][:7], each["reason"]) for each in lines if "reason" in each] == [
-        ("expired", "buttons", "they were held for hold_limit_s"),
-        ("dropped", "type:aa", "it could not be sent in time"),
-    ]
+    assert {each["kind"] for each in lines} == {"switch", "command"}
+    assert "let go of the buttons: they were held for hold_limit_s" in run.stderr
+    assert run.stderr.count(f"dropped type:{30 * 'a'}: it could not be sent in time") == 1
 
 
 def test_a_dropped_command_is_felt_as_a_rattle(board, switched):

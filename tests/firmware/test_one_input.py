@@ -33,7 +33,7 @@ def worked(board, project, presses, more_s=2.5, script=(("still", 40),)):
     for start_s, length_s in presses:
         board.press("button", length_s, start_s)
     seconds = max(map(sum, presses), default=0) + more_s
-    return list(kinekit.gestures(board, seconds, commands=True))
+    return list(kinekit.gestures(board, seconds, commands=True, near_misses=True))
 
 
 def labels(events, kind):

@@ -52,7 +52,7 @@ def monitor(
     from kinekit.simulation.board import SimulatedBoard
     from kinekit.wearers.feeds import start_feed
     from kinekit.workflows.marks import binds_marks, fetch_waiting_marks, require_person
-    from kinekit.workflows.monitor import attended_gestures
+    from kinekit.workflows.monitor import ADVICE, attended_gestures
 
     project = load_project(folder) if port in ("sim", "emu") else nearest_project(folder)
     require_person(project, person)
@@ -80,7 +80,7 @@ def monitor(
             attendants = [outputs.enter_context(each) for each in _attendants(project, person, outputs)]
             events = attended_gestures(board, attendants, seconds, commands=True, near_misses=True)
         for gesture in events:
-            if gesture.kind == "near miss":  # advice, which no program that reads the events should act on
+            if gesture.kind in ADVICE:
                 say(str(gesture))
             elif csv != Path("-"):
                 print_event(gesture, as_json)

@@ -13,7 +13,8 @@ from kinekit.errors import BoardError
 from kinekit.recordings.labels import NONE
 
 _WORTH_WATCHING = {"glove", "slimevr", "opentrack", "other_labels"}  # with no model
-_OF_CONTROLLER = ("command", "menu", "cue", "offer", "dropped", "expired")
+_OF_CONTROLLER = ("command", "menu", "cue", "offer")
+ADVICE = ("near miss", "dropped", "expired")  # no program that reads the events should act on these
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,10 @@ class Attendant(ABC):
 def gestures(
     port: Port, seconds: float | None = None, commands: bool = False, near_misses: bool = False
 ) -> Iterator[Gesture]:
-    """Each event, for so long or until the board goes. With `commands`, what the controller does too."""
+    """Each event, for so long or until the board goes. With `commands`, what the controller does too.
+
+    With `near_misses`, also what came to nothing: each `NearMiss` and each `Lapse`.
+    """
     return attended_gestures(port, [], seconds, commands, near_misses)
 
 
@@ -118,7 +122,7 @@ def attended_gestures(
         reader = EventReader(link.settings)
         for frame in link.frames(seconds):
             if (event := reader.read(frame)) and (gesture := gesture_of(event, link)):
-                is_wanted = near_misses if event.kind == "near miss" else commands or event.kind not in _OF_CONTROLLER
+                is_wanted = near_misses if event.kind in ADVICE else commands or event.kind not in _OF_CONTROLLER
                 if is_wanted:
                     yield gesture
             for attendant in attendants:
