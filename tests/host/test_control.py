@@ -110,7 +110,7 @@ def test_the_bridge_will_not_double_a_usb_keyboard(board, project):
 
 def test_the_bridge_reads_a_uart_through_noise():
     port, desktop = Mock(now_s=lambda: 0), Mock()
-    port.read.side_effect = [b"\xff\x00junk\nctrl", b"+z\nrange=near\nmute\n"]
+    port.read.side_effect = [b"\xff\x00junk\n\xfe\ntype:a\xfe\nctrl", b"+z\nrange=near\nmute\n"]
     assert list(itertools.islice(bridge.bridge_uart(port, desktop), 2)) == ["ctrl+z", "mute"]
     assert desktop.act.call_count == 2
 

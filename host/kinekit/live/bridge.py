@@ -87,11 +87,11 @@ def bridge_uart(port: Port, desktop: Desktop, hold_limit_s: float = _HOLD_LIMIT_
             desktop.limit_holds(hold_limit_s)
             if is_late := lateness.is_late():
                 desktop.let_go()
-            for name in (line.decode(errors="replace").lstrip().rstrip("\r") for line in lines):
+            for line in lines:
                 try:
-                    action = parse_action(name)
-                except ValueError:
-                    _log.debug("Not a command: %r", name)
+                    action = parse_action(name := line.decode().lstrip().rstrip("\r"))
+                except ValueError:  # also noise that is no UTF-8
+                    _log.debug("Not a command: %r", line)
                     continue
                 if is_late:
                     _tell_dropped(name)
