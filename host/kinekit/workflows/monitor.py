@@ -3,16 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self
+from typing import Any, Self
 
-from kinekit.board.events import Event, EventReader
+from kinekit.board.events import Event, EventReader, Kind
 from kinekit.board.frames import Frame
 from kinekit.board.link import Link
 from kinekit.board.port import Port
 from kinekit.errors import BoardError
+from kinekit.recordings.labels import NONE
 
 _WORTH_WATCHING = {"glove", "slimevr", "opentrack", "other_labels"}  # with no model
-_OF_CONTROLLER = ("command", "menu", "cue")
+_OF_CONTROLLER = ("command", "menu", "cue", "offer")
+ADVICE = ("near miss", "dropped", "expired")  # no program that reads the events should act on these
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,7 @@ class Gesture:
 
     time_s: float
     label: str
-    kind: Literal["gesture", "command", "menu", "repetition", "set end", "cycle", "switch", "cue", "near miss"] = (
-        "gesture"
-    )
+    kind: Kind = "gesture"
     confidence: float | None = field(default=None, kw_only=True, compare=False)
     model: str | None = field(default=None, kw_only=True, compare=False)
 
@@ -57,6 +57,28 @@ class NearMiss(Gesture):
         return f"{self.time_s:8.2f} s  ({self.label} not taken: {self.reason})"
 
 
+@dataclass(frozen=True)
+class Lapse(Gesture):
+    """The command `label` was dropped; or, with the kind "expired", the buttons or the modifiers were let go."""
+
+    reason: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.time_s:8.2f} s  {self.sentence}"
+
+    @property
+    def sentence(self) -> str:
+        return f"{'dropped' if self.kind == 'dropped' else 'let go of the'} {self.label}: {self.reason}"
+
+
+@dataclass(frozen=True)
+class Offer(Gesture):
+    """A scan has come to the action `label`, or with the label "none" it has ended."""
+
+    def __str__(self) -> str:
+        return f"{self.time_s:8.2f} s  ({'the scan has ended' if self.label == NONE else 'on offer: ' + self.label})"
+
+
 class Attendant(ABC):
     """Does something more with a board's frames while its events are being told."""
 
@@ -82,7 +104,10 @@ class Attendant(ABC):
 def gestures(
     port: Port, seconds: float | None = None, commands: bool = False, near_misses: bool = False
 ) -> Iterator[Gesture]:
-    """Each event, for so long or until the board goes. With `commands`, what the controller does too."""
+    """Each event, for so long or until the board goes. With `commands`, what the controller does too.
+
+    With `near_misses`, also what came to nothing: each `NearMiss` and each `Lapse`.
+    """
     return attended_gestures(port, [], seconds, commands, near_misses)
 
 
@@ -97,7 +122,7 @@ def attended_gestures(
         reader = EventReader(link.settings)
         for frame in link.frames(seconds):
             if (event := reader.read(frame)) and (gesture := gesture_of(event, link)):
-                is_wanted = near_misses if event.kind == "near miss" else commands or event.kind not in _OF_CONTROLLER
+                is_wanted = near_misses if event.kind in ADVICE else commands or event.kind not in _OF_CONTROLLER
                 if is_wanted:
                     yield gesture
             for attendant in attendants:
@@ -112,6 +137,10 @@ def gesture_of(event: Event, link: Link) -> Gesture | None:
             return Repetition(event.end / link.rate_hz, label, event.kind, event.count, event.set, **details)
         case "near miss":
             return NearMiss(time_s, label, "near miss", event.reason)
+        case "offer":
+            return Offer(time_s, label, "offer")
+        case "dropped" | "expired":
+            return Lapse(time_s, label, event.kind, event.reason)
         case "shape" if link.settings.get("hides_shapes"):
             return None
         case "held" | "shape" | "gesture":
