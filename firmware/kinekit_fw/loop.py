@@ -107,6 +107,10 @@ class Loop:
             for output in self._outputs:
                 output.stop()
 
+    def has_started(self) -> bool:
+        """Whether `on_started` has been called."""
+        return bool(self._status[3])
+
     def run_once(self) -> None:
         self._receive()
         count = self._poll()

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from kinekit_fw.control.controller import Controller
     from kinekit_fw.control.head.swings import Swings
     from kinekit_fw.drivers.usb_hid import UsbHid
+    from kinekit_fw.hands_free.computers import Computers
+    from kinekit_fw.hands_free.preferences import Preferences
+    from kinekit_fw.hands_free.restart import Restart
     from kinekit_fw.loop import Loop, Output, Stage
     from kinekit_fw.marks import Marks
     from kinekit_fw.motion.orientation_stage import OrientationStage
@@ -31,7 +34,9 @@ class Rig:
     controller: Controller
     scanner: Any  # control.scanner.Scanner
     swings: Swings
-    keyboard: UsbHid | Keyboard
+    keyboard: UsbHid | Keyboard | Computers
+    preferences: Preferences
+    restart: Restart
     bluetooth: Peripheral
     wifi: Wifi
     mouse: Any = None  # what sends the HID reports

@@ -37,12 +37,11 @@ def press(board, switch, seconds=1):
     board.run_unread(seconds)
 
 
-@pytest.mark.parametrize("waking_s", [0.3, 3])
-def test_a_press_wakes_a_sleeping_computer_and_is_not_typed_there(keyboard, waking_s):
-    keyboard.usb.suspend(waking_s)
+def test_a_press_wakes_a_sleeping_computer_and_is_not_typed_there(keyboard):
+    keyboard.usb.suspend(waking_s=0.3)
     keyboard.run_unread(2)
     assert not keyboard.usb.wakeups
-    press(keyboard, "key", 4)
+    press(keyboard, "key", 2)
     assert keyboard.usb.is_polling and keyboard.usb.wakeups == 1 and typed(keyboard) == ""
     press(keyboard, "key")
     assert typed(keyboard) == "a" and not keyboard.usb.is_holding

@@ -24,7 +24,8 @@ class Bonds:
         self._hidden_key: bytes | None = None
         self._is_changed = False
         self.takes_new = False
-        self.is_known = self.is_new = self.is_stranger = False  # the present peer
+        self.peer: bytes | None = None  # the present peer's key, if it is known or new
+        self.is_known = self.is_new = self.is_stranger = False
         try:
             with open(protocol.BONDS_FILE) as file:
                 self._secrets = [
@@ -32,10 +33,10 @@ class Bonds:
                 ]
         except (OSError, ValueError, KeyError, TypeError):
             pass  # with no bonds it takes a new one, so nobody is locked out
-        self.count = len(self._peers())
+        self.count = len(self.peers())
 
     def meet(self) -> None:
-        self._hidden_key = None
+        self._hidden_key = self.peer = None
         self.is_known = self.is_new = self.is_stranger = False
 
     def get(self, kind: int, index: int, key: bytes | None) -> bytes | None:
@@ -43,7 +44,7 @@ class Bonds:
         found = [each for each in self._secrets if each[0] == kind and each[1] != self._hidden_key]
         found = found[index:] if key is None else [each for each in found if each[1] == key]
         if found and key is not None and kind == _OURS_FOR_A_PEER:
-            self.is_known = True
+            self.peer, self.is_known = key, True
         return found[0][2] if found else None
 
     def set(self, kind: int, key: bytes, value: bytes | None) -> bool:
@@ -58,7 +59,8 @@ class Bonds:
         others = [each for each in self._secrets if each[0] != kind or each[1] != key]
         was_there = len(others) < len(self._secrets)
         self._secrets = others if value is None else others + [(kind, key, value)]
-        self.is_new = self.is_new or (kind == _OURS_FOR_A_PEER and value is not None)
+        if kind == _OURS_FOR_A_PEER and value is not None:
+            self.peer, self.is_new = key, True
         self._is_changed = True
         return was_there or value is not None
 
@@ -67,12 +69,15 @@ class Bonds:
         self._is_changed = True
 
     def save(self) -> None:
-        if not self._is_changed:
-            return
+        """Every pass calls this. The writing is apart, because its closure takes a cell from the heap at each call."""
+        if self._is_changed:
+            self._write()
+
+    def _write(self) -> None:
         self._is_changed = False
-        if dropped := self._peers()[:-_MOST_PEERS]:
+        if dropped := self.peers()[:-_MOST_PEERS]:
             self._secrets = [each for each in self._secrets if each[1] not in dropped]
-        self.count = len(self._peers())
+        self.count = len(self.peers())
         secrets = [(kind, hexlify(key).decode(), hexlify(value).decode()) for kind, key, value in self._secrets]
         try:
             with open(protocol.BONDS_FILE + ".new", "w") as file:
@@ -81,5 +86,6 @@ class Bonds:
         except OSError:
             pass  # a full flash must not stop the keyboard; the bond then lasts until power-off
 
-    def _peers(self) -> list[bytes]:
+    def peers(self) -> list[bytes]:
+        """Their keys, the oldest first."""
         return [key for kind, key, _ in self._secrets if kind == _OURS_FOR_A_PEER]

@@ -125,10 +125,26 @@ class Peripheral(Output):
         if self._bonds:
             self._bonds.save()
 
+    def turn_away(self) -> None:
+        if self._connection >= 0:
+            self._is_leaving = True
+            try:
+                self.ble.gap_disconnect(self._connection)
+            except OSError:
+                self._is_leaving = False
+
+    def stored_bonds(self) -> Bonds | None:
+        """Unlike a public attribute, a method takes no memory in an app that never calls it."""
+        return self._bonds
+
+    def first_service(self) -> Service:
+        """The keyboard, if there is one."""
+        return self._services[0]
+
     def _open_window(self) -> None:
         self._is_open = True
         self._opened_ms = time.ticks_ms()
-        self._turn_away()
+        self.turn_away()
 
     def _watch_window(self, bonds: Bonds) -> None:
         now_ms = time.ticks_ms()
@@ -156,7 +172,7 @@ class Peripheral(Output):
         waited_ms = time.ticks_diff(time.ticks_ms(), self._met_ms)
         patience_ms = _SUITOR_MS if bonds.takes_new else _STRANGER_MS
         if bonds.is_stranger or waited_ms > patience_ms or (is_known and waited_ms > _ASK_AFTER_MS):
-            self._turn_away()
+            self.turn_away()
         elif waited_ms > _ASK_AFTER_MS and not (self._is_asked or self._is_encrypted):
             self._is_asked = True
             try:
@@ -164,14 +180,6 @@ class Peripheral(Output):
             except OSError:  # it has begun by itself
                 pass
         return False
-
-    def _turn_away(self) -> None:
-        if self._connection >= 0:
-            self._is_leaving = True
-            try:
-                self.ble.gap_disconnect(self._connection)
-            except OSError:
-                self._is_leaving = False
 
     def _advertise(self, interval_us: int) -> None:
         if interval_us != self._advertising:

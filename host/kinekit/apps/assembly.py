@@ -9,6 +9,7 @@ from kinekit.apps.budget import TooLargeError, require_all_fit
 from kinekit.apps.controller import bound_labels, controller_settings
 from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.footprint import footprint_of, shortage
+from kinekit.apps.hands_free import with_hands_free
 from kinekit.apps.hid import hid_part
 from kinekit.apps.layout import Layout
 from kinekit.apps.marks import mark_settings
@@ -62,7 +63,7 @@ def _bundle(
     sources = model_sources(recognisers, architecture, stock)
     if project.settings.script:
         sources["kinekit_script.py"] = script_source(project)
-    settings = app_settings(project, EventLabels(project.settings, recognisers)) | changes
+    settings = with_hands_free(project, app_settings(project, EventLabels(project.settings, recognisers))) | changes
     pin = safe_mode_pin(project.settings, project.profile)
     return make_bundle(settings, sources, architecture, pin, stock=stock, has_lines=has_lines)
 

@@ -5,9 +5,10 @@ import logging
 from collections.abc import Callable
 from typing import Any
 
-from kinekit.apps.assembly import bundle_app
+from kinekit.apps.assembly import bundle_app, confirms_commands
 from kinekit.apps.controller import controller_settings
 from kinekit.apps.event_labels import EventLabels
+from kinekit.apps.hands_free import check_hands_free
 from kinekit.apps.idle_settings import refuse_idle_settings
 from kinekit.apps.layout import Layout
 from kinekit.board.deployment import install_and_start
@@ -30,6 +31,7 @@ def project_events(project: Project) -> EventLabels:
 def checked_controller(project: Project, labels: EventLabels) -> dict[str, Any] | None:
     control = controller_settings(project, labels)
     refuse_idle_settings(project, labels, control)
+    check_hands_free(project, control, confirms_commands(project.settings, labels))
     return control
 
 
