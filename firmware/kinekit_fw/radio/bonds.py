@@ -21,11 +21,9 @@ class Bonds:
 
     def __init__(self) -> None:
         self._secrets: list[tuple[int, bytes, bytes]] = []  # kind, key and value; the oldest first
-        self._hidden_key: bytes | None = None
         self._is_changed = False
         self.takes_new = False
-        self.peer: bytes | None = None  # the present peer's key, if it is known or new
-        self.is_known = self.is_new = self.is_stranger = False
+        self.meet()
         try:
             with open(protocol.BONDS_FILE) as file:
                 self._secrets = [
@@ -36,15 +34,16 @@ class Bonds:
         self.count = len(self.peers())
 
     def meet(self) -> None:
-        self._hidden_key = self.peer = None
-        self.is_known = self.is_new = self.is_stranger = False
+        self._hidden_key: bytes | None = None
+        self.peer: bytes | None = None  # the present peer's key, if it is known or new
+        self.is_new = self.is_stranger = False
 
     def get(self, kind: int, index: int, key: bytes | None) -> bytes | None:
         """With no key, the one at `index` among those of its kind."""
         found = [each for each in self._secrets if each[0] == kind and each[1] != self._hidden_key]
         found = found[index:] if key is None else [each for each in found if each[1] == key]
         if found and key is not None and kind == _OURS_FOR_A_PEER:
-            self.peer, self.is_known = key, True
+            self.peer = key
         return found[0][2] if found else None
 
     def set(self, kind: int, key: bytes, value: bytes | None) -> bool:
@@ -69,14 +68,14 @@ class Bonds:
         self._is_changed = True
 
     def save(self) -> None:
-        """Every pass calls this. The writing is apart, because its closure takes a cell from the heap at each call."""
-        if self._is_changed:
-            self._write()
-
-    def _write(self) -> None:
+        """Every pass calls this, so it has no closure, whose cells would come from the heap at each call."""
+        if not self._is_changed:
+            return
         self._is_changed = False
-        if dropped := self.peers()[:-_MOST_PEERS]:
-            self._secrets = [each for each in self._secrets if each[1] not in dropped]
+        dropped = self.peers()[:-_MOST_PEERS]
+        for each in self._secrets[:]:
+            if each[1] in dropped:
+                self._secrets.remove(each)
         self.count = len(self.peers())
         secrets = [(kind, hexlify(key).decode(), hexlify(value).decode()) for kind, key, value in self._secrets]
         try:

@@ -162,11 +162,9 @@ class Peripheral(Output):
     def _judge(self, bonds: Bonds) -> bool:
         if self._is_leaving:
             return False
-        if self._is_encrypted and bonds.is_new and not bonds.is_stranger:
+        is_known = self._is_encrypted and bonds.peer and not bonds.is_stranger
+        if is_known and (bonds.is_new or not self._is_open):
             self._is_open = False
-            return True
-        is_known = self._is_encrypted and bonds.is_known and not bonds.is_stranger
-        if is_known and not self._is_open:
             return True
         # While the window is open a known computer is turned away too, or it would always come first.
         waited_ms = time.ticks_diff(time.ticks_ms(), self._met_ms)
