@@ -1,4 +1,4 @@
-"""The head controller, by its commands, on real recordings that the starter model has never seen."""
+"""The head controller, by its commands, on real recordings. Its judge has seen CHOSEN_ON, and its model none."""
 
 import functools
 from collections.abc import Iterable, Sequence
@@ -28,7 +28,7 @@ class Group:
 
 CHOSEN_ON = Group(0, ("head_iisc/p1", "head_iisc/p2", "head_st/p1"), ("p1", "p2"), ("p13", "p17", "p21", "p25"))
 UNSEEN = Group(1, ("head_iisc/p3", "head_iisc/p4"), ("p3", "p4", "p5"), ("p15", "p19", "p23", "p27"))
-GROUPS = {"Chosen on": CHOSEN_ON, "Unseen": UNSEEN}
+GROUPS = {"Trained on": CHOSEN_ON, "Unseen": UNSEEN}
 DESK = ("reading", "writing", "typing", "browsing")
 GESTURES = ("nod", "shake", "tilt_left", "tilt_right")
 ABOUT = ("standing", "chair", "walking", "stairs", "running", "standing_up", "bending", "picking_up")
@@ -142,7 +142,7 @@ def commands() -> str:
     model, columns = _starter(), []
     for group in GROUPS.values():
         brisk = outcome(model, burst_trials(group))
-        rates = [false_commands(model, everyday(group.everyday, names)) for names in (DESK, ABOUT[:-1], ABOUT[-1:])]
+        rates = [false_commands(model, list(map(motion_of, days_of(group, names)))) for names in (DESK, ABOUT)]
         columns.append(
             [
                 brisk,
@@ -156,7 +156,7 @@ def commands() -> str:
     titles = [
         *("Bursts, right", "Their delay: median; 90th percentile", "Slow gestures, there and back, right"),
         *("Any 3 s of a slow gesture, right", "Single nods, right", "False commands an hour: at a desk"),
-        *("standing, on a swivel chair, walking, on stairs, running", "standing up and sitting down, over and over"),
+        "moving about",
     ]
     return table(["", *GROUPS], list(zip(titles, *columns, strict=True)))
 
@@ -164,11 +164,11 @@ def commands() -> str:
 def sensitivity() -> str:
     model, figure, settings = _starter(), Figure(figsize=(10, 4.2), layout="constrained"), np.arange(11) / 10
     trials = {
-        "bursts": [each for group in GROUPS.values() for each in burst_trials(group)],
-        "slow gestures": [each for group in GROUPS.values() for each in slow_trials(group, count=15)],
-        "single nods": [each for group in GROUPS.values() for each in casual_trials(group)],
+        "bursts": burst_trials(UNSEEN),
+        "slow gestures": slow_trials(UNSEEN, count=25),
+        "single nods": casual_trials(UNSEEN),
     }
-    desk = everyday((*CHOSEN_ON.everyday, *UNSEEN.everyday), DESK)
+    desk = list(map(motion_of, days_of(UNSEEN, DESK)))
     false_per_hour = [np.divide(*false_commands(model, desk, sensitivity=each)) for each in settings]
     trade, over_setting = figure.subplots(1, 2, sharey=True)
     for name, own in trials.items():
@@ -216,7 +216,7 @@ def wake() -> str:
     model, columns = _starter(), []
     for group in GROUPS.values():
         earbuds = [motion_of(path) for each in group.everyday for path in data_set("head_earbud").glob(f"{each}/*.gz")]
-        days = everyday(group.everyday, (*DESK, *ABOUT))
+        days = list(map(motion_of, days_of(group)))
         slow = [person for person in group.slow if person in PEOPLE]
         columns.append(
             [
@@ -229,7 +229,7 @@ def wake() -> str:
     titles = [
         "Bursts caught",
         "Slow ones caught: 1; 1.25; 1.5; 2 s each",
-        "False wakes: `head_everyday`",
+        "False wakes: `head_everyday` and `head_days`",
         "`head_earbud`",
     ]
     return table(["", *GROUPS], list(zip(titles, *columns, strict=True)))

@@ -1,4 +1,4 @@
-"""Trains the judge and writes the firmware's network.py. With --folds it writes nothing, and scores by cross-validation."""
+"""Trains the judge and writes the firmware's network.py. With --folds it only cross-validates."""
 
 import argparse
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from benchmarks.judge.lessons import FOLDS, Lesson, gesture_lessons
 from benchmarks.judge.training import PER_OCTAVE, Bags, clean_nod, meant, trained
 from kinekit.project.sensor import Floats, Integers
 
-_UNITS = 12  # 16 and 32 did no better
+_UNITS = 16  # 32 did no better
 _LEAST_LOG_ODDS = -1.0  # chosen by cross-validation
 _APART_S = 1.5  # two yeses closer than this are one false command
 

@@ -20,9 +20,10 @@ def source(network: Network, centres: Integers, least_log_odds: float) -> str:
     content = as_bytes(network, centres)
     rows = (content[at : at + _BYTES_A_LINE] for at in range(0, len(content), _BYTES_A_LINE))
     lines = "".join('    b"' + "".join(f"\\x{byte:02x}" for byte in row) + '"\n' for row in rows)
+    threshold = round(_ONE * (least_log_odds - float(network.offset[0])))
     return (
         '"""The weights of judge.py. `python -m benchmarks.judge` writes this file."""\n\n'
         "from micropython import const\n\n"
-        f"THRESHOLD = const({round(_ONE * (least_log_odds - float(network.offset[0])))})  # at the default sensitivity\n"
+        f"THRESHOLD = const({threshold})  # at the default sensitivity\n"
         f"NETWORK = (\n{lines})\n"
     )

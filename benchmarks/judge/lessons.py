@@ -18,6 +18,7 @@ from benchmarks.judge.movements import Movement, between
 from benchmarks.splices import RATE_HZ, bursts, cycle_s, laid_over, motion_of, piece, rest_for, turned_to, turns_of
 from kinekit.apps.swing_labels import PITCH, ROLL, YAW
 from kinekit.project.sensor import Floats
+from kinekit.recordings.logs.unit_names import STANDARD_GRAVITY
 from kinekit.wearers.head_movements import Random
 
 # Who is left out together, in cross-validation: two wearers of the glasses, and one who made slow gestures.
@@ -116,11 +117,13 @@ class Stage:
 
     def amid_life(self, kind: str, movement: Movement) -> Lesson:
         random, count = self._random, len(movement.turns_deg)
-        shares = [0.2, 0.65, 0.15] if movement.is_burst else [0.3, 0.7, 0]
-        setting = str(random.choice(["rest", "desk", "walking"], p=shares))
+        shares = [0.2, 0, 0.65, 0.15] if movement.is_burst else [0.3, 0.15, 0.55, 0]
+        setting = str(random.choice(["rest", "fitted", "desk", "walking"], p=shares))
         lead, seconds = _LEAD_S * RATE_HZ, _LEAD_S + count / RATE_HZ + _TAIL_S
-        if setting == "rest":
+        if setting in ("rest", "fitted"):
             background = np.tile([0.0, 0, 1, 0, 0, 0], (round(seconds * RATE_HZ), 1))
+            if setting == "fitted":
+                background[:, 3:] = movements.enlarged_rest(random, len(background))
         else:  # whoever makes a gesture does little else meanwhile, and rests before any but a burst
             days, calm = self._days[setting], slice(lead - (0 if movement.is_burst else RATE_HZ), lead + count)
             pieces = [piece(days[random.integers(len(days))], seconds, random) for _ in range(random.integers(3, 7))]
@@ -129,6 +132,9 @@ class Stage:
         aim_deg = movements.aim(random) if random.random() < _SHARE_AFTER_AIMING else np.zeros((1, 3))
         turns_deg = np.vstack([aim_deg, aim_deg[-1] + movement.turns_deg - movement.turns_deg[0]])
         motion = laid_over(background, turns_deg, lead - len(aim_deg), neck_m)
+        if movement.heights_m is not None:
+            lift_g = np.gradient(np.gradient(movement.heights_m)) * RATE_HZ**2 / STANDARD_GRAVITY
+            motion[lead + count - len(lift_g) : lead + count, :3] *= 1 + lift_g[:, None]
         lesson = Lesson(kind, self.fold, motion, _LEAD_S, movement.axis, movement.side, setting=setting)
         return on_another_sensor(lesson, random)
 

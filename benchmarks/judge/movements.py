@@ -17,6 +17,7 @@ class Movement:
     axis: int | None = None  # if it is a gesture
     side: int = 0  # to which a tilt goes; 0 is either
     is_burst: bool = False  # and so needs no rest before it
+    heights_m: Floats | None = None  # of the body, until the turns end. They may begin earlier
 
 
 def between(random: Random, least: float, most: float) -> float:
@@ -52,6 +53,15 @@ def _to_and_fro(random: Random, size_deg: float, count: int, is_centred: bool) -
     sizes = np.cumprod(random.lognormal(0, random.uniform(0, 0.2), count))
     ends = (-1) ** np.arange(count) * sizes / 2 + (0 if is_centred else 0.5)
     return size_deg * _sign(random) * np.append(ends[:-1], 0)
+
+
+def enlarged_rest(random: Random, count: int) -> Floats:
+    """The rates of a resting head, as a fit leaves them: its sway is enlarged, and a trace of a tremor remains."""
+    times_s = np.arange(count) / RATE_HZ
+    trace = np.sin(2 * np.pi * random.uniform(3.5, 7) * times_s)[:, None] * wander(random, times_s, 1, 1)
+    turns_deg = between(random, 0.4, 1.6) * wander(random, times_s, 1.2, 3) + trace * random.normal(0, 0.07, 3)
+    rates_dps: Floats = np.gradient(turns_deg, axis=0) * RATE_HZ
+    return rates_dps
 
 
 def aim(random: Random) -> Floats:
@@ -134,7 +144,13 @@ def glance(random: Random) -> Movement:
     axis = int(random.choice([PITCH, YAW]))
     size_deg = between(random, 6, 35 if axis == PITCH else 80) * _sign(random)
     ends_deg = [size_deg, size_deg * random.normal(0, 0.15)] * int(random.choice([1, 1, 2]))
-    return Movement(_strokes(random, axis, ends_deg, between(random, 0.3, 0.75), between(random, 0.18, 1.5)))
+    return Movement(_strokes(random, axis, ends_deg, between(random, 0.3, 0.75), between(random, 0.14, 1.3)))
+
+
+def too_small(random: Random) -> Movement:
+    axis = int(random.choice([PITCH, PITCH, ROLL]))
+    size_deg = between(random, 3.5, 5.8) if axis == PITCH else between(random, 5, 9) * _sign(random)
+    return Movement(_strokes(random, axis, [size_deg, 0], between(random, 0.25, 0.6), askew=0.06))
 
 
 def near_miss(random: Random) -> Movement:
@@ -153,8 +169,24 @@ def near_miss(random: Random) -> Movement:
 
 def diagonal(random: Random) -> Movement:
     turns_deg = single_nod(random).turns_deg
-    turns_deg[:, YAW] = turns_deg[:, PITCH] * between(random, 0.65, 1.5) * _sign(random)
+    turns_deg[:, YAW] = turns_deg[:, PITCH] * between(random, 0.62, 1.5) * _sign(random)
     return Movement(turns_deg)
+
+
+def carried(random: Random) -> Movement:
+    """What would be a nod, but that the body rises, sits, stoops or steps meanwhile."""
+    is_slow = random.random() < 0.4
+    turns_deg = (slow(random, PITCH) if is_slow else single_nod(random)).turns_deg
+    if is_slow:  # to a little after its first turn-round
+        turns_deg = turns_deg[: 3 * len(turns_deg) // 5]
+    times_s = np.arange(-3 * RATE_HZ, len(turns_deg)) / RATE_HZ
+    if random.random() < 0.3:
+        pace_hz = random.uniform(1.5, 2.8)
+        heights_m = between(random, 1.8, 6) / (2 * np.pi * pace_hz) ** 2 * np.sin(2 * np.pi * pace_hz * times_s)
+    else:
+        middle_s, scale_s = random.uniform(0, 0.45) * times_s[-1], between(random, 0.3, 0.55)
+        heights_m = random.uniform(0.17, 0.3) * _sign(random) * np.tanh((times_s - middle_s) / scale_s)
+    return Movement(turns_deg, heights_m=heights_m)
 
 
 def coming_upright(random: Random) -> Movement:
@@ -182,5 +214,5 @@ MEANT: dict[Maker, int] = {
 }
 UNMEANT: dict[Maker, int] = {
     **{wearers_habit: 700, glance: 1500, near_miss: 1800},
-    **{diagonal: 150, coming_upright: 120, tremor: 120},
+    **{too_small: 900, carried: 600, diagonal: 450, coming_upright: 120, tremor: 120},
 }

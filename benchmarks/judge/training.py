@@ -20,6 +20,7 @@ LARGEST_WEIGHT = 127 / 32
 
 # What a mistake costs, by the lesson's kind. Any other costs 1.
 COSTS = {"desk": 3.0, "looking": 1.5, "real burst": 2.0, "real slow": 2.0, "real part": 0.5}
+COSTS |= {"real nod": 2.0, "glance": 2.0, "too_small": 1.5, "diagonal": 2.0, "carried": 2.0, "tilt": 1.5}
 _WRONG_GESTURE_COST = 1.0
 _HASTE_COST = 0.25  # of a gesture that has not counted by the first half of its rows
 _DECAY = 2e-4

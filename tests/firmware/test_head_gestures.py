@@ -262,3 +262,9 @@ def test_real_gestures_of_people_and_files_that_chose_no_threshold(real_data, mo
 def test_real_desk_work_sends_hardly_a_command(real_data, model):
     count, hours = experiments.false_commands(model, experiments.everyday(("p3", "p4", "p5"), experiments.DESK))
     assert count / hours <= 5
+
+
+def test_real_rising_stooping_and_stairs_send_few_commands(real_data, model):
+    paths = experiments.days_of(experiments.UNSEEN, ("standing_up", "picking_up", "stairs"))
+    count, hours = experiments.false_commands(model, list(map(experiments.motion_of, paths)))
+    assert count / hours <= 20

@@ -31,9 +31,9 @@ def test_the_gesture_detector_overflows_nothing(samples, matrix, dt_ms):
 
 
 @pytest.mark.parametrize("dt_ms", [5, 50])
-@pytest.mark.parametrize("back", [FULL_SCALE, 1500])
+@pytest.mark.parametrize("back", [FULL_SCALE, 3000])
 def test_nor_does_a_spin_that_is_reversed(dt_ms, back):
-    spins = [([0, 0, FULL_SCALE, *[rate] * 3], 1500 // dt_ms) for rate in (-FULL_SCALE, back, -back)]
+    spins = [([0, 0, FULL_SCALE, *[rate] * 3], 1500 // dt_ms) for rate in (-back, FULL_SCALE, -back)]
     assert follow_through(spins, [256, 0, 0, 0, 256, 0, 0, 0, 256], dt_ms)
 
 

@@ -28,14 +28,14 @@ _POSTURE_MS = const(3072)
 UNREST = const(0)  # the head's mean speed, Q8
 LONG_UNREST = const(1)
 JOLTS = const(2)  # the mean change in squared acceleration, Q16 g². Steps show here
-HEAVE = const(3)  # the mean of _CLIMB's size. Rising and bending show here
+HEAVE = const(3)  # the mean of CLIMB's size. Rising and bending show here
 CONTEXT_WORDS = const(4)
 RATES = const(4)  # about each axis, smoothed
 SPEEDS = const(7)  # their mean sizes, Q8
 POSTURE = const(10)  # how far the head is turned from where it has lately been, 1,024 to the degree
 _FORCE = const(13)  # squared acceleration, without vibration
 _USUAL_FORCE = const(14)
-_CLIMB = const(15)  # vertical velocity, about 52,000 to the m/s
+CLIMB = const(15)  # vertical velocity, about 52,000 to the m/s
 _WORDS = const(16)
 
 
@@ -69,6 +69,6 @@ def feel(state: ptr32, rates: ptr32, sample: ptr32, dt_ms: int) -> object:
     jolt = state[_FORCE] - state[_USUAL_FORCE]
     state[_USUAL_FORCE] += jolt * dt_ms // _USUAL_FORCE_MS
     state[JOLTS] += ((jolt if jolt > 0 else 0 - jolt) - state[JOLTS]) * dt_ms // _JOLTS_MS
-    climb = state[_CLIMB] + (2 * jolt - state[_CLIMB]) * dt_ms // _CLIMB_MS
-    state[_CLIMB] = climb
+    climb = state[CLIMB] + (2 * jolt - state[CLIMB]) * dt_ms // _CLIMB_MS
+    state[CLIMB] = climb
     state[HEAVE] += ((climb if climb > 0 else 0 - climb) - state[HEAVE]) * dt_ms // _HEAVE_MS

@@ -34,7 +34,8 @@ _WIDTH_MS = const(3)
 _QUIET_MS = const(4)
 _STALE_MS = const(5)  # since its last turn-round
 _DIRECTION = const(6)  # of the stroke on which it last counted, while that goes on
-_CONTEXT = const(7)  # the body's, before it
+IS_EXPECTING = const(7)  # the caller sets it, for one sample
+_CONTEXT = const(8)  # the body's, before it
 
 
 def new_state() -> array[int]:
@@ -84,9 +85,11 @@ def has_faded(state: ptr32, strokes: ptr32, body: ptr32, dt_ms: int) -> bool:
             state[_WIDTH_MS] = width_ms
     is_over = state[_QUIET_MS] >= _LEAST_QUIET_MS and state[_QUIET_MS] >= 2 * state[_WIDTH_MS]
 
-    # A gesture is no restlessness, so another may follow. Its jolts are put down to it only once the head has
-    # stopped, for they may be those of a run.
-    for word in range(int(CONTEXT_WORDS) if is_over else int(JOLTS)):
+    # A gesture is no restlessness, so another may follow. Its jolts may be those of a run, and so are put down to it
+    # only once the head has stopped, or while the next gesture of a sequence is expected.
+    is_excused = is_over or state[IS_EXPECTING] != 0
+    state[IS_EXPECTING] = 0
+    for word in range(int(CONTEXT_WORDS) if is_excused else int(JOLTS)):
         if body[word] > state[_CONTEXT + word]:
             body[word] = state[_CONTEXT + word]
     if is_over:

@@ -6,7 +6,7 @@ The judge takes each measure's logarithm. So most are _ONE plus a multiple of th
 import micropython
 from micropython import const
 
-from kinekit_fw.control.head.body import HEAVE, JOLTS, LONG_UNREST, RATES, SPEEDS, UNREST
+from kinekit_fw.control.head.body import CLIMB, HEAVE, JOLTS, LONG_UNREST, RATES, SPEEDS, UNREST
 from kinekit_fw.control.head.strokes import (
     AXES,
     AXIS_WORDS,
@@ -58,20 +58,21 @@ JOLTS_BEFORE = const(12)
 _HEAVE_BEFORE = const(13)
 _JOLTS = const(14)
 _HEAVE = const(15)
-OUT_WIDTH = const(16)
-_BACK_WIDTH = const(17)
-_OUT_LENGTH = const(18)  # its duration over its width: an uneven stroke has more
-_BACK_LENGTH = const(19)
-_OUT_ROUGHNESS = const(20)
-_BACK_ROUGHNESS = const(21)
-_PACE = const(22)  # the present speed, of the peak
-_RUN = const(23)
-_PAUSE_BEFORE = const(24)
-_EARLIER_TO_OUT = const(25)
-_EARLIER_WIDTH = const(26)
-_IS_ROLL = const(27)
-_IS_YAW = const(28)
-MEASURE_COUNT = const(29)
+_CLIMB = const(16)
+OUT_WIDTH = const(17)
+_BACK_WIDTH = const(18)
+_OUT_LENGTH = const(19)  # its duration over its width: an uneven stroke has more
+_BACK_LENGTH = const(20)
+_OUT_ROUGHNESS = const(21)
+_BACK_ROUGHNESS = const(22)
+_PACE = const(23)  # the present speed, of the peak
+_RUN = const(24)
+_PAUSE_BEFORE = const(25)
+_EARLIER_TO_OUT = const(26)
+_EARLIER_WIDTH = const(27)
+_IS_ROLL = const(28)
+_IS_YAW = const(29)
+MEASURE_COUNT = const(30)
 
 
 @micropython.viper
@@ -162,3 +163,5 @@ def measure(measures: ptr32, strokes: ptr32, body: ptr32, axis: int) -> object:
     measures[_HEAVE_BEFORE] = _ONE + (strokes[before + int(HEAVE)] >> 7)
     measures[_JOLTS] = _ONE + (body[int(JOLTS)] >> 7)
     measures[_HEAVE] = _ONE + (body[int(HEAVE)] >> 7)
+    climb = body[int(CLIMB)] >> 7
+    measures[_CLIMB] = _ONE + (climb if climb > 0 else 0 - climb)

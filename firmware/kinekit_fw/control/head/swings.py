@@ -19,7 +19,7 @@ from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
 
 _SCORE_PER_PER_CENT = const(3)  # of sensitivity. Ten of those are about 2.5 times the odds
-_LENIENCE = const(3 * 32)  # towards a gesture that goes on
+_LENIENCE = const(3 * 32)  # towards a gesture that goes on, and the rest of a wake gesture that has begun well
 
 
 class Swings(Stage):
@@ -40,6 +40,7 @@ class Swings(Stage):
         self._rates = signals.get("fitted_rates", signals["level_rates"])
         self._dt_ms = 1000 // rig.rate_hz
         self._waited_ms = 0
+        self._favoured_label = NOTHING
         self._sample = rig.source.sample
         self._events = rig.events
         self._link = rig.link
@@ -61,6 +62,7 @@ class Swings(Stage):
                 self._judge(axis)
             elif next_trial(self._miss, self._inputs):
                 self._explain()
+            self._favoured_label = NOTHING
         return True
 
     def set_sensitivity(self, percent: int) -> None:
@@ -74,8 +76,10 @@ class Swings(Stage):
         if self._labels[2 * axis] >= 0 or self._labels[2 * axis + 1] >= 0:
             self._link.send_numbers(protocol.NEAR_MISS, self._sample[INDEX], axis, reason)
 
-    def expect(self) -> None:
-        """The next gesture needs no rest before it."""
+    def expect(self, favoured_label: int = NOTHING) -> None:
+        """The next gesture needs no rest before it. Call it with each sample."""
+        self._favoured_label = favoured_label
+        self._echo[echo.IS_EXPECTING] = 1
         self._body[body.UNREST] = self._body[body.LONG_UNREST] = 0
 
     def ignore(self, axis: int) -> None:
@@ -94,12 +98,13 @@ class Swings(Stage):
         measure(self._inputs, self._strokes, self._body, axis)
         take_logarithms(self._inputs, NETWORK)
         margin = self._margin()
-        if axis == self.axis:
-            if margin > -_LENIENCE:
-                renew(self._echo, self._strokes, axis, 1)
+        label = self._labels[2 * axis + (strokes.first_direction(self._strokes, axis) > 0)]
+        if axis == self.axis or label == self._favoured_label != NOTHING:
+            margin += _LENIENCE
+        if margin > 0 and axis == self.axis:
+            renew(self._echo, self._strokes, axis, 1)
         elif margin > 0:
             self._begin_echo(axis, 1)
-            label = self._labels[2 * axis + (strokes.first_direction(self._strokes, axis) > 0)]
             if label >= 0:
                 start = self._strokes[strokes.AXES + axis * strokes.AXIS_WORDS + strokes.LAST + strokes.START]
                 self._events.notify(SWING, label, start, self._sample[INDEX], CERTAIN)

@@ -44,6 +44,8 @@ class Wake:
             return True
         if self._axis < 0:
             return False
+        if is_asleep and 0 < self._done < len(self._labels) and self._turn_rounds >= _LEAST_TURN_ROUNDS:
+            swings.expect(self._labels[self._done])
         if swings.axis == self._axis:
             self._waited_ms = 0
             self._turn_rounds = swings.turn_rounds()
