@@ -19,7 +19,7 @@ from benchmarks.splices import RATE_HZ, bursts, cycle_s, laid_over, motion_of, p
 from kinekit.apps.swing_labels import PITCH, ROLL, YAW
 from kinekit.project.sensor import Floats
 from kinekit.recordings.logs.unit_names import STANDARD_GRAVITY
-from kinekit.wearers.head_movements import Random
+from kinekit.wearers.head_movements import Random, wander
 
 # Who is left out together, in cross-validation: two wearers of the glasses, and one who made slow gestures.
 FOLDS = (("p13", "p1", "head_iisc/p1"), ("p17", "p2", "head_iisc/p2"), ("p21", "p25", "head_st/p1"))
@@ -88,14 +88,14 @@ def everyday_lessons(random: Random, copies: int = _COPIES) -> Iterator[Lesson]:
             facing = [-1, -1, 1] * 2 if copy % 2 else 1
             yield on_another_sensor(replace(lesson, motion=_varied(lesson.motion, random) * facing), random)
         if path.name.split(".")[0] in _LOOKING_ABOUT:
-            for _ in range(copies):
+            for _ in range(copies * 3 // 2):
                 yield on_another_sensor(Lesson("looking", fold, _looking_elsewhere(lesson.motion, random)), random)
 
 
 def _looking_elsewhere(motion: Floats, random: Random) -> Floats:
     """The same real looks, at things that are closer together, or are above each other."""
-    level = turned_to(_varied(motion, random), np.array([[0, 0, 1.0]]))[:: random.choice([-1, 1])]
-    roll, pitch, yaw = level[:, 3:].T * between(random, 0.4, 1.2)
+    level = turned_to(_varied(motion, random, 1.6), np.array([[0, 0, 1.0]]))[:: random.choice([-1, 1])]
+    roll, pitch, yaw = level[:, 3:].T * between(random, 0.4, 1.5)
     rates = [roll / 2, yaw * 0.6, pitch * 0.6] if random.random() < 0.6 else [roll, pitch, yaw]
     return np.column_stack([0 * roll, 0 * roll, np.linalg.norm(level[:, :3], axis=1), *rates])
 
@@ -117,13 +117,13 @@ class Stage:
 
     def amid_life(self, kind: str, movement: Movement) -> Lesson:
         random, count = self._random, len(movement.turns_deg)
-        shares = [0.2, 0, 0.65, 0.15] if movement.is_burst else [0.3, 0.15, 0.55, 0]
+        shares = [0.15, 0.1, 0.6, 0.15] if movement.is_burst else [0.28, 0.22, 0.5, 0]
         setting = str(random.choice(["rest", "fitted", "desk", "walking"], p=shares))
         lead, seconds = _LEAD_S * RATE_HZ, _LEAD_S + count / RATE_HZ + _TAIL_S
-        if setting in ("rest", "fitted"):
+        if setting == "rest":
             background = np.tile([0.0, 0, 1, 0, 0, 0], (round(seconds * RATE_HZ), 1))
-            if setting == "fitted":
-                background[:, 3:] = movements.enlarged_rest(random, len(background))
+        elif setting == "fitted":
+            background = movements.fitted_rest(random, round(seconds * RATE_HZ))
         else:  # whoever makes a gesture does little else meanwhile, and rests before any but a burst
             days, calm = self._days[setting], slice(lead - (0 if movement.is_burst else RATE_HZ), lead + count)
             pieces = [piece(days[random.integers(len(days))], seconds, random) for _ in range(random.integers(3, 7))]
@@ -170,6 +170,16 @@ def real_bursts(fold: int, name: str) -> list[Floats]:
     return every[fold * len(every) // len(FOLDS) : (fold + 1) * len(every) // len(FOLDS)]
 
 
+def _slower(motion: Floats, name: str, random: Random) -> Floats:
+    """The same path, with a pace that wavers, and a longer wait at each end."""
+    speeds = np.abs(gaussian_filter1d(motion[:, 3 + AXES[name]], 5))
+    wavering = random.uniform(0, 0.3) * wander(random, np.arange(len(motion)) / RATE_HZ, 0.25, 1)[:, 0]
+    delays = between(random, 1, 2) * np.exp(wavering) * (1 + random.uniform(0, 2) * (speeds < speeds.max() / 8))
+    slowed = np.column_stack([motion[:, :3], motion[:, 3:] * between(random, 0.7, 1.2) / delays[:, None]])
+    places = np.cumsum(delays)
+    return np.column_stack([np.interp(np.arange(places[-1]), places, column) for column in slowed.T])
+
+
 def _real_gestures(stage: Stage, random: Random) -> Iterator[Lesson]:
     own = {AXES[name]: real_bursts(stage.fold, name) for name in ("nod", "shake")}
     for axis, motions in own.items():
@@ -183,6 +193,11 @@ def _real_gestures(stage: Stage, random: Random) -> Iterator[Lesson]:
             seconds = 3 if axis == ROLL else max(1.25 * cycle_s(motion, name), 3)
             yield from (stage.real("real slow", piece(motion, seconds, random), axis) for _ in range(200))
             yield from (stage.real("real part", piece(motion, 3, random), axis) for _ in range(100))
+            if axis != ROLL and cycle_s(motion, name) > 2:
+                yield from (
+                    stage.real("slower", _slower(piece(motion, seconds, random), name, random), axis)
+                    for _ in range(200)
+                )
     path = sorted((data_set("head_casual") / "p1").glob("nod_*"))[CHOSEN_ON.half :: 2][stage.fold]
     yield from (stage.real("real nod", motion_of(path), PITCH) for _ in range(60))
 

@@ -55,13 +55,15 @@ def _to_and_fro(random: Random, size_deg: float, count: int, is_centred: bool) -
     return size_deg * _sign(random) * np.append(ends[:-1], 0)
 
 
-def enlarged_rest(random: Random, count: int) -> Floats:
-    """The rates of a resting head, as a fit leaves them: its sway is enlarged, and a trace of a tremor remains."""
+def fitted_rest(random: Random, count: int) -> Floats:
+    """A trembling head as a fit leaves it: a trace of the tremor, an enlarged sway and an earlier fidget."""
     times_s = np.arange(count) / RATE_HZ
-    trace = np.sin(2 * np.pi * random.uniform(3.5, 7) * times_s)[:, None] * wander(random, times_s, 1, 1)
-    turns_deg = between(random, 0.4, 1.6) * wander(random, times_s, 1.2, 3) + trace * random.normal(0, 0.07, 3)
-    rates_dps: Floats = np.gradient(turns_deg, axis=0) * RATE_HZ
-    return rates_dps
+    waves = np.sin(2 * np.pi * random.uniform(3.5, 7) * times_s)[:, None]
+    turns_deg = between(random, 0.3, 1.4) * wander(random, times_s, 1.2, 3)
+    turns_deg += waves * wander(random, times_s, 1, 1) * random.normal(0, between(random, 0.05, 0.25), 3)
+    turns_deg += random.uniform(0, 8) * wander(random, times_s, 0.5, 3) * np.clip(3 - times_s, 0, 1)[:, None]
+    force_g = (1 + random.uniform(0, 0.16) * waves) * [0, 0, 1]
+    return np.hstack([force_g, np.gradient(turns_deg, axis=0) * RATE_HZ])
 
 
 def aim(random: Random) -> Floats:

@@ -19,14 +19,14 @@ PER_OCTAVE = 16
 LARGEST_WEIGHT = 127 / 32
 
 # What a mistake costs, by the lesson's kind. Any other costs 1.
-COSTS = {"desk": 3.0, "looking": 1.5, "real burst": 2.0, "real slow": 2.0, "real part": 0.5}
-COSTS |= {"real nod": 2.0, "glance": 2.0, "too_small": 1.5, "diagonal": 2.0, "carried": 2.0, "tilt": 1.5}
+COSTS = {"desk": 3.0, "looking": 2.0, "real burst": 2.0, "real slow": 2.0, "real part": 1.0}
+COSTS |= {"slower": 1.5, "real nod": 2.0, "glance": 3.0, "too_small": 1.5, "diagonal": 2.0, "carried": 2.0, "tilt": 1.5}
 _WRONG_GESTURE_COST = 1.0
 _HASTE_COST = 0.25  # of a gesture that has not counted by the first half of its rows
-_DECAY = 2e-4
+_DECAY = 1e-4
 _JITTER_OCTAVES = 0.12
-_STEPS = 1200
-_STEPS_A_ROUND = 50  # after which the rows that matter are chosen afresh
+_STEPS = 2400
+_STEPS_A_ROUND = 80  # after which the rows that matter are chosen afresh
 _ROWS_A_BAG = 6
 
 
@@ -116,7 +116,7 @@ def trained(bags: Bags, units: int, seed: int = 0) -> Network:
     values = [each.astype(np.float32) for each in initial]
     network, means, squares = Network(*values), [0 * each for each in values], [0 * each for each in values]
     for step in range(_STEPS):
-        if step % _STEPS_A_ROUND == 0 or step in (5, 15, 30):
+        if step % _STEPS_A_ROUND == 0 or step in (5, 15, 30, 50):
             rows = _rows_that_matter(bags, network.log_odds(bags.inputs), random)
             chosen, numbers = bags.inputs[rows], bags.numbers[rows]
             jitter = _JITTER_OCTAVES * random.standard_normal((2 * len(rows), chosen.shape[1]), np.float32)

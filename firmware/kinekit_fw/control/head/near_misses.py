@@ -32,7 +32,7 @@ _TOO_WIDE = const(13)
 _TOO_FEW = const(14)
 
 _LULL = const(12)  # turns without a candidate, after which a movement is over
-_FAR = const(-14 * 32)  # margins over the threshold, in the judge's units
+_FAR = const(-20 * 32)  # margins over the threshold, in the judge's units
 _CLOSE = const(-2 * 32)
 
 # The state array. It begins with each fault's first measure, and then each one's reason.

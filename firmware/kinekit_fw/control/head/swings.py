@@ -57,7 +57,7 @@ class Swings(Stage):
         self._waited_ms += dt_ms
         if self._waited_ms >= TURN_MS:
             self._waited_ms = 0
-            axis = candidate(self._strokes)
+            axis = candidate(self._strokes, NOTHING if self._favoured_label == NOTHING else self.axis)
             if axis != NOTHING:
                 self._judge(axis)
             elif next_trial(self._miss, self._inputs):

@@ -17,13 +17,16 @@ class Wake:
     """Brisk gestures are counted by their turn-rounds. Slow ones have too few, and are left to `sweeps`."""
 
     def __init__(self, rig: Rig) -> None:
-        steps = rig.settings["controller"]["head_wake"]
+        control = rig.settings["controller"]
+        steps = control["head_wake"]
         self._labels = [step[0] for step in steps]
+        judged = control.get("swung", control["swing_labels"])
+        self._is_beyond_judge = any(label not in judged for label in self._labels)
         self._sweeps = sweeps.new_state(steps)
         self._swings = rig.swings
         self._activity = rig.signals["activity"]
         self._held = rig.events.held
-        self._holder: int = rig.settings["controller"]["head"]
+        self._holder: int = control["head"]
         self._dt_ms = 1000 // rig.rate_hz
         self._done = self._turn_rounds = self._earlier_turn_rounds = self._waited_ms = 0
         self._were_long = True
@@ -38,6 +41,8 @@ class Wake:
     def watch(self, is_asleep: bool) -> bool:
         """Called once a sample. True when the gesture is complete, and the caller then resets."""
         swings = self._swings
+        if swings.axis >= 0 or self._is_beyond_judge:
+            self._sweeps[sweeps.IS_VOUCHED] = 1
         if sweeps.update(self._sweeps, self._activity, self._held[self._holder], self._dt_ms * 1000):
             if 0 <= self._activity[AXIS] < MIXED:
                 swings.ignore(self._activity[AXIS])
