@@ -13,6 +13,7 @@ import kinekit
 from benchmarks.peers_on_air import Computer
 from boards import deployed, edited, with_tables, with_text
 from heads import LEFT, NOD, PITCH, ROLL, YAW, motion_of, move, rest
+from kinekit.board.self_test import known_answers
 from kinekit.project.calibration import Calibration
 from kinekit.project.sensor import COUNTS_PER_UNIT
 from kinekit.simulation.workbench import Workbench
@@ -214,6 +215,14 @@ print('ended')"""
     Computer(board).pair()
     assert b"ended" in b"".join(board.read(1) for _ in range(12))
     assert stored(board)["computer"] == 1
+
+
+def test_the_self_test_runs_and_stores_nothing(board, project):
+    bound = 'nod = "less_sensitive"\nshake = "more_sensitive"\ntilt_left = "recalibrate"'
+    board.wire(project := with_text(edited(project, *AWAKE), bound))
+    version = kinekit.deploy(project, board).version
+    assert known_answers(Workbench(board), f"{FOLDER}/{version}")
+    assert not list(board.flash.glob("*.json"))
 
 
 def test_an_app_has_only_the_parts_whose_actions_are_bound(project):

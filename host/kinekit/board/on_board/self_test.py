@@ -33,6 +33,8 @@ def assemble(folder: str) -> tuple:
     with open(folder + "/settings.json") as file:
         settings = json.load(file)
     settings["motors"] = []
+    for key in ("stages", "controls"):  # these would take a test's samples for the wearer's wish, and store it
+        settings[key] = [name for name in settings[key] if ".hands_free." not in name]
     rig = Rig(settings, QuietLink(b"", 0))
     for name in settings["outputs"]:
         if name.endswith(".Vibration"):
