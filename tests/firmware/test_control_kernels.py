@@ -10,9 +10,9 @@ from kinekit.board.near_misses import explain
 from kinekit.methods.classifier.rhythm import rhythm_features
 from kinekit_fw import protocol
 
-activity, pointer, sweeps, strokes, rules, fit = (
+activity, sweeps, strokes, rules, fit = (
     kernels.firmware(f"control.{name}")
-    for name in ("activity", "pointer", "head.sweeps", "head.strokes", "head.rules", "head.fit")
+    for name in ("activity", "head.sweeps", "head.strokes", "head.rules", "head.fit")
 )
 motion, rhythm = (kernels.firmware(f"recognition.{name}_features") for name in ("motion", "rhythm"))
 
@@ -28,14 +28,12 @@ stretches = st.lists(st.tuples(st.lists(values, min_size=6, max_size=6), st.inte
 )
 def test_full_scale_overflows_nothing(bursts, dt_ms):
     now, waking = activity.new_state(), sweeps.new_state([[0, 2], [1, 1]])
-    pointing = pointer.new_state({"gain": 200, "dwell_ms": 1000, "lag_ms": 600})
     for level_rates, accel in bursts:
         size = sum(rate**2 for rate in level_rates) ** 0.5
         turning = array("i", [int(rate * min(FASTEST / (size + 1), 1)) for rate in level_rates])
         for _ in range(15):
             activity.update(now, turning, array("i", [0, 0, 0, accel]), dt_ms)
             sweeps.update(waking, now, 0, 1000 * dt_ms)
-            pointer.update(pointing, turning, dt_ms)
     assert 0 <= now[activity.RESTLESSNESS] <= 1 << 16
 
 

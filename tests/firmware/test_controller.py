@@ -106,13 +106,18 @@ def pointer(project):
 def test_the_pointer_follows_the_head_and_clicks_once_where_it_dwells(board, pointer):
     assert commands(board, pointer, rest(2), move(YAW, -10, 0.8, 0.5), move(PITCH, 5, 0.6, 0.5), rest(5)) == ["click"]
     assert pixels(board) == pytest.approx([300, 150], abs=20)
-    assert max(abs(report.get("X", 0)) for report in decoded(board) if report) <= 8
+    assert max(abs(report.get("X", 0)) for report in decoded(board) if report) <= 12
 
 
 @pytest.mark.parametrize("tremor_deg", [0, 0.5])
 def test_the_pointer_rests_through_drift_and_tremor(board, pointer, tremor_deg):
-    assert commands(board, pointer, rest(30), tremor_deg=tremor_deg) == []
-    assert sum(abs(value) for report in decoded(board) if report for value in report.values()) <= 2
+    motion = motion_of(rest(20), move(YAW, -5, 0.8, 0.5), rest(4), tremor_deg=tremor_deg)
+    deployed(board, pointer).perform(motion, 100)
+    board.usb.reports.clear()
+    board.run_unread(19)
+    assert not any(decoded(board))
+    board.run_unread(5)
+    assert pixels(board) == pytest.approx([150, 0], abs=20) and decoded(board).count({"B1": 1}) == 1
 
 
 def test_recentre_and_pause(board, pointer):

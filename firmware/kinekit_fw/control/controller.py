@@ -32,7 +32,7 @@ class Controller(Stage):
         self._waking, self._awake, self._pointing = [
             Sequences(bindings, steps, self._intent.patience_ms) for bindings, steps in control["tables"]
         ]
-        self.pointer = control["pointer"] and rig.make(control["pointer"]["part"])
+        self.pointer = control["pointer"] and rig.make(control["pointer"]["part"], self._intent.heeds_swings)
         self._menu = Menu([len(values) for _, values in control["menu"]]) if control["menu"] else None
         self._dt_ms = 1000 // rig.rate_hz
         self._longest_step = protocol.LONGEST_STEP_MS // self._dt_ms
@@ -90,7 +90,7 @@ class Controller(Stage):
         self._awake.reset()
         self._pointing.reset()
         if self.pointer:
-            self.pointer.halt()
+            self.pointer.reset()
         if self.on_reset:
             self.on_reset()
 
@@ -134,15 +134,12 @@ class Controller(Stage):
             self._enter(protocol.PAUSED if self._mode == protocol.POINTING else protocol.POINTING)
         elif kind == protocol.MENU:
             self._move_in_menu(self._arguments[number])
-        elif self.pointer:
-            self.pointer.halt()
 
     def _step_awake(self) -> None:
         command = self._intent.follow(self._awake if self._mode == protocol.AWAKE else self._pointing)
-        if command < 0 and self._mode == protocol.POINTING:
-            if self.pointer.step(self._dt_ms):
-                command = protocol.DWELL_COMMAND
-            if self.pointer.has_moved:
+        if self.pointer:
+            command = self.pointer.step(command, self._mode)
+            if self.pointer.is_in_use:
                 self._idle_ms = 0
         self._idle_ms = min(self._idle_ms + self._dt_ms, self._sleep_after_ms)
         if command < 0 and self._can_sleep and 0 < self._sleep_after_ms <= self._idle_ms:

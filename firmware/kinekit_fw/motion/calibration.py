@@ -28,14 +28,16 @@ class Calibration(Stage):
         self._period_us = 1_000_000 // rig.rate_hz
         self._mounting = array("i", mounting) if mounting else None
         self._remount: Any = mounting and remount  # so that a board without a mounting can free it
-        self._state = gyro_offset.new_state()
+        self.state = gyro_offset.new_state()
+        self.remove = gyro_offset.remove  # a pointer replaces both
+        rig.signals["calibration"] = self
         self.is_done = mounting is not None
         self._message = array("i", (0,))
 
     def step(self, sample: array[int]) -> bool:
         if self._mounting:
             self._remount(self._mounting, sample, FIRST_READING, _NEVER_SATURATED)
-        status = gyro_offset.remove(self._state, sample, FIRST_READING, self._period_us)
+        status = self.remove(self.state, sample, FIRST_READING, self._period_us)
         return self.is_done or self._hold_back(status)
 
     def report(self) -> None:
@@ -54,6 +56,7 @@ class GroupCalibration(Calibration):
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
+        del rig.signals["calibration"]  # it uses neither `state` nor `remove`
         self._states = [gyro_offset.new_state() for _ in rig.settings["places"]]
 
     def step(self, sample: array[int]) -> bool:

@@ -10,14 +10,13 @@ from kinekit.apps.event_labels import EventLabels
 from kinekit.apps.head import Head
 from kinekit.apps.hid import hold_settings
 from kinekit.apps.one_input import actions_behind, kept_while_pointing, one_input_settings
-from kinekit.apps.pointer import pointer_settings
+from kinekit.apps.pointer import pointer_settings, pointing_preset
 from kinekit.apps.vibrations import STEP_PATTERN, patterns_for
 from kinekit.apps.wireless import is_bluetooth_keyboard
 from kinekit.errors import DataError
 from kinekit.project import FILE_NAME, Project, Settings
 from kinekit.project.actions import MENU_KEYS, Action, dwell_action_of, on_layout, parse_action
 from kinekit.project.controller import PAPER_MENU, PRESETS
-from kinekit.project.pointer import POINTER_PRESET
 from kinekit.schema import listed
 from kinekit.toolchain.bundle import part
 from kinekit_fw import protocol
@@ -45,7 +44,8 @@ def controller_settings(project: Project, labels: EventLabels) -> dict[str, Any]
         return None
     head = Head.among(settings, labels)
     awake = _table(PRESETS[control.preset], settings.commands, labels, head)
-    pointing = _table(POINTER_PRESET, kept_while_pointing(settings.commands) | settings.pointer.commands, labels, head)
+    own_pointing = kept_while_pointing(settings.commands) | settings.pointer.commands
+    pointing = _table(pointing_preset(settings), own_pointing, labels, head)
     wake = labels.find(control.wake)
     bound = {*wake, *(label for sequence in (*awake, *pointing) for label in sequence)}
     of_head = head.settings(bound, wake) if head else {}
@@ -100,7 +100,7 @@ def controller_settings(project: Project, labels: EventLabels) -> dict[str, Any]
         "first_mode": protocol.POINTING if control.preset == "pointer" else protocol.AWAKE,
         "sleep_after_ms": round(1000 * control.sleep_after_s),
         "menu": list(menu.items()),
-        "pointer": pointer_settings(settings) if can_point else None,
+        "pointer": pointer_settings(settings, names) if can_point else None,
         "usb": control.usb and project.profile.usb_hid and presses_keys and wants_cable,
         "bluetooth": is_wireless,
         "uart": control.uart and control.uart.model_dump(),

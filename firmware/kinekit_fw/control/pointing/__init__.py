@@ -1,0 +1,1 @@
+"""The kernels and optional parts of the pointer."""
