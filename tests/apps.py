@@ -36,6 +36,12 @@ _WEARING = (
     *('# worn = "usual"', 'worn = "other wrist"', "[commands]"),
     '[commands]\npunch = "dial:a"\nwave = "mark_false"\n[dials]\na = { up = "up", down = "down", step_deg = 3 }',
 )
+_POINTING = '[pointer.commands]\nnod = "scroll"\n[commands]'
+_ONE_MOVEMENT = (
+    *('["shake", "nod"]', "[]", '"media"', '"none"', "[commands]"),
+    '[commands]\nnod = "dot"\nshake = "dash"\n[morse]\ngap_s = 0.5\ncodes = { "-" = "scan:main" }\n'
+    '[scan]\nstep_s = 10\nmenus = { main = ["ctrl+drag", "more_sensitive", "less_sensitive"] }',
+)
 _HAND_WRITTEN = """
 RULE angle(gravity, gravity[10]) > 5 & sqrt(distance(rate, rate[5])) > 2 THEN moving
 RULE !moving & sequenceexists("[moving, 1]") THEN stop
@@ -45,7 +51,8 @@ RULE !moving & sequenceexists("[moving, 1]") THEN stop
 APPS = {
     "head": ("head", None),
     "head, fitted": ("head", None),
-    "head pointer": ("head", None, '"media"', '"pointer"', '["shake", "nod"]', "[]"),
+    "head pointer": ("head", None, '"media"', '"pointer"', '["shake", "nod"]', "[]", "[commands]", _POINTING),
+    "head, scanning and Morse": ("head", None, *_ONE_MOVEMENT),
     "head, own labels": ("head", Recipe("svm", "motion"), '["shake", "nod"]', "[]", "[commands]", _BOUND),
     "head, hmm": ("head", Recipe("hmm"), '["shake", "nod"]', "[]", "[commands]", _BOUND),
     "head, codebook": ("head", Recipe("hmm-codebook"), '["shake", "nod"]', "[]", "[commands]", _BOUND),

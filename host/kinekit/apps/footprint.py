@@ -14,7 +14,8 @@ from kinekit.toolchain.mpy import contents_of
 from kinekit_codegen.program import Deployable
 from kinekit_codegen.thumb import is_for_the_compiler
 
-# Fitted to the apps that `make test-boards` measures on 32-bit MicroPython, all of which they predict within 7%.
+# Fitted to the apps that `make test-boards` measures on 32-bit MicroPython, all of which they predict within 7%,
+# but for one with Morse, for whose many commands they predict 15% too much.
 _BASE_BYTES = 7490  # the link's and the loop's buffers, and the objects that every app has
 _SHARE_OF_BYTECODE = 0.673  # with its functions' objects, once start-up's is freed
 _BYTES_PER_MODULE = 236

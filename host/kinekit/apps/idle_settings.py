@@ -112,6 +112,8 @@ def _idle_commands(settings: Settings, control: dict[str, Any], confirms: bool) 
         yield "controller.hold_limit_s", "no command holds a button or a modifier"
     if not control["pointer"]:
         yield from ((f"pointer.{key}", "no command starts the pointer") for key in _changed(settings, "pointer"))
+    if "scroll_speed" in _changed(settings, "pointer") and not any(row[0] == "scroll" for row in control["commands"]):
+        yield "pointer.scroll_speed", "no command is `scroll`"
     if settings.menu and not (bound | set(actions_in(settings.pointer.commands))) & set(MENU_KEYS):
         yield "[menu]", "no command moves through it"
     for name in filter("none".__ne__, own):
