@@ -31,7 +31,7 @@ def turn_rounds(rate_hz, count):
             motion.motion(level, sample, unused)
             body.feel(felt, rates, sample, dt_ms)
             strokes.follow(cut, felt, index, dt_ms)
-            if index % -(-measures.TURN_MS // dt_ms) == 0 and (axis := measures.candidate(cut, -1)) >= 0:
+            if index % -(-measures.TURN_MS // dt_ms) == 0 and (axis := measures.candidate(cut)) >= 0:
                 measures.measure(measured, cut, felt, axis)
                 judge.take_logarithms(measured, uncentred)
                 row[0], row[1] = index, axis

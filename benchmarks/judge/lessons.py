@@ -11,15 +11,16 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
-from benchmarks.common import DATA, data_set
+from benchmarks.common import DATA, ROOT, data_set
 from benchmarks.controller import CHOSEN_ON, DESK, days_of
 from benchmarks.judge import movements
 from benchmarks.judge.movements import Movement, between
 from benchmarks.splices import RATE_HZ, bursts, cycle_s, laid_over, motion_of, piece, rest_for, turned_to, turns_of
+from kinekit import Wearer
 from kinekit.apps.swing_labels import PITCH, ROLL, YAW
 from kinekit.project.sensor import Floats
 from kinekit.recordings.logs.unit_names import STANDARD_GRAVITY
-from kinekit.wearers.head_movements import Random, wander
+from kinekit.wearers.head_movements import GESTURES, Random, Style, wander
 
 # Who is left out together, in cross-validation: two wearers of the glasses, and one who made slow gestures.
 FOLDS = (("p13", "p1", "head_iisc/p1"), ("p17", "p2", "head_iisc/p2"), ("p21", "p25", "head_st/p1"))
@@ -202,6 +203,25 @@ def _real_gestures(stage: Stage, random: Random) -> Iterator[Lesson]:
     yield from (stage.real("real nod", motion_of(path), PITCH) for _ in range(60))
 
 
+def _simulated_wearers(random: Random) -> Iterator[Lesson]:
+    """Those of `--port sim`, with their own sensors. Half of them linger at each turn, as some slow movers do."""
+    styles: tuple[Style, ...] = ("steady", "steady", "steady", "brisk", "single", "slow")
+    for number in range(1500):
+        wearer = Wearer(int(random.integers(10**6, 10**9)), style=styles[random.integers(len(styles))])
+        name = str(random.choice([*GESTURES, "nod"]))
+        axis, side = GESTURES[name]
+        motion = wearer.perform([("", 3), (name, random.uniform(3, 4)), ("", _TAIL_S)]).motion()
+        yield Lesson("simulated wearer", number % len(FOLDS), motion, 3, axis, side * (axis == ROLL))
+
+
+def _released_nod(random: Random) -> Iterator[Lesson]:
+    """The first release counted this nod, which begins upwards, on its way down. Later ones have to do so too."""
+    motion = motion_of(ROOT / "tests" / "release" / "version-1" / "recordings" / "head.csv.gz")[:980]
+    for number in range(150):
+        part = motion[random.choice([0, 650]) :]
+        yield on_another_sensor(Lesson("released", number % len(FOLDS), part, len(part) / RATE_HZ - 1.1, PITCH), random)
+
+
 def gesture_lessons(random: Random) -> Iterator[Lesson]:
     yield from everyday_lessons(random)
     yield from earbud_lessons(random)
@@ -210,3 +230,5 @@ def gesture_lessons(random: Random) -> Iterator[Lesson]:
         yield from _real_gestures(stage, random)
         for make, count in (movements.MEANT | movements.UNMEANT).items():
             yield from (stage.amid_life(make.__name__, make(random)) for _ in range(count // len(FOLDS)))
+    yield from _simulated_wearers(random)
+    yield from _released_nod(random)

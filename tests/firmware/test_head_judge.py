@@ -51,7 +51,7 @@ def follow_through(samples, matrix, dt_ms):
             at = strokes.AXES + axis * strokes.AXIS_WORDS
             if min(cut[at + strokes.SIZE], cut[at + strokes.LAST + strokes.SIZE]) >= measures._SMALLEST:
                 asked += 1
-                measures.candidate(cut, -1)
+                measures.candidate(cut)
                 measures.measure(inputs, cut, felt, axis)
                 judge.take_logarithms(inputs, network.NETWORK)
                 judge.score(inputs, network.NETWORK)

@@ -33,8 +33,8 @@ CONTEXT_WORDS = const(4)
 RATES = const(4)  # about each axis, smoothed
 SPEEDS = const(7)  # their mean sizes, Q8
 POSTURE = const(10)  # how far the head is turned from where it has lately been, 1,024 to the degree
-_FORCE = const(13)  # squared acceleration, without vibration
-_USUAL_FORCE = const(14)
+FORCE = const(13)  # squared acceleration, without vibration
+USUAL_FORCE = const(14)
 CLIMB = const(15)  # vertical velocity, about 52,000 to the m/s
 _WORDS = const(16)
 
@@ -62,12 +62,12 @@ def feel(state: ptr32, rates: ptr32, sample: ptr32, dt_ms: int) -> object:
     state[LONG_UNREST] += (speeds - state[LONG_UNREST]) * dt_ms // _LONG_UNREST_MS
 
     force = force if force < _HARDEST_BLOW else _HARDEST_BLOW
-    if not state[_FORCE]:
-        state[_FORCE] = force
-        state[_USUAL_FORCE] = force
-    state[_FORCE] += (force - state[_FORCE]) * dt_ms // _FORCE_MS
-    jolt = state[_FORCE] - state[_USUAL_FORCE]
-    state[_USUAL_FORCE] += jolt * dt_ms // _USUAL_FORCE_MS
+    if not state[FORCE]:
+        state[FORCE] = force
+        state[USUAL_FORCE] = force
+    state[FORCE] += (force - state[FORCE]) * dt_ms // _FORCE_MS
+    jolt = state[FORCE] - state[USUAL_FORCE]
+    state[USUAL_FORCE] += jolt * dt_ms // _USUAL_FORCE_MS
     state[JOLTS] += ((jolt if jolt > 0 else 0 - jolt) - state[JOLTS]) * dt_ms // _JOLTS_MS
     climb = state[CLIMB] + (2 * jolt - state[CLIMB]) * dt_ms // _CLIMB_MS
     state[CLIMB] = climb

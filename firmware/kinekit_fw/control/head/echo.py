@@ -5,7 +5,7 @@ from array import array
 import micropython
 from micropython import const
 
-from kinekit_fw.control.head.body import CONTEXT_WORDS, JOLTS, RATES, SPEEDS
+from kinekit_fw.control.head.body import CLIMB, CONTEXT_WORDS, FORCE, JOLTS, RATES, SPEEDS, USUAL_FORCE
 from kinekit_fw.control.head.strokes import (
     AXES,
     AXIS_WORDS,
@@ -94,6 +94,8 @@ def has_faded(state: ptr32, strokes: ptr32, body: ptr32, dt_ms: int) -> bool:
             body[word] = state[_CONTEXT + word]
     if is_over:
         body[int(SPEEDS) + axis] = 0
+        body[int(USUAL_FORCE)] = body[int(FORCE)]  # else the end of a vigorous gesture would feel like a fall
+        body[int(CLIMB)] = 0
     elif state[_STALE_MS] < _LEAST_STALE_MS + 6 * state[_WIDTH_MS]:  # else it has become something else
         return False
     state[_AXIS] = NOTHING

@@ -76,11 +76,8 @@ MEASURE_COUNT = const(30)
 
 
 @micropython.viper
-def candidate(strokes: ptr32, last_resort: int) -> int:
-    """The axis with the fastest turn-round that is under way, and is not dwarfed by other turning. Or -1.
-
-    The axis `last_resort` is picked only if there is no other.
-    """
+def candidate(strokes: ptr32) -> int:
+    """The axis with the fastest turn-round that is under way, and is not dwarfed by other turning. Or -1."""
     found = -1
     fastest = 0
     for axis in range(3):
@@ -93,8 +90,6 @@ def candidate(strokes: ptr32, last_resort: int) -> int:
             path += strokes[out + other] + strokes[back + other] >> 2
         peak = strokes[out + int(PEAK)]
         peak = peak if peak < strokes[back + int(PEAK)] else strokes[back + int(PEAK)]
-        if axis == last_resort:
-            peak = 1
         is_clear = strokes[out + int(SIZE)] + strokes[back + int(SIZE)] > path + (path >> 2)
         if is_clear and peak > fastest and strokes[back + int(QUIET_MS)] <= _LATEST_MS:
             found = axis

@@ -18,7 +18,7 @@ from kinekit_fw.layout import INDEX
 from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
 
-_SCORE_PER_PER_CENT = const(3)  # of sensitivity. Ten of those are about 2.5 times the odds
+_SCORE_PER_PER_CENT = const(2)  # of sensitivity. Ten of those are about twice the odds
 _LENIENCE = const(3 * 32)  # towards a gesture that goes on, and the rest of a wake gesture that has begun well
 
 
@@ -57,7 +57,7 @@ class Swings(Stage):
         self._waited_ms += dt_ms
         if self._waited_ms >= TURN_MS:
             self._waited_ms = 0
-            axis = candidate(self._strokes, NOTHING if self._favoured_label == NOTHING else self.axis)
+            axis = candidate(self._strokes)
             if axis != NOTHING:
                 self._judge(axis)
             elif next_trial(self._miss, self._inputs):
