@@ -92,7 +92,7 @@ def test_a_nod_is_none_while_the_body_rises_or_steps(model):
         return motion
 
     times_s = np.arange(800) / 100
-    rising, stepping = 0.2 * np.tanh(3 * (times_s - 4.8)), 0.025 * np.sin(2 * np.pi * 1.9 * times_s)
+    rising, stepping = 0.2 * np.tanh(3 * (times_s - 4.4)), 0.025 * np.sin(2 * np.pi * 1.9 * times_s)
     every = heard(model, map(carried, (0 * times_s, rising, stepping)), experiments.always_awake(), commands=True)
     assert [len(experiments.commands_in(events)) for events in every] == [1, 0, 0]
     assert "the body was" in next(event.reason for event in every[1] if event.kind == "near miss")
@@ -173,7 +173,7 @@ def test_a_near_miss_says_why(model, project, script, gesture, reason):
 
 
 def test_monitor_tells_a_near_miss_apart_from_its_events(run, project, tmp_path):
-    motion = motion_of(rest(2), *glance(PITCH, 15, 0.3), rest(3))
+    motion = motion_of(rest(2), *glance(PITCH, 15, 0.3), rest(3), has_offsets=False)
     kinekit.write_recording(
         tmp_path / "in.csv",
         kinekit.Recording.of_motion("", np.arange(len(motion)) / 100, motion, np.full(len(motion), "")),

@@ -18,7 +18,7 @@ from kinekit_fw.layout import INDEX
 from kinekit_fw.loop import Stage
 from kinekit_fw.rig import Rig
 
-_SCORE_PER_PER_CENT = const(2)  # of sensitivity. Ten of those are about twice the odds
+_SCORE_PER_PER_CENT = const(3)  # of sensitivity. Ten of those are about 2.5 times the odds
 _LENIENCE = const(3 * 32)  # towards a gesture that goes on, and the rest of a wake gesture that has begun well
 
 
