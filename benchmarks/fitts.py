@@ -146,11 +146,12 @@ def _row(computer: Desktop, seeds: Sequence[int], tremor_deg: float = 0, drift_d
     ]
 
 
-def tapping(seeds: Sequence[int] = range(10, 14)) -> str:
+def tapping(seeds: Sequence[int] = range(20, 24)) -> str:
     with desktop() as computer:
         rows = [["No tremor", *_row(computer, seeds)]]
         rows += [[f"A tremor of ±{size}° at {_TREMOR_HZ} Hz", *_row(computer, seeds, size)] for size in (0.5, 1.5)]
         rows.append(["Offsets that drift to 2 °/s in two minutes", *_row(computer, seeds, drift_dps=2)])
+        rows.append(["Those offsets, and a tremor of ±0.5°", *_row(computer, seeds, 0.5, drift_dps=2)])
     with desktop(commands={"nod": "click"}) as computer:
         rows.append(["A nod is bound to `click` too, and none is made", *_row(computer, seeds)])
     return table(["Simulated wearer", "Throughput, bit/s", "Errors", "Seconds a target"], rows)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from benchmarks import fitts
 from benchmarks import pointer as benchmark
 from benchmarks.common import DATA
 from benchmarks.desktop import desktop
@@ -10,10 +11,37 @@ from kinekit.apps.hid_player import HidPlayer
 from kinekit.board.reports import ReportReader
 from kinekit.simulation.workbench import Workbench
 from kinekit.wearers.head import Wearer
+from kinekit.workflows.building import project_events
 from kinekit.workflows.project_models import project_models, recogniser_of
 
 NOD = move(PITCH, 12, 0.6)
 AIM, AIM_BACK = move(YAW, -8, 0.8, 0.5), move(YAW, 8, 0.8, 0.5)
+
+# A model tells of a nod that began 1.5 s ago. Then the head looks down, and scrolls.
+_SPOTTED = """
+import micropython
+from kinekit_fw import events
+def run(rig, sample):
+    sent, stages = [0, 0, 0], [stage for stage in loop.stages if not stage.topics]
+    def move(across, down):
+        sent[0] += across
+        sent[1] += down
+    def scroll(down, across):
+        sent[2] += down
+    rig.mouse.move, rig.mouse.scroll = move, scroll
+    rig.link.subscribe(0)
+    label, pitch_offset = NOD_LABEL, -5 * 131
+    micropython.heap_lock()
+    rig.events.notify(events.GESTURE, label, sample[0] - 150, sample[0], 100)
+    for count in range(200):
+        sample[0] += 1
+        sample[4], sample[5], sample[6] = 8 * 131, pitch_offset + 10 * 131 * (count > 50), 3 * 131
+        for stage in stages:
+            stage.step(sample)
+    micropython.heap_unlock()
+    print(sent[0], (sent[1] + 5) // 10 * 10, sent[2] > 3)
+run(loop.source.rig, loop.sample)
+"""
 
 
 class Mouse:
@@ -66,6 +94,12 @@ def test_a_quick_nod_is_withheld_and_a_quick_look_down_is_not_lost(pointing):
     play = pointing('[pointer]\ndwell_s = 0\nacceleration = 1\ncommands = { nod = "click" }')
     assert play(move(PITCH, 12, 0.4), rest(1)).places[:, 1].max() < 60
     assert play(move(PITCH, 12, 0.25, 0.5), rest(2)).end == pytest.approx([0, 360], abs=10)
+
+
+def test_a_spotted_gesture_is_taken_back_to_its_start_with_no_garbage(pointing, board, project):
+    pointing('[pointer]\ndwell_s = 0\ncommands = { nod = "scroll" }')(AIM, rest(1), move(PITCH, 5, 0.6, 0.5), rest(0.7))
+    nod = project_events(project).numbers["nod"]
+    assert Workbench(board).run(f"NOD_LABEL = {nod}{_SPOTTED}").split() == ["0", "-150", "True"]
 
 
 def test_no_click_comes_until_the_wearer_has_aimed(pointing):
@@ -155,3 +189,11 @@ def test_a_wider_radius_lets_an_unsteady_head_dwell(pointing, radius_deg, button
 def test_real_nods_click_where_they_pointed(computer):
     errors = benchmark.nod_errors(computer, benchmark.nod_trials(benchmark.UNSEEN)["Bursts"][:20])
     assert len(errors) >= 16 and np.median(errors[:, 0]) <= 15
+
+
+@pytest.mark.slow
+def test_a_wearer_who_never_stops_aiming_does_not_teach_the_pointer_to_creep():
+    with desktop() as computer:
+        aimer = fitts.Aimer(computer, 1, tremor_deg=0, drift_dps=2)
+        trials = [aimer.select(np.array([300 * (number % 2), 200]), 48) for number in range(50)]
+    assert sum(trial.is_hit for trial in trials) >= 45

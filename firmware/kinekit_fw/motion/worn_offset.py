@@ -22,10 +22,16 @@ _LARGEST_OFFSET = const(30 * _DPS)
 _FIRST_BLOCKS = const(6)
 _FIRST_TOLERANCE = const(2 * _DPS)
 
-_STROKE_RATE = const(_DPS * 3 // 10)
 _QUICK_RATE = const(5 * _DPS // 2)
 _STEADY_CHANGE = const(_DPS // 2)  # from one block to the next
 _SETTLING_BLOCKS = const(3)
+_VERY_STEADY_CHANGE = const(_DPS // 8)
+_TREMOR_RATE = const(12 * _DPS)  # from here on, what is left of it can pass for a very steady rate
+_AIMING_RATE = const(6 * _DPS)
+_AIMING_MEMORY_BLOCKS = const(40)
+_MOST_MISSED_BLOCKS = const(8)
+
+_STROKE_RATE = const(_DPS * 3 // 10)
 _WIDEST_SWAY = const(5 * _DPS)  # 1.25°
 _LONGEST_STROKE_BLOCKS = const(24)
 _GAIN = const(10)  # fine: a time constant of 6.4 s
@@ -49,7 +55,10 @@ _STEADY_BLOCKS = const(5)
 _RESTED_BLOCKS = const(6)
 _WINDOWS = const(7)  # since the last rest
 _WINDOW_BLOCKS = const(8)  # so far
-_AXES = const(9)
+_MISSED_BLOCKS = const(9)  # that no steady one has yet stood in for
+_HAS_TREMBLED = const(10)  # in this block
+_AIMING_BLOCKS = const(11)  # left of _AIMING_MEMORY_BLOCKS
+_AXES = const(12)
 # An axis's words.
 _OFFSET = const(0)  # fine
 _DRIFT = const(1)  # fine, a block
@@ -87,6 +96,8 @@ def remove(state_array: object, sample: ptr32, at: int, dt_us: int) -> int:
         state[own + _FIRST_LAG] += (rate - state[own + _FIRST_LAG]) * share + 128 >> 8
         state[own + _SECOND_LAG] += (state[own + _FIRST_LAG] - state[own + _SECOND_LAG]) * share + 128 >> 8
         state[own + _SUM] += state[own + _SECOND_LAG]
+        if rate > state[own + _FIRST_LAG] + _TREMOR_RATE:
+            state[_HAS_TREMBLED] = 1
         due = state[own + _LEFT_OVER] + (state[own + _OFFSET] >> _FINE_BITS)
         state[own + _LEFT_OVER] = due & 15
         sample[at + int(GYRO) + axis] -= due >> 4
@@ -101,10 +112,11 @@ def remove(state_array: object, sample: ptr32, at: int, dt_us: int) -> int:
         state[_SAMPLES] = 0
         state[_ELAPSED_US] = 0
         if state[_IS_KNOWN]:
-            _follow_sway(state_array)
+            _follow_sway(state_array, _weigh_block(state_array))
         else:
             _await_stillness(state_array)
         _follow_means(state_array)
+        state[_HAS_TREMBLED] = 0
     return state[_IS_KNOWN]
 
 
@@ -114,12 +126,18 @@ def _within(value: int, most: int) -> int:
 
 
 @micropython.viper
+def _larger(size: int, value: int) -> int:
+    """That size, or the value's."""
+    return value if value > size else 0 - value if 0 - value > size else size
+
+
+@micropython.viper
 def _await_stillness(state: ptr32) -> object:
     """The first and the last block are left out of its mean, for they may hold an end of a movement."""
     for own in range(_AXES, _SIZE, _AXIS_WORDS):
         rate = state[own + _ERROR]
         change = rate - state[own + _FIRST_RATE]
-        if change != int(_within(change, _FIRST_TOLERANCE)) or rate != int(_within(rate, _LARGEST_OFFSET)):
+        if int(_larger(0, change)) > _FIRST_TOLERANCE or int(_larger(0, rate)) > _LARGEST_OFFSET:
             state[_STILL_BLOCKS] = 0
     blocks = state[_STILL_BLOCKS] = state[_STILL_BLOCKS] + 1
     for own in range(_AXES, _SIZE, _AXIS_WORDS):
@@ -137,43 +155,59 @@ def _await_stillness(state: ptr32) -> object:
 
 
 @micropython.viper
-def _follow_sway(state: ptr32) -> object:
+def _weigh_block(state: ptr32) -> int:
     """Only steady rates count, for a wearer who undoes the pointer's creep would otherwise teach it to creep on.
 
-    A stroke counts once it is over, so slow aiming is left whole.
+    Between aims few blocks are steady, so one that is very steady also stands for those that were not.
     """
-    state[_RESTED_BLOCKS] += int(state[_RESTED_BLOCKS] < _REST_BLOCKS)
-    state[_STEADY_BLOCKS] += int(state[_STEADY_BLOCKS] < _SETTLING_BLOCKS)
+    speed = 0
+    change = 0
     for own in range(_AXES, _SIZE, _AXIS_WORDS):
-        error = state[own + _ERROR]
-        change = error - state[own + _LAST_ERROR]
-        state[own + _LAST_ERROR] = error
-        if error != int(_within(error, _REST_RATE)):
-            state[_RESTED_BLOCKS] = 0
-        if change != int(_within(change, _STEADY_CHANGE)) or error != int(_within(error, _QUICK_RATE)):
-            state[_STEADY_BLOCKS] = 0
-    is_steady = state[_STEADY_BLOCKS] == _SETTLING_BLOCKS
+        speed = int(_larger(speed, state[own + _ERROR]))
+        change = int(_larger(change, state[own + _ERROR] - state[own + _LAST_ERROR]))
+        state[own + _LAST_ERROR] = state[own + _ERROR]
+    state[_RESTED_BLOCKS] = int(_within(state[_RESTED_BLOCKS] + 1, _REST_BLOCKS)) if speed <= _REST_RATE else 0
+    if state[_RESTED_BLOCKS] == _REST_BLOCKS:
+        state[_WINDOWS] = 0
+        state[_WINDOW_BLOCKS] = 0
+    if speed > _AIMING_RATE:
+        state[_AIMING_BLOCKS] = _AIMING_MEMORY_BLOCKS
+    elif state[_AIMING_BLOCKS]:
+        state[_AIMING_BLOCKS] -= 1
+
+    is_steady = change <= _STEADY_CHANGE and speed <= _QUICK_RATE
+    steady = state[_STEADY_BLOCKS] = int(_within(state[_STEADY_BLOCKS] + 1, _SETTLING_BLOCKS)) if is_steady else 0
+    missed = state[_MISSED_BLOCKS] if state[_AIMING_BLOCKS] else 0
+    if steady > 1 and change <= _VERY_STEADY_CHANGE and not state[_HAS_TREMBLED]:
+        state[_MISSED_BLOCKS] = 0
+        return 1 + missed
+    if steady == _SETTLING_BLOCKS:
+        return 1
+    state[_MISSED_BLOCKS] = int(_within(missed + 1, _MOST_MISSED_BLOCKS))
+    return 0
+
+
+@micropython.viper
+def _follow_sway(state: ptr32, weight: int) -> object:
+    """A stroke counts once it is over, so slow aiming is left whole."""
     for own in range(_AXES, _SIZE, _AXIS_WORDS):
-        error = state[own + _ERROR] if is_steady else 0
-        is_stroke = error != int(_within(error, _STROKE_RATE))
+        error = state[own + _ERROR] if weight else 0
+        is_stroke = int(_larger(0, error)) > _STROKE_RATE
         has_turned = (error ^ state[own + _STROKE]) < 0
-        angle = 0 if is_stroke else error
+        angle = 0 if is_stroke else weight * error
         if not is_stroke or has_turned or state[own + _STROKE_BLOCKS] >= _LONGEST_STROKE_BLOCKS:
             angle += int(_within(state[own + _STROKE], _WIDEST_SWAY))
             state[own + _STROKE] = 0
             state[own + _STROKE_BLOCKS] = 0
         if is_stroke:
-            state[own + _STROKE] += error
+            state[own + _STROKE] += weight * error
             state[own + _STROKE_BLOCKS] += 1
         drift = state[own + _DRIFT] + (angle * _GAIN + (1 << _DRIFT_BITS - 1) >> _DRIFT_BITS)
-        if not is_steady:
-            drift -= drift >> _DRIFT_BITS  # nothing bears it out
+        if not weight:
+            drift -= drift + 128 >> 8  # nothing bears it out, so it fades in a minute
         state[own + _DRIFT] = int(_within(drift, _FASTEST_DRIFT))
         offset = state[own + _OFFSET] + angle * _GAIN + state[own + _DRIFT]
         state[own + _OFFSET] = int(_within(offset, _LARGEST_OFFSET << _FINE_BITS))
-    if state[_RESTED_BLOCKS] == _REST_BLOCKS:
-        state[_WINDOWS] = 0
-        state[_WINDOW_BLOCKS] = 0
 
 
 @micropython.viper
@@ -191,11 +225,11 @@ def _follow_means(state: ptr32) -> object:
         error = state[own + _WINDOW_SUM] // (half * half) << 2
         change = error - state[own + _LAST_WINDOW]
         state[own + _LAST_WINDOW] = error
-        allowed = _AGREEMENT + ((error if error > 0 else 0 - error) >> 2)
+        allowed = _AGREEMENT + (int(_larger(0, error)) >> 2)
         if not state[_IS_KNOWN]:
             allowed = 4 * _AGREEMENT * state[_WINDOWS]  # a rough start is better than none
         offset = (state[own + _OFFSET] >> _FINE_BITS) + error
-        if change != int(_within(change, allowed)) or offset != int(_within(offset, _LARGEST_OFFSET)):
+        if int(_larger(0, change)) > allowed or int(_larger(0, offset)) > _LARGEST_OFFSET:
             agrees = False
     if agrees:
         for own in range(_AXES, _SIZE, _AXIS_WORDS):
