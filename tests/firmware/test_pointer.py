@@ -60,11 +60,16 @@ class Mouse:
 
 
 @pytest.fixture
-def pointing(board, project):
+def workbench(board):
+    return Workbench(board)
+
+
+@pytest.fixture
+def pointing(workbench, project):
     def load(text="", wake="[]", preset="pointer"):
         own = with_text(edited(project, '"media"', f'"{preset}"', '["shake", "nod"]', wake), text)
         recognisers = [recogniser_of(model, own) for model in project_models(own).values()]
-        player = HidPlayer(Workbench(board), own, recognisers)
+        player = HidPlayer(workbench, own, recognisers)
 
         def play(*parts):
             motion = parts[0] if parts[0].shape[1] == 6 else motion_of(rest(2), *parts)
@@ -96,10 +101,10 @@ def test_a_quick_nod_is_withheld_and_a_quick_look_down_is_not_lost(pointing):
     assert play(move(PITCH, 12, 0.25, 0.5), rest(2)).end == pytest.approx([0, 360], abs=10)
 
 
-def test_a_spotted_gesture_is_taken_back_to_its_start_with_no_garbage(pointing, board, project):
+def test_a_spotted_gesture_is_taken_back_to_its_start_with_no_garbage(pointing, workbench, project):
     pointing('[pointer]\ndwell_s = 0\ncommands = { nod = "scroll" }')(AIM, rest(1), move(PITCH, 5, 0.6, 0.5), rest(0.7))
     nod = project_events(project).numbers["nod"]
-    assert Workbench(board).run(f"NOD_LABEL = {nod}{_SPOTTED}").split() == ["0", "-150", "True"]
+    assert workbench.run(f"NOD_LABEL = {nod}{_SPOTTED}").split() == ["0", "-150", "True"]
 
 
 def test_no_click_comes_until_the_wearer_has_aimed(pointing):
