@@ -146,7 +146,7 @@ def _row(computer: Desktop, seeds: Sequence[int], tremor_deg: float = 0, drift_d
     ]
 
 
-def tapping(seeds: Sequence[int] = range(20, 24)) -> str:
+def tapping(seeds: Sequence[int] = range(30, 34)) -> str:
     with desktop() as computer:
         rows = [["No tremor", *_row(computer, seeds)]]
         rows += [[f"A tremor of ±{size}° at {_TREMOR_HZ} Hz", *_row(computer, seeds, size)] for size in (0.5, 1.5)]

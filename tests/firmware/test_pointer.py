@@ -21,7 +21,7 @@ AIM, AIM_BACK = move(YAW, -8, 0.8, 0.5), move(YAW, 8, 0.8, 0.5)
 _SPOTTED = """
 import micropython
 from kinekit_fw import events
-def run(rig, sample):
+def spot(rig, sample, label):
     sent, stages = [0, 0, 0], [stage for stage in loop.stages if not stage.topics]
     def move(across, down):
         sent[0] += across
@@ -30,17 +30,18 @@ def run(rig, sample):
         sent[2] += down
     rig.mouse.move, rig.mouse.scroll = move, scroll
     rig.link.subscribe(0)
-    label, pitch_offset = NOD_LABEL, -5 * 131
+    del rig.on_command[:-1]  # the outputs use the replay's clock, which allocates
     micropython.heap_lock()
-    rig.events.notify(events.GESTURE, label, sample[0] - 150, sample[0], 100)
-    for count in range(200):
-        sample[0] += 1
-        sample[4], sample[5], sample[6] = 8 * 131, pitch_offset + 10 * 131 * (count > 50), 3 * 131
-        for stage in stages:
-            stage.step(sample)
-    micropython.heap_unlock()
+    try:
+        rig.events.notify(events.GESTURE, label, sample[0] - 150, sample[0], 100)
+        for count in range(200):
+            sample[0] += 1
+            sample[4], sample[5], sample[6] = 8 * 131, (5 if count > 50 else -5) * 131, 3 * 131
+            for stage in stages:
+                stage.step(sample)
+    finally:
+        micropython.heap_unlock()
     print(sent[0], (sent[1] + 5) // 10 * 10, sent[2] > 3)
-run(loop.source.rig, loop.sample)
 """
 
 
@@ -102,9 +103,11 @@ def test_a_quick_nod_is_withheld_and_a_quick_look_down_is_not_lost(pointing):
 
 
 def test_a_spotted_gesture_is_taken_back_to_its_start_with_no_garbage(pointing, workbench, project):
-    pointing('[pointer]\ndwell_s = 0\ncommands = { nod = "scroll" }')(AIM, rest(1), move(PITCH, 5, 0.6, 0.5), rest(0.7))
+    play = pointing('[pointer]\ndwell_s = 0\ncommands = { nod = "scroll" }')
+    workbench.run(_SPOTTED)
+    play(AIM, rest(1), move(PITCH, 5, 0.6, 0.5), rest(0.7))
     nod = project_events(project).numbers["nod"]
-    assert workbench.run(f"NOD_LABEL = {nod}{_SPOTTED}").split() == ["0", "-150", "True"]
+    assert workbench.run(f"spot(loop.source.rig, loop.sample, {nod})").split() == ["0", "-150", "True"]
 
 
 def test_no_click_comes_until_the_wearer_has_aimed(pointing):

@@ -39,7 +39,6 @@ _DRIFT_BITS = const(7)  # and one of 32 s, so that the loop does not ring
 _FASTEST_DRIFT = const((_DPS << _FINE_BITS) * 3 // 400)  # 0.03 °/s²
 
 _REST_RATE = const(_DPS // 2)
-_REST_BLOCKS = const(3)
 _SHORTEST_HALF_BLOCKS = const(10)  # of a window. Each is longer than the last
 _LONGEST_HALF_BLOCKS = const(34)
 _HALF_GROWTH_BLOCKS = const(4)
@@ -52,13 +51,12 @@ _ELAPSED_US = const(2)
 _SAMPLES = const(3)
 _STILL_BLOCKS = const(4)
 _STEADY_BLOCKS = const(5)
-_RESTED_BLOCKS = const(6)
+_AIMING_BLOCKS = const(6)  # left of _AIMING_MEMORY_BLOCKS
 _WINDOWS = const(7)  # since the last rest
 _WINDOW_BLOCKS = const(8)  # so far
 _MISSED_BLOCKS = const(9)  # that no steady one has yet stood in for
 _HAS_TREMBLED = const(10)  # in this block
-_AIMING_BLOCKS = const(11)  # left of _AIMING_MEMORY_BLOCKS
-_AXES = const(12)
+_AXES = const(11)
 # An axis's words.
 _OFFSET = const(0)  # fine
 _DRIFT = const(1)  # fine, a block
@@ -166,8 +164,7 @@ def _weigh_block(state: ptr32) -> int:
         speed = int(_larger(speed, state[own + _ERROR]))
         change = int(_larger(change, state[own + _ERROR] - state[own + _LAST_ERROR]))
         state[own + _LAST_ERROR] = state[own + _ERROR]
-    state[_RESTED_BLOCKS] = int(_within(state[_RESTED_BLOCKS] + 1, _REST_BLOCKS)) if speed <= _REST_RATE else 0
-    if state[_RESTED_BLOCKS] == _REST_BLOCKS:
+    if speed <= _REST_RATE and change <= _STEADY_CHANGE:
         state[_WINDOWS] = 0
         state[_WINDOW_BLOCKS] = 0
     if speed > _AIMING_RATE:
