@@ -1,6 +1,5 @@
 """A file of samples at the pace of a live loop, and a keyboard that tells the host, for `kinekit replay --hid`."""
 
-import time
 from array import array
 
 from micropython import const
@@ -19,7 +18,7 @@ _LONGEST_END_MS = const(60_000)  # a script may never stop typing
 
 
 class Clock:
-    """It takes the place of the module `time`, so that what waits does so in the file's time."""
+    """The host puts it in the place of the module `time`, so that what waits does so in the file's time."""
 
     now_ms = 0
 
@@ -28,9 +27,6 @@ class Clock:
 
     def ticks_us(self) -> int:
         return Clock.now_ms * 1000 & protocol.INDEX_MASK
-
-    def __getattr__(self, name: str) -> object:
-        return getattr(time, name)
 
 
 class TimedPlayback(Playback):

@@ -30,6 +30,11 @@ _LEAD_S = 2  # in which the board learns its gyroscope's offsets
 _RESTING_DPS = 2.5  # the spread of a resting wearer's rates, over quarter seconds
 # These need hardware that a file does not have, or act in the world.
 _LEFT_OUT = ("drivers.", "radio.", "power.", "marks.", "switches.", "outputs.uart_lines.")
+_USE_THE_FILES_TIME = """import time
+from kinekit_fw import start, timed_playback
+clock = sys.modules['time'] = timed_playback.Clock()
+for name in dir(time):
+    if not hasattr(clock, name): setattr(clock, name, getattr(time, name))"""
 _START = f"""loop = None
 for name in list(sys.modules):
     if name.startswith(({MODULE!r}, 'kinekit_script')): del sys.modules[name]
@@ -75,7 +80,7 @@ class HidPlayer:
         kind: Literal["head", "glove"] = "glove" if project.settings.tracks_hand else "head"
         stored = Calibration(version=1, app=kind, sensors={}, planes=stored_planes(project), fit=stored_fit(project))
         bench.write_file(protocol.CALIBRATION_FILE, stored.stored().encode())
-        bench.run("from kinekit_fw import start, timed_playback\nsys.modules['time'] = timed_playback.Clock()")
+        bench.run(_USE_THE_FILES_TIME)
 
     def play(self, counts: Integers) -> Iterator[Sent]:
         """Start the firmware afresh on [sample, signal]."""
