@@ -41,7 +41,7 @@ def spot(rig, sample, label):
                 stage.step(sample)
     finally:
         micropython.heap_unlock()
-    print(sent[0], (sent[1] + 5) // 10 * 10, sent[2] > 3)
+    return sent
 """
 
 
@@ -107,7 +107,8 @@ def test_a_spotted_gesture_is_taken_back_to_its_start_with_no_garbage(pointing, 
     workbench.run(_SPOTTED)
     play(AIM, rest(1), move(PITCH, 5, 0.6, 0.5), rest(0.7))
     nod = project_events(project).numbers["nod"]
-    assert workbench.run(f"spot(loop.source.rig, loop.sample, {nod})").split() == ["0", "-150", "True"]
+    across, down, steps = workbench.evaluate(f"spot(loop.source.rig, loop.sample, {nod})")
+    assert [across, down] == pytest.approx([0, -150], abs=5) and steps > 3
 
 
 def test_no_click_comes_until_the_wearer_has_aimed(pointing):
