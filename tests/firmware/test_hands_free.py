@@ -149,6 +149,8 @@ def test_a_recalibration_finds_how_the_headset_sits_and_keeps_the_fit(headset, s
     found = Rotation.from_matrix(np.reshape(calibration.sensors["head"][6:], (3, 3)) / 4096)
     assert np.degrees((found * slip.inv()).magnitude()) < 3 and calibration.fit.patience == 120
     assert headset.resets == 1 and not any(any(report[1:]) for _, report in headset.usb.reports)
+    headset.run_unread(2)  # a slow nod that outlasts the restart is a gesture
+    headset.usb.reports.clear()
     headset.perform(worn(motion_of(rest(3), NOD, rest(1)), slip), 100)
     headset.run_unread(5)
     assert [report[1] for _, report in headset.usb.reports if report[1]] == [0xCD]

@@ -98,6 +98,11 @@ def test_a_nod_is_none_while_the_body_rises_or_steps(model):
     assert "the body was" in next(event.reason for event in every[1] if event.kind == "near miss")
 
 
+def test_a_missed_nod_does_not_count_against_the_next_try(model):
+    tries = [part for size in (4, 5, 5, 5, 12) for part in (move(PITCH, size, 0.7), rest(1.5))]
+    assert sent(model, tries) == [["nod"]]
+
+
 def test_a_nod_counts_soon_after_aiming(model):
     aims = [(YAW, 20, 0.3), (YAW, -5, 0.3), (PITCH, 10, 0.5), (PITCH, -10, 1)]
     scripts = [[move(axis, size, 0.6, 0.5), rest(wait_s), move(PITCH, 12, 0.7)] for axis, size, wait_s in aims]

@@ -20,7 +20,7 @@ _WOBBLE = const(1536)  # 1.5°: going back less than this does not end a wide st
 _LEANING = const(6 << 10)
 _STEADYING_MS = const(60)
 _HESITATION_MS = const(100)  # besides twice its width, a stroke may stop for so long and go on,
-_HOLD_MS = const(1200)  # or for so long and be undone
+HOLD_MS = const(1200)  # or for so long and be undone
 
 # The state array.
 PATIENCE = const(0)  # per cent: this wearer's pauses, against the usual
@@ -87,7 +87,7 @@ def follow(state: ptr32, body: ptr32, index: int, dt_ms: int) -> object:
                 continue
         if not is_moving:
             state[at + QUIET_MS] += dt_ms
-        patience_ms = 2 * state[at + WIDTH_MS] + (_HESITATION_MS if is_moving else _HOLD_MS)
+        patience_ms = 2 * state[at + WIDTH_MS] + (_HESITATION_MS if is_moving else HOLD_MS)
         has_stopped = 100 * state[at + QUIET_MS] > patience_ms * state[PATIENCE]
         if not (is_moving or has_stopped):
             continue
@@ -116,7 +116,7 @@ def follow(state: ptr32, body: ptr32, index: int, dt_ms: int) -> object:
             state[at + POSTURE_BEFORE] = direction * body[int(POSTURE) + axis]
             for word in range(int(CONTEXT_WORDS)):
                 state[at + CONTEXT_BEFORE + word] = body[word]
-            state[at + PAUSE_BEFORE_MS] = state[at + QUIET_MS] if is_back else _HOLD_MS
+            state[at + PAUSE_BEFORE_MS] = state[at + QUIET_MS] if is_back else HOLD_MS
             state[at + SIZE] = state[at + _BACK] - (speed * dt_ms >> 4) if is_back else 0
         state[at + QUIET_MS] = 0
         state[at + _BACK] = 0
