@@ -113,7 +113,7 @@ def trained(bags: Bags, units: int, seed: int = 0) -> Network:
     random = np.random.default_rng(seed)
     weights = random.normal(0, 0.15, (bags.inputs.shape[1], units))
     initial = weights, -bags.inputs.mean(axis=0) @ weights, np.where(np.arange(units) % 4, -0.3, 0.3), np.zeros(1)
-    values = [each.astype(np.float32) for each in initial]
+    values: list[np.ndarray] = [each.astype(np.float32) for each in initial]
     network, means, squares = Network(*values), [0 * each for each in values], [0 * each for each in values]
     for step in range(_STEPS):
         if step % _STEPS_A_ROUND == 0 or step in (5, 15, 30, 50):

@@ -52,8 +52,8 @@ def test_a_sound_board_passes_and_is_left_running(run, board, project, cable):
 
 
 def test_a_kernel_that_computes_wrongly_is_named(board, project, cable):
-    path = deployed_file(board, "kinekit_fw/control/head/strokes.py")
-    path.write_text(path.read_text().replace("const(1536)", "const(1537)"))
+    path = deployed_file(board, "kinekit_fw/control/head/body.py")
+    path.write_text(path.read_text().replace("const(1024)", "const(1025)"))
     problems = [each.text for each in kinekit.self_test(project, cable) if each.verdict == "problem"]
     assert [text.split()[0] for text in problems] == ["control.head.swings.Swings"]
 
