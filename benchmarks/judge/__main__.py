@@ -23,7 +23,7 @@ def _summary(scored: Sequence[tuple[Lesson, Integers, Floats]]) -> str:
         own = [(lesson, rows[log_odds > _LEAST_LOG_ODDS]) for lesson, rows, log_odds in scored if lesson.kind == kind]
         if own[0][0].start_s:
             counted = [len(rows) > 0 if lesson.axis is None else meant(lesson, rows).any() for lesson, rows in own]
-            lines.append([kind, f"{np.count_nonzero(counted) / len(own):.1%} of {len(own):,}"])
+            lines.append([kind, f"{sum(map(bool, counted)) / len(own):.1%} of {len(own):,}"])
         else:
             count = sum(
                 (np.diff(rows[:, SAMPLE] / each.rate_hz, prepend=-np.inf) > _APART_S).sum() for each, rows in own
