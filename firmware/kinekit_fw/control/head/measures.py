@@ -13,7 +13,6 @@ from kinekit_fw.control.head.strokes import (
     CONTEXT_BEFORE,
     DIRECTION,
     EARLIER,
-    HOLD_MS,
     IS_RETURN,
     LAST,
     MS,
@@ -40,7 +39,6 @@ _ONE = const(16)
 _YES = const(4 * _ONE)
 _SMALLEST = const(768)  # 0.75°
 _LATEST_MS = const(50)  # after a stroke has stopped
-_FRESH_START_MS = const(1000)
 _LONGEST_RUN = const(6)
 
 # The measures. "Out" is the first stroke, and "back" the second. Those of one fault are together, for near_misses.py.
@@ -117,10 +115,6 @@ def measure(measures: ptr32, strokes: ptr32, body: ptr32, axis: int) -> object:
         pause = 40 * strokes[stroke + int(PAUSE_BEFORE_MS)] // strokes[int(PATIENCE)]
         measures[PAUSE if each else _PAUSE_BEFORE] = _ONE + pause
     measures[_EARLIER_WIDTH] = 4 * _ONE + strokes[back + int(EARLIER) + int(WIDTH_MS)]
-    if strokes[out + int(PAUSE_BEFORE_MS)] >= _FRESH_START_MS:  # so that a miss does not count against the next try
-        measures[_EARLIER_TO_OUT] = _ONE
-        measures[_EARLIER_WIDTH] = 4 * _ONE
-        measures[_PAUSE_BEFORE] = _ONE + 40 * int(HOLD_MS) // strokes[int(PATIENCE)]
     pace = 3 * _ONE * strokes[back + int(DIRECTION)] * body[int(RATES) + axis] // strokes[back + int(PEAK)]
     measures[_PACE] = _ONE + (pace if pace > 0 else 0)
     run = strokes[out + int(RUN)]

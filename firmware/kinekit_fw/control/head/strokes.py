@@ -17,10 +17,11 @@ _WIDEST = const(360 << 10)
 _LONGEST_MS = const(3000)
 _LONGEST_RUN = const(100)
 _WOBBLE = const(1536)  # 1.5°: going back less than this does not end a wide stroke
+_SMALL = const(10 << 10)
 _LEANING = const(6 << 10)
 _STEADYING_MS = const(60)
 _HESITATION_MS = const(100)  # besides twice its width, a stroke may stop for so long and go on,
-HOLD_MS = const(1200)  # or for so long and be undone
+_HOLD_MS = const(1200)  # or for so long and be undone
 
 # The state array.
 PATIENCE = const(0)  # per cent: this wearer's pauses, against the usual
@@ -64,6 +65,13 @@ def forget(state: ptr32, axis: int) -> object:
 
 
 @micropython.viper
+def has_settled(state: ptr32, axis: int) -> bool:
+    """After a stroke that is too small to be part of a slow gesture, which may wait long at its turn."""
+    at = AXES + axis * AXIS_WORDS
+    return state[at + QUIET_MS] > _HESITATION_MS and state[at + SIZE] < _SMALL
+
+
+@micropython.viper
 def first_direction(state: ptr32, axis: int) -> int:
     """Of the run that the present turn-round is part of."""
     last = AXES + axis * AXIS_WORDS + LAST
@@ -87,7 +95,7 @@ def follow(state: ptr32, body: ptr32, index: int, dt_ms: int) -> object:
                 continue
         if not is_moving:
             state[at + QUIET_MS] += dt_ms
-        patience_ms = 2 * state[at + WIDTH_MS] + (_HESITATION_MS if is_moving else HOLD_MS)
+        patience_ms = 2 * state[at + WIDTH_MS] + (_HESITATION_MS if is_moving else _HOLD_MS)
         has_stopped = 100 * state[at + QUIET_MS] > patience_ms * state[PATIENCE]
         if not (is_moving or has_stopped):
             continue
@@ -116,7 +124,7 @@ def follow(state: ptr32, body: ptr32, index: int, dt_ms: int) -> object:
             state[at + POSTURE_BEFORE] = direction * body[int(POSTURE) + axis]
             for word in range(int(CONTEXT_WORDS)):
                 state[at + CONTEXT_BEFORE + word] = body[word]
-            state[at + PAUSE_BEFORE_MS] = state[at + QUIET_MS] if is_back else HOLD_MS
+            state[at + PAUSE_BEFORE_MS] = state[at + QUIET_MS] if is_back else _HOLD_MS
             state[at + SIZE] = state[at + _BACK] - (speed * dt_ms >> 4) if is_back else 0
         state[at + QUIET_MS] = 0
         state[at + _BACK] = 0

@@ -121,6 +121,8 @@ class Swings(Stage):
     def _explain(self) -> None:
         miss = self._miss
         conclude(miss, self._margin())
+        if strokes.has_settled(self._strokes, miss[MISS_AXIS]):  # so that a miss does not count against the next try
+            forget(self._strokes, miss[MISS_AXIS])
         if miss[REASON] != NOTHING:
             self.tell_miss(miss[MISS_AXIS], miss[REASON])
             miss[REASON] = NOTHING
