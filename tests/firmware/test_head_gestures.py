@@ -77,12 +77,36 @@ def test_a_tremor_that_goes_on_after_a_gesture_does_not_lock_it_out(model):
 
 
 def test_sensitivity_trades_misses_against_false_commands(model):
-    scripts = [move(PITCH, 5, 0.6)], [NOD], glance(PITCH, 18, 0.1), [burst(PITCH, 14, 3)]
+    scripts = [move(PITCH, 5, 0.6)], [move(PITCH, 9, 0.8)], glance(PITCH, 18, 0.2), [burst(PITCH, 14, 3)]
     counts = [
         [len(names) for names in sent(model, *scripts, project=experiments.always_awake(sensitivity=each))]
         for each in (0, 0.5, 1)
     ]
     assert counts == [[0, 0, 0, 1], [0, 1, 0, 1], [1, 1, 1, 1]]
+
+
+def test_a_nod_is_none_while_the_body_rises_or_steps(model):
+    def carried(heights_m):
+        motion = motion_of(rest(4), move(PITCH, 25, 1.6), rest(2.4), has_offsets=False)
+        motion[:, :3] *= 1 + np.gradient(np.gradient(heights_m))[:, None] * 100**2 / 9.81
+        return motion
+
+    times_s = np.arange(800) / 100
+    rising, stepping = 0.2 * np.tanh(3 * (times_s - 4.4)), 0.025 * np.sin(2 * np.pi * 1.9 * times_s)
+    every = heard(model, map(carried, (0 * times_s, rising, stepping)), experiments.always_awake(), commands=True)
+    assert [len(experiments.commands_in(events)) for events in every] == [1, 0, 0]
+    assert "the body was" in next(event.reason for event in every[1] if event.kind == "near miss")
+
+
+def test_a_missed_nod_does_not_count_against_the_next_try(model):
+    tries = [part for size in (4, 5, 5, 5, 12) for part in (move(PITCH, size, 0.7), rest(1.5))]
+    assert sent(model, tries) == [["nod"]]
+
+
+def test_a_nod_counts_soon_after_aiming(model):
+    aims = [(YAW, 20, 0.3), (YAW, -5, 0.3), (PITCH, 10, 0.5), (PITCH, -10, 1)]
+    scripts = [[move(axis, size, 0.6, 0.5), rest(wait_s), move(PITCH, 12, 0.7)] for axis, size, wait_s in aims]
+    assert sent(model, *scripts) == [["nod"]] * len(aims)
 
 
 @pytest.mark.parametrize("rate_hz", [25, 200])
@@ -122,6 +146,18 @@ def test_a_model_with_a_movement_of_ones_own_hears_bursts_too_and_no_glance(tmp_
     assert sent(own, *scripts, project=project) == [["nod"], ["lean"], []]
 
 
+@pytest.mark.parametrize("name", ["wobble", "swirl"])
+def test_a_wide_movement_of_ones_own_is_not_taken_for_running(tmp_path, name):
+    for seed in range(2):
+        lesson = kinekit.Wearer(seed).perform([(each, 10) for each in ("still", "nod", "shake", name)])
+        kinekit.write_recording(tmp_path / f"p{seed}" / "all.csv", lesson)
+    own = kinekit.train([tmp_path], kinekit.Recipe("tree", "motion")).model
+    project = experiments.always_awake().with_settings(commands={name: "type:Hi"})
+    motions = [kinekit.Wearer(seed).perform([("", 3), (name, 4), ("", 1)]).motion() for seed in range(2)]
+    for events in heard(own, motions, project, commands=True):
+        assert [text for _, text in experiments.commands_in(events)] == ["Hi"]
+
+
 @pytest.mark.parametrize(
     ("script", "gesture", "reason"),
     [
@@ -142,7 +178,7 @@ def test_a_near_miss_says_why(model, project, script, gesture, reason):
 
 
 def test_monitor_tells_a_near_miss_apart_from_its_events(run, project, tmp_path):
-    motion = motion_of(rest(2), *glance(PITCH, 15, 0.3), rest(3))
+    motion = motion_of(rest(2), *glance(PITCH, 15, 0.3), rest(3), has_offsets=False)
     kinekit.write_recording(
         tmp_path / "in.csv",
         kinekit.Recording.of_motion("", np.arange(len(motion)) / 100, motion, np.full(len(motion), "")),
@@ -231,3 +267,9 @@ def test_real_gestures_of_people_and_files_that_chose_no_threshold(real_data, mo
 def test_real_desk_work_sends_hardly_a_command(real_data, model):
     count, hours = experiments.false_commands(model, experiments.everyday(("p3", "p4", "p5"), experiments.DESK))
     assert count / hours <= 5
+
+
+def test_real_rising_stooping_and_stairs_send_few_commands(real_data, model):
+    paths = experiments.days_of(experiments.UNSEEN, ("standing_up", "picking_up", "stairs"))
+    count, hours = experiments.false_commands(model, list(map(experiments.motion_of, paths)))
+    assert count / hours <= 20
