@@ -39,7 +39,7 @@ class Session(server.Session):
         return super().open()
 
     def press_start(self):
-        while not self.desk.port:
+        while not self.watcher.link:  # by then the firmware is on the board
             time.sleep(0.01)
         desk = self.desk
         desk.begin("Recording", lambda project, port, _: kinekit.record(project, port, "me", ["nod"], 3000, desk.show))

@@ -72,6 +72,13 @@ def test_a_press_picks_what_is_on_offer(board, wrist, presses, expected):
     assert typed(board) == expected
 
 
+def test_a_nod_picks_what_was_on_offer_when_it_began(board, project):
+    project = with_text(edited(project, '["shake", "nod"]', "[]"), 'nod = "scan:main"\n' + SCAN)
+    events = worked(board, project, [5], 4, [("still", 5.8), ("nod", 1.5), ("still", 9)])
+    assert labels(events, "offer")[:3] == ["a", "scan:more", "a"]
+    assert typed(board) == "a"
+
+
 def test_sleep_ends_a_scan(board, project):
     text = SCAN.replace('"scan:main"', '["wake", "scan:main"]')
     events = worked(board, with_text(edited(project, "sleep_after_s = 30", "sleep_after_s = 1.5"), text), [3], 4)

@@ -43,16 +43,22 @@ def test_it_learns_from_one_unbroken_recording(tmp_path, labelled):
 
 
 @pytest.mark.long
-def test_a_recording_of_none_removes_a_false_event(tmp_path):
+def test_a_recording_of_none_removes_most_false_events(tmp_path):
+    """Training is in floats, so each kind of processor learns a slightly different network."""
     signer = Signer(SENSOR, 100)
     data, rest = lesson(tmp_path / "data", signer), signer.hold(HOME, 1)
 
     def look_alike():
         return np.rint(made(signer, "loop") * [1, 1, 1, 1, 1, 0.3]).astype(int)
 
-    assert heard(learned(data), tmp_path, signer, look_alike(), rest) == ["loop"]
+    def loops_in_20(model, make):
+        return heard(model, tmp_path, signer, *(part for _ in range(20) for part in (make(), rest))).count("loop")
+
+    assert loops_in_20(learned(data), look_alike) >= 18
     written(data / "me" / "none.csv", signer, [("none", part) for _ in range(3) for part in (rest, look_alike(), rest)])
-    assert heard(learned(data), tmp_path, signer, look_alike(), rest, made(signer, "loop"), rest) == ["loop"]
+    model = learned(data)
+    assert loops_in_20(model, look_alike) <= 6
+    assert loops_in_20(model, lambda: made(signer, "loop")) >= 15
 
 
 @pytest.mark.long
