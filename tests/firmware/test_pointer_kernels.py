@@ -39,7 +39,7 @@ def test_full_scale_at_the_highest_settings_overflows_nothing(turns, dt_ms, lag_
             history.note(past, moved, smoothed(rates), dt_ms)
             scrolling._follow(wheel, array("i", rates), dt_ms)
             scrolling._count_steps(wheel, smoothed([0, 0, 0]), dt_ms)
-    history.rewind(past, history.swing_ms(past, -1))
+    history.rewind(past, history.swing_ms(past, array("i", rates), -1))
 
 
 @settings(max_examples=10)

@@ -84,7 +84,7 @@ class Pointer:
     def step(self, command: int, mode: int) -> int:
         """Called once a sample while awake, with the command that is due, or -1. Returns that, or a dwell's."""
         if command >= 0 and not self._heeds_swings:
-            self._take_back(history.swing_ms(self._history, -1))
+            self._take_back(history.swing_ms(self._history, self._level_rates, -1))
         if self._settling_ms > 0:
             self._settle()
         self.is_in_use = mode == protocol.PAUSED  # asleep, the gesture that ends a pause would do nothing
@@ -137,7 +137,7 @@ class Pointer:
         if event.label not in self._bound:
             return
         if event.kind == SWING and self._swings:
-            self._take_back(history.swing_ms(self._history, self._swings.axis))
+            self._take_back(history.swing_ms(self._history, self._level_rates, self._swings.axis))
         elif event.kind == GESTURE:
             samples = (self._sample[INDEX] - event.start) & protocol.INDEX_MASK
             self._take_back(min(samples, 1000) * self._dt_ms)

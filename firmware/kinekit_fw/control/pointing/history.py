@@ -58,7 +58,7 @@ def note(state: ptr32, pixels: ptr32, activity_state: ptr32, dt_ms: int) -> obje
 
 
 @micropython.viper
-def swing_ms(state: ptr32, axis: int) -> int:
+def swing_ms(state: ptr32, level_rates: ptr32, axis: int) -> int:
     """How long ago the latest back and forth about this axis began. Without an axis, it is about the quickest.
 
     That is at the last rest before two strokes, for a slow gesture also rests between them.
@@ -73,8 +73,10 @@ def swing_ms(state: ptr32, axis: int) -> int:
                 fastest = rate
                 quickest_axis = each
     least = fastest >> 3 if fastest >> 3 > _SLOWEST else _SLOWEST
-    direction = 0
-    strokes = 0
+    # The way back may have only just begun, and not yet show in the slots.
+    direction = level_rates[quickest_axis] + 16 >> 5
+    direction = direction if direction > _SLOWEST or direction < 0 - _SLOWEST else 0
+    strokes = int(direction != 0)
     began = -1
     second_began = -1
     for age in range(state[COUNT]):
