@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import kinekit
 from apps import make_app
-from boards import with_tables
+from boards import edited, with_tables
 from kinekit.project.profiles import Memory, builtin_boards
 from kinekit.toolchain.compiler import compile_module
 from kinekit.toolchain.linking.modules import read_source
@@ -54,6 +54,12 @@ def test_the_head_preset_fits_every_board(project, board_name):
 def test_what_the_first_release_fitted_beside_both_radios_still_fits(name, tmp_path):
     tables = '[bluetooth]\n[slimevr]\nserver = "192.0.2.1"'
     assert kinekit.build(with_tables(make_app(name, "esp32", tmp_path / "app"), "esp32", tables)).footprint
+
+
+@pytest.mark.parametrize("preset", ["pointer", "menu"])
+def test_a_heads_other_presets_fit_beside_both_radios_too(project, preset):
+    tables = '[bluetooth]\n[slimevr]\nserver = "192.0.2.1"'
+    assert kinekit.build(with_tables(edited(project, '"media"', f'"{preset}"'), "esp32", tables)).footprint
 
 
 def test_the_firmware_loses_its_lines_before_an_app_is_refused(project):

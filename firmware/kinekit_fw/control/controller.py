@@ -32,7 +32,7 @@ class Controller(Stage):
         self._waking, self._awake, self._pointing = [
             Sequences(bindings, steps, self._intent.patience_ms) for bindings, steps in control["tables"]
         ]
-        self.pointer = control["pointer"] and rig.make(control["pointer"]["part"], self._intent.heeds_swings)
+        self.pointer = control["pointer"] and rig.make(rig.settings["pointing"]["part"], self._intent.heeds_swings)
         self._menu = Menu([len(values) for _, values in control["menu"]]) if control["menu"] else None
         self._dt_ms = 1000 // rig.rate_hz
         self._longest_step = protocol.LONGEST_STEP_MS // self._dt_ms

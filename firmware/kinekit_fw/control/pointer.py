@@ -32,7 +32,7 @@ class Pointer:
     def __init__(self, rig: Rig, heeds_swings: bool) -> None:
         """Unless the controller `heeds_swings`, some gestures are no events."""
         control = rig.settings["controller"]
-        settings = control["pointer"]
+        settings = rig.settings["pointing"]
         if calibration := rig.signals.get("calibration"):
             calibration.state = worn_offset.new_state()
             calibration.remove = worn_offset.remove

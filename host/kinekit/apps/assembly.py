@@ -119,7 +119,9 @@ def recognition(project: Project, labels: EventLabels, control: dict[str, Any] |
         "app": settings.app,
         "sensor": settings.sensor.model_dump(),
         **labels.described(told_sets),
-        "controller": control,
+        # The pointer's settings are apart from the controller's, which the board keeps to tell a host.
+        "controller": control and control | {"pointer": int(bool(control["pointer"]))},
+        "pointing": control and control["pointer"],
         "sensitivity": round(100 * settings.controller.sensitivity),
         "stages": [],
         "models": _models(labels, told_sets),
