@@ -12,6 +12,7 @@ from kinekit.simulation.workbench import Workbench
 from kinekit.toolchain.bundle import FOLDER
 from kinekit.wearers.feeds import act_out
 from kinekit.workflows.binding import list_bindings
+from kinekit.workflows.marks import binds_marks
 from kinekit_fw import protocol
 
 BUTTON = "[switches]\nbutton = { pin = 15, hold_s = 0.3 }\n"
@@ -140,6 +141,16 @@ def test_the_list_of_commands_has_the_menus_and_the_own_codes(wrist):
     bindings, _ = list_bindings(wrist(f'{MORSE}{MENUS}[morse.codes]\n"." = "scan:main"'))
     rows = {(each.mode, *each.gestures, each.command) for each in bindings}
     assert {("keying", ".", "scan:main"), ("scanning more", "item 2", "d")} <= rows
+
+
+def test_a_scan_is_not_called_unused_where_it_always_points(project):
+    bindings, remarks = list_bindings(with_text(edited(project, '"media"', '"pointer"'), SCAN))
+    assert ("pointing", "scan:main") in {(each.mode, each.command) for each in bindings}
+    assert "never used" not in remarks
+
+
+def test_a_mark_in_a_menu_counts_as_bound(wrist):
+    assert binds_marks(wrist(SCAN.replace('"d"', '"mark_false"')))
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
+from kinekit.apps.one_input import actions_behind
 from kinekit.board import stored_marks
 from kinekit.board.link import Link
 from kinekit.board.port import Port
@@ -36,7 +37,7 @@ def binds_marks(project: Project) -> bool:
     names = actions_in(
         settings.commands, settings.pointer.commands, {"": settings.script.actions if settings.script else []}
     )
-    return any(parse_action(name).kind == protocol.MARK for name in names)
+    return any(parse_action(name).kind == protocol.MARK for name in (*names, *actions_behind(settings, names)))
 
 
 def require_person(project: Project, person: str | None) -> None:
