@@ -10,6 +10,8 @@ from kinekit.board.deployment import install
 from kinekit.board.link import Link
 from kinekit.project.sensor import AXES
 from kinekit.simulation.mpu import Mpu
+from kinekit.simulation.virtual_board import VirtualBoard
+from kinekit.wearers.feeds import start_feed
 from kinekit_fw import protocol
 
 ZEROS = dict.fromkeys(AXES, 0)
@@ -96,6 +98,14 @@ def test_a_sensor_whose_clock_disagrees_is_named(board, project, caplog, error, 
     board.sensors[""] = board.buses[0].chips[0x68] = Mpu(clock_error=error)
     listen(Link(board), 7)
     assert caplog.text.count("Its clock is off") == count
+
+
+def test_a_glove_that_is_starting_behind_a_uart_keeps_its_sensors(tmp_path, caplog):
+    project = kinekit.init("glove", tmp_path, "esp32")
+    with VirtualBoard(profile=project.profile) as board:
+        start_feed(deployed(board, project), project, None)
+        listen(Link(board, protocol.EVENTS | protocol.POSES), 2)
+    assert "Its clock is off" not in caplog.text
 
 
 def test_doctor_names_a_dead_sensor(board, project):

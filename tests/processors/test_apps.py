@@ -14,6 +14,7 @@ import kinekit_fw
 from apps import APPS, RELEASED_MODELS, STORED, make_app, stored_app
 from benchmarks.peers_on_air import Computer, SlimeServer
 from boards import with_tables
+from heads import PITCH, motion_of, move, rest
 from kinekit.apps.footprint import NAME_TABLE_BYTES, names_in
 from kinekit.apps.tracking import track_on
 from kinekit.board.frames import encode
@@ -111,6 +112,20 @@ def test_a_blow_is_tracked_alike(on, board_name):
         assert poses_after_a_blow(own) == poses_after_a_blow(virtual)
 
 
+def near_misses_of_a_small_nod(board, project):
+    board.wire(project)
+    kinekit.deploy(project, board)
+    board.perform(motion_of(rest(3), move(PITCH, 4, 0.7), rest(2)), 100)
+    return [each.reason for each in kinekit.gestures(board, 5.5, near_misses=True) if each.kind == "near miss"]
+
+
+@pytest.mark.parametrize("board_name", BOARDS)
+def test_a_near_miss_is_explained_alike(on, tmp_path, board_name):
+    project = make_app("head", board_name, tmp_path / "app")
+    with on(board_name) as own, on(board_name, False) as virtual:
+        assert near_misses_of_a_small_nod(own, project) == near_misses_of_a_small_nod(virtual, project) != []
+
+
 def on_the_air(on, folder, board_name, has_own_code):
     """All that a head's and a glove's radios send, and each app's link by Bluetooth."""
     sent = []
@@ -198,6 +213,7 @@ def test_the_covering_apps_leave_no_kernel_out(on, tmp_path, monkeypatch):
         for project in projects:
             behaviour(lambda *_: nullcontext(board), project, False)
         on_the_air(lambda *_: nullcontext(board), tmp_path / "air", "esp32", False)
+        near_misses_of_a_small_nod(board, make_app("head", "esp32", tmp_path / "missed"))
         poses_after_a_blow(board)
         called = Workbench(board).evaluate("list(called)")
     root = Path(kinekit_fw.__file__).parents[1]

@@ -19,6 +19,7 @@ from kinekit_fw.layout import FIRST_READING, INDEX, PRESENT, READING_WORDS
 _WINDOW_S = 20  # of samples that are judged together
 _STEP_S = 4
 _CLOCK_READINGS = (4, 30)  # the fewest that tell, and the most that are kept. One comes each second
+_LEAST_CLOCK_SPAN_S = 2.5  # a board that is starting sends several readings at once
 _MOST_CLOCK_ERROR = 0.03
 _MOST_DELAY_S = 0.05
 _LEAST_STRETCH = 0.3  # a backlog that is read at once shows less
@@ -95,7 +96,7 @@ class SensorWatch:
             self._clock.clear()
         if sampled_s:
             self._clock.append((now_s, sampled_s))
-        if len(self._clock) < _CLOCK_READINGS[0]:
+        if len(self._clock) < _CLOCK_READINGS[0] or now_s - self._clock[0][0] < _LEAST_CLOCK_SPAN_S:
             return
         # Frames that are held up on their way lie off the line, and then nothing can be told.
         host_s, sensor_s = np.array(self._clock).T
